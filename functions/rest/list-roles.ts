@@ -9,6 +9,7 @@ import { presentRole } from "./shapes/role.ts";
 const FIELDS: ListFields<RoleRow> = {
   id: { type: "id", read: ({ role }) => role.id, lookUp: "id" },
   name: { type: "text", read: ({ role }) => role.name, lookUp: "name", order: "name", searched: true },
+  externalId: { type: "id", read: ({ role }) => role.externalId, lookUp: "externalId" },
   description: { type: "text", read: ({ role }) => role.description, searched: true },
   juniorIds: { type: "id", read: ({ juniors }) => juniors.map(({ id }) => id) },
   seniorIds: { type: "id", read: ({ seniors }) => seniors.map(({ id }) => id) },

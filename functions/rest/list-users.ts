@@ -10,6 +10,7 @@ const FIELDS: ListFields<UserRow> = {
   id: { type: "id", read: ({ user }) => user.id, lookUp: "id" },
   username: { type: "text", read: ({ user }) => user.username, lookUp: "name", order: "name", searched: true },
   email: { type: "text", read: ({ user }) => user.email, lookUp: "email", searched: true },
+  externalId: { type: "id", read: ({ user }) => user.externalId, lookUp: "externalId" },
   firstName: { type: "text", read: ({ user }) => user.firstName, searched: true },
   lastName: { type: "text", read: ({ user }) => user.lastName, searched: true },
   displayName: { type: "text", read: ({ user }) => user.displayName, searched: true },

@@ -30,6 +30,10 @@ export interface Context {
   policy: Policy;
 }
 
+export function isCaller({ actor }: Context, user: User | undefined): boolean {
+  return user?.number === actor.user.number && user.organizationId === actor.user.organizationId;
+}
+
 export async function subjectOf(policy: Policy, user: User): Promise<Subject> {
   return toSubject(user, await policy.load(user.assignments.map(({ role }) => role)));
 }

@@ -1,5 +1,5 @@
 import { authorize, authorizeSelf } from "../acting/authorize.ts";
-import { type Context, enter, resolveOrganization } from "../acting/context.ts";
+import { type Context, enter, isCaller, resolveOrganization } from "../acting/context.ts";
 import type { Directory } from "../directory.ts";
 import { type Decision, decide } from "../engine/decide.ts";
 import { type Question, toRequest } from "../engine/request.ts";
@@ -13,10 +13,6 @@ import { asTarget, refAsTarget } from "../users/find.ts";
 export interface Check extends Omit<Question, "time"> {
   /** A user's id or username. Undefined for a subject that is no user at all. */
   subject: string | undefined;
-}
-
-export function isCaller({ actor, organizationId }: Context, user: User | undefined): boolean {
-  return user?.number === actor.user.number && organizationId === actor.user.organizationId;
 }
 
 export function authorizeCheck(context: Context, handle: string | undefined, user: User | undefined): void {

@@ -1,5 +1,5 @@
 import { authorize } from "../acting/authorize.ts";
-import { act, subjectOf } from "../acting/context.ts";
+import { act, isCaller, subjectOf } from "../acting/context.ts";
 import type { Directory } from "../directory.ts";
 import { type Bar, barTo } from "../engine/decide.ts";
 import { type AllowedAction, allowedActions, type EffectiveRule, effectiveRules } from "../engine/effective.ts";
@@ -7,7 +7,7 @@ import { NotFoundError } from "../errors.ts";
 import type { Caller } from "../model/caller.ts";
 import { findUser } from "../store/users.ts";
 import { asTarget, refAsTarget } from "../users/find.ts";
-import { authorizeCheck, type Check, isCaller } from "./check-access.ts";
+import { authorizeCheck, type Check } from "./check-access.ts";
 
 /** An unknown subject may do nothing. */
 export function whatCan(directory: Directory, caller: Caller, check: Omit<Check, "action">): Promise<AllowedAction[]> {

@@ -1,5 +1,4 @@
 /** The fields by which an issuer can name a user. */
-import { externalIdOf } from "../model/external-id.ts";
 import type { User } from "../model/user.ts";
 import { foldName } from "../text.ts";
 import type { UserField } from "./model.ts";
@@ -12,7 +11,7 @@ export function foldFor(field: UserField, text: string): string {
 }
 
 export function nameOf(user: User, field: UserField): string | undefined {
-  const text = field === "externalId" ? externalIdOf(user) : user[field];
+  const text = user[field];
   return typeof text === "string" ? foldFor(field, text) : undefined;
 }
 

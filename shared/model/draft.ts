@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from "node:util";
 import * as z from "zod";
-import { DirectoryError, invalid, type RecordKind } from "../errors.ts";
-import { LIMITS } from "../limits.ts";
+import { DirectoryError, type RecordKind } from "../errors.ts";
 import { validate } from "../validate.ts";
 import { Id, type Stamped, type VendorData } from "./fields.ts";
 import { newRevision } from "./ids.ts";
+import { requireRoom } from "./record-size.ts";
 
 /**
  * A draft, or a function that makes one from the stored record. The function runs again whenever the write has lost
@@ -42,18 +42,15 @@ export function newStamp(now: number): Stamped {
   return { revision: newRevision(), createdAt: now, updatedAt: now };
 }
 
-/** `after` as a new revision, or `before` itself when nothing differs. */
-export function restamp<Stored extends Stamped>(before: Stored | undefined, after: Stored, now: number): Stored {
+/** `after` as a new revision, or `before` itself when nothing differs. `reserve` is room beyond the limit on size. */
+export function restamp<Stored extends Stamped>(
+  before: Stored | undefined,
+  after: Stored,
+  now: number,
+  reserve = 0,
+): Stored {
   if (before && isDeepStrictEqual(before, after)) return before;
-  const bytes = Buffer.byteLength(JSON.stringify(after));
-  if (bytes > LIMITS.recordBytes) {
-    const [largest] = Object.entries(after).sort(([, a], [, b]) => JSON.stringify(b).length - JSON.stringify(a).length);
-    throw invalid(
-      largest?.[0] ?? "body",
-      "limit",
-      `makes the record ${bytes} bytes; the limit is ${LIMITS.recordBytes}`,
-    );
-  }
+  requireRoom(before, after, reserve);
   return { ...after, revision: newRevision(), updatedAt: now };
 }
 

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { LIMITS } from "../limits.ts";
 import { Acl } from "./entry.ts";
+import { ExternalId } from "./external-id.ts";
 import { AllowedIps, Description, LEVELS, Level, name, type Stamped, VendorData } from "./fields.ts";
 
 export const RoleRef = z.union([
@@ -14,6 +15,7 @@ export type RoleRef = z.infer<typeof RoleRef>;
 /** The fields that are stored as they are given. */
 export const RoleFields = z.strictObject({
   name: name(255),
+  externalId: ExternalId,
   description: Description.nullable(),
   acl: Acl,
   allowedIps: AllowedIps,
@@ -23,6 +25,7 @@ export const RoleFields = z.strictObject({
 type RoleFields = z.infer<typeof RoleFields>;
 
 export const ROLE_DEFAULTS: Omit<RoleFields, "name"> = {
+  externalId: null,
   description: null,
   acl: [],
   allowedIps: null,

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { LIMITS } from "../limits.ts";
 import { Acl, Permissions } from "./entry.ts";
+import { ExternalId } from "./external-id.ts";
 import {
   AllowedIps,
   Description,
@@ -14,6 +15,7 @@ import {
   word,
 } from "./fields.ts";
 import { PasswordHash } from "./password-hash.ts";
+import type { Revocation } from "./revocation.ts";
 import { RoleRef } from "./role.ts";
 import { TimeZone } from "./time-zone.ts";
 import type { Validity } from "./validity.ts";
@@ -28,6 +30,7 @@ export const Password = z.string().refine((password) => {
 /** The fields that are stored as they are given. */
 export const UserFields = z.strictObject({
   username: Username,
+  externalId: ExternalId,
   email: Email.nullable(),
   alternateEmail: Email.nullable(),
   firstName: line(255).nullable(),
@@ -58,6 +61,7 @@ export const UserFields = z.strictObject({
 type UserFields = z.infer<typeof UserFields>;
 
 export const USER_DEFAULTS: Omit<UserFields, "username"> = {
+  externalId: null,
   email: null,
   alternateEmail: null,
   firstName: null,
@@ -138,6 +142,7 @@ export interface User extends UserFields, Stamped {
   usernameSince?: number;
   emailSince?: number;
   externalIdSince?: number;
+  revocations?: Revocation[];
 }
 
 /** A handle is an id or a username. No user's handle equals another's. */

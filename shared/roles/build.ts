@@ -2,7 +2,8 @@ import { isDeepStrictEqual } from "node:util";
 import type { Context } from "../acting/context.ts";
 import { type FieldProblem, InvalidError, invalid, quote } from "../errors.ts";
 import { fixedAcl } from "../model/built-in-roles.ts";
-import { applyFields, mergeVendorData, newStamp } from "../model/draft.ts";
+import { newStamp } from "../model/draft.ts";
+import { applyDraft } from "../model/external-id.ts";
 import { newGuid } from "../model/ids.ts";
 import { ROLE_DEFAULTS, type Role, type RoleDraft, type RoleRef } from "../model/role.ts";
 import { findRole } from "../store/roles.ts";
@@ -56,8 +57,8 @@ export async function buildRole(
   base: Role,
   draft: RoleDraft,
 ): Promise<Role> {
-  const { juniors, vendor, ...fields } = draft;
-  const role = { ...applyFields(base, fields), vendor: mergeVendorData(base.vendor, vendor) };
+  const { juniors, ...fields } = draft;
+  const role = applyDraft(base, fields);
   const namesake = await findRole(context.store, context.policy, { name: role.name });
   if (namesake && namesake.number !== role.number) {
     throw invalid("name", "duplicate", `there is already a role named ${quote(namesake.name)}`);

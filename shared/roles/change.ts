@@ -1,11 +1,12 @@
 import type { Change } from "../acting/commit.ts";
 import type { Context } from "../acting/context.ts";
 import { requireAdministrator } from "../acting/last-administrator.ts";
+import { releaseName } from "../acting/release-name.ts";
 import { isBoundless, sidesOf } from "../guard/grantor.ts";
 import { changesAccess, changesSeniors, guardRole } from "../guard/role.ts";
+import { withShortExternalId } from "../model/external-id.ts";
 import { ROOT_ORGANIZATION } from "../model/organization.ts";
 import type { Role } from "../model/role.ts";
-import { releaseWrites } from "../store/ledgers.ts";
 import { roleWrites } from "../store/roles.ts";
 
 /** Passes a write through the grant guard and the rule of the last administrator. */
@@ -19,9 +20,7 @@ export async function guardedRoleChange(
   const { number, id } = role;
   const graph = await policy.load([before, after].flatMap((state) => state?.juniors ?? []));
   const change = { number, before: graph.with(number, before), after: graph.with(number, after) };
-  const writes = roleWrites(policy, number, before, after);
-  if (before)
-    writes.push(...releaseWrites({ organizationId, kind: "role", name: before.name }, after?.name, context.now));
+  const writes = [...roleWrites(policy, number, before, after), ...(await releaseName(context, before, after))];
 
   if (changesAccess(change)) {
     if (!sidesOf(actor).every(isBoundless)) {
@@ -33,6 +32,9 @@ export async function guardedRoleChange(
   }
 
   const forAudit = (state: Role | undefined): object | undefined =>
-    state && { ...state, juniorIds: state.juniors.flatMap((junior) => graph.role(junior)?.id ?? []) };
+    state && {
+      ...withShortExternalId(state),
+      juniorIds: state.juniors.flatMap((junior) => graph.role(junior)?.id ?? []),
+    };
   return { organizationId, target: { kind: "role", id }, before: forAudit(before), after: forAudit(after), writes };
 }

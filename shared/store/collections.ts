@@ -3,9 +3,10 @@ import type { Organization } from "../model/organization.ts";
 import type { Placement } from "../model/placement.ts";
 import type { Role } from "../model/role.ts";
 import type { User } from "../model/user.ts";
+import { type Document, fromDocument } from "./documents.ts";
 import { fromItem, type Item } from "./item.ts";
 import { type ListOrder, listPosition, type Range, range, treePosition } from "./keys.ts";
-import { type StoredRole, withFixedAcl } from "./policy.ts";
+import { type StoredRole, toRole } from "./policy.ts";
 import type { Store } from "./store.ts";
 import type { QueryOptions } from "./table.ts";
 
@@ -32,7 +33,11 @@ function pagesOf<Stored>(
 
 export function userCollection(store: Store, organizationId: string): Collection<User> {
   return {
-    pages: pagesOf(store, (order) => range.collection("USERS", organizationId, order)),
+    pages: pagesOf(
+      store,
+      (order) => range.collection("USERS", organizationId, order),
+      (item) => [fromDocument(fromItem<Document<User>>(item))],
+    ),
     position: (order, { createdAt, id, username }) => listPosition(order, { createdAt, id, name: username }),
   };
 }
@@ -40,7 +45,7 @@ export function userCollection(store: Store, organizationId: string): Collection
 export function roleCollection(store: Store, organizationId: string): Collection<Role> {
   const read = (item: Item): Role[] => {
     const { role } = fromItem<StoredRole>(item);
-    return role ? [withFixedAcl(role)] : [];
+    return role ? [toRole(role)] : [];
   };
   return {
     pages: pagesOf(store, (order) => range.collection("ROLES", organizationId, order), read),

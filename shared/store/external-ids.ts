@@ -1,5 +1,4 @@
 import { invalid, quote } from "../errors.ts";
-import { externalIdOf } from "../model/external-id.ts";
 import type { Role } from "../model/role.ts";
 import type { User } from "../model/user.ts";
 import { toItem } from "./item.ts";
@@ -11,12 +10,12 @@ import { findLinkedUser, type UserPointer } from "./users.ts";
 
 /** A user's pointer is written with the user's other pointers. */
 export function roleExternalIdWrites({ organizationId, number }: Role, before?: Role, after?: Role): Write[] {
-  const [old, next] = [externalIdOf(before), externalIdOf(after)];
+  const [old, next] = [before?.externalId ?? null, after?.externalId ?? null];
   if (old === next) return [];
   const keyOf = (externalId: string) => key.externalId(organizationId, "role", externalId, number);
   return [
-    ...(old === undefined ? [] : [{ delete: keyOf(old) }]),
-    ...(next === undefined ? [] : [{ put: toItem(keyOf(next), number) }]),
+    ...(old === null ? [] : [{ delete: keyOf(old) }]),
+    ...(next === null ? [] : [{ put: toItem(keyOf(next), number) }]),
   ];
 }
 
@@ -41,7 +40,7 @@ export async function findUsersByExternalId(
 ): Promise<User[]> {
   const pointers = await readPointers<UserPointer>(store, organizationId, "user", externalId, most);
   const users = await Promise.all(pointers.map((pointer) => findLinkedUser(store, organizationId, pointer)));
-  return users.filter((user): user is User => externalIdOf(user) === externalId);
+  return users.filter((user): user is User => user?.externalId === externalId);
 }
 
 export async function findRolesByExternalId(
@@ -51,5 +50,5 @@ export async function findRolesByExternalId(
   most: number,
 ): Promise<Role[]> {
   const roles = await policy.roles(await readPointers<number>(store, policy.organizationId, "role", externalId, most));
-  return roles.filter((role) => externalIdOf(role) === externalId);
+  return roles.filter((role) => role.externalId === externalId);
 }

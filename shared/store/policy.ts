@@ -3,6 +3,7 @@ import { allowsEverything } from "../guard/administrator.ts";
 import { fixedAcl } from "../model/built-in-roles.ts";
 import { Hierarchy, type RoleLinks } from "../model/hierarchy.ts";
 import type { Role } from "../model/role.ts";
+import { type Document, fromDocument } from "./documents.ts";
 import { key, range } from "./keys.ts";
 import { StaleError } from "./retry.ts";
 import type { Store } from "./store.ts";
@@ -21,10 +22,11 @@ export interface PolicyHead {
 export interface StoredRole {
   /** The policy version that wrote it. */
   version: number;
-  role: Role | null;
+  role: Document<Role> | null;
 }
 
-export function withFixedAcl(role: Role): Role {
+export function toRole(document: Document<Role>): Role {
+  const role = fromDocument(document);
   const acl = fixedAcl(role.number);
   return acl ? { ...role, acl } : role;
 }
@@ -87,7 +89,7 @@ export class Policy {
       throw new StaleError("A role is not of this policy version.");
     }
     if (stored || (number > 0 && number < this.head.nextRoleNumber))
-      this.#roles.set(number, stored?.role ? withFixedAcl(stored.role) : null);
+      this.#roles.set(number, stored?.role ? toRole(stored.role) : null);
   }
 
   /** Those of `numbers` that exist, in order. */

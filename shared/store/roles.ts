@@ -2,6 +2,7 @@ import { FIRST_CUSTOM_ROLE, fixedAcl } from "../model/built-in-roles.ts";
 import { numberInGuid, sameGuid } from "../model/ids.ts";
 import type { Role, RoleRef } from "../model/role.ts";
 import { foldName } from "../text.ts";
+import { toDocument } from "./documents.ts";
 import { roleExternalIdWrites } from "./external-ids.ts";
 import { withGrantWrites } from "./grants.ts";
 import { toItem } from "./item.ts";
@@ -34,7 +35,7 @@ function itemWrites(version: number, before: Role | undefined, after: Role | und
   const role = after ?? before;
   if (!role) return [];
   const { organizationId, number, id } = role;
-  const stored: StoredRole = { version, role: after ?? null };
+  const stored: StoredRole = { version, role: after ? toDocument(after) : null };
   const listed = after && indexKeys.collection("ROLES", organizationId, after);
   const writes: Write[] = [{ put: toItem(key.role(organizationId, number), stored, listed) }];
 

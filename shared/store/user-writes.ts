@@ -1,10 +1,10 @@
 import { allowsEverything } from "../guard/administrator.ts";
 import { EVERYTHING, ownEntries } from "../model/entries.ts";
 import type { Entry } from "../model/entry.ts";
-import { externalIdOf } from "../model/external-id.ts";
 import type { User } from "../model/user.ts";
 import { foldName } from "../text.ts";
 import { countWrites } from "./counts.ts";
+import { toDocument } from "./documents.ts";
 import { withGrantWrites } from "./grants.ts";
 import { type Item, toItem } from "./item.ts";
 import { indexKeys, type Key, key } from "./keys.ts";
@@ -21,7 +21,7 @@ export interface UserWrite {
 
 function recordItem(user: User): Item {
   const listed = indexKeys.collection("USERS", user.organizationId, { ...user, name: user.username });
-  return toItem(key.user(user.organizationId, user.id), user, { revision: user.revision, ...listed });
+  return toItem(key.user(user.organizationId, user.id), toDocument(user), { revision: user.revision, ...listed });
 }
 
 /** The username's claim holds a copy of the user, so that a check by name is one read. */
@@ -32,7 +32,9 @@ function nameWrites({ before, after }: UserWrite): Write[] {
   const moves = old?.pk !== next?.pk;
   return [
     ...(old && moves ? [{ delete: old }] : []),
-    ...(next ? [{ put: toItem(next, after), expect: moves ? ("absent" as const) : undefined }] : []),
+    ...(next && after
+      ? [{ put: toItem(next, toDocument(after)), expect: moves ? ("absent" as const) : undefined }]
+      : []),
   ];
 }
 
@@ -43,12 +45,11 @@ function ownAllows(user: User | undefined): Entry[] {
 
 function pointerKeys(user: User | undefined): Map<string, Key> {
   if (!user) return new Map();
-  const { organizationId, number, email } = user;
-  const externalId = externalIdOf(user);
+  const { organizationId, number, email, externalId } = user;
   const keys = [
     ...user.assignments.map(({ role }) => key.holder(organizationId, role, user.level, number)),
     ...(email === null ? [] : [key.email(organizationId, email, number)]),
-    ...(externalId === undefined ? [] : [key.externalId(organizationId, "user", externalId, number)]),
+    ...(externalId === null ? [] : [key.externalId(organizationId, "user", externalId, number)]),
     ...(allowsEverything(ownAllows(user)) ? [key.allowsItselfAll(organizationId, number)] : []),
   ];
   return new Map(keys.map((each) => [JSON.stringify(each), each]));

@@ -1,6 +1,7 @@
 import { numberInGuid, sameGuid } from "../model/ids.ts";
 import type { User, UserLink, UserRef } from "../model/user.ts";
 import { foldName } from "../text.ts";
+import { type Document, fromDocument } from "./documents.ts";
 import { fromItem } from "./item.ts";
 import { key, type Range, range } from "./keys.ts";
 import type { Store } from "./store.ts";
@@ -31,8 +32,13 @@ export async function findUser(store: Store, organizationId: string, ref: UserRe
 }
 
 /** The user who keeps anybody else from taking `handle` as an id or a username. */
-export function findClaimant({ table }: Store, organizationId: string, handle: string): Promise<User | undefined> {
-  return table.get<User>(key.user(organizationId, handle));
+export async function findClaimant(
+  { table }: Store,
+  organizationId: string,
+  handle: string,
+): Promise<User | undefined> {
+  const document = await table.get<Document<User>>(key.user(organizationId, handle));
+  return document && fromDocument(document);
 }
 
 /** Users with this name in any organization. `complete` is false when there may be more. */
@@ -41,7 +47,7 @@ export async function findNamesakes(
   username: string,
   limit: number = NAMESAKES_READ,
 ): Promise<{ users: User[]; complete: boolean }> {
-  const claimants = await table.list<User>(range.usersNamed(username), limit + 1);
+  const claimants = (await table.list<Document<User>>(range.usersNamed(username), limit + 1)).map(fromDocument);
   const users = claimants.filter((user) => foldName(user.username) === foldName(username));
   return { users, complete: claimants.length <= limit };
 }

@@ -1,7 +1,9 @@
 import type { Context } from "../acting/context.ts";
+import { maySignIn } from "../acting/standing.ts";
 import { type FieldProblem, InvalidError, invalid, quote } from "../errors.ts";
 import { withNameTimes } from "../issuers/names.ts";
-import { applyFields, mergeVendorData, newStamp } from "../model/draft.ts";
+import { applyFields, newStamp } from "../model/draft.ts";
+import { applyDraft } from "../model/external-id.ts";
 import { newGuid } from "../model/ids.ts";
 import {
   type Assignment,
@@ -37,6 +39,11 @@ export function blankUser(organizationId: string, id: string, number: number, us
 /** A new password ends every session. */
 export function withNewPassword(user: User, now: number, mustChangePassword = false): User {
   return { ...user, passwordChangedAt: now, mustChangePassword, sessionEpoch: user.sessionEpoch + 1 };
+}
+
+/** Sessions must not come back to life when the user does. A validity ends without a write, so its renewal counts too. */
+function endsSessions(before: User, after: User, now: number): boolean {
+  return before.status === "active" && (after.status !== "active" || maySignIn(before, now) !== maySignIn(after, now));
 }
 
 function endsBeforeItStarts({ validFrom, validTo }: Validity): boolean {
@@ -108,17 +115,15 @@ export async function buildUser(
   base: User,
   draft: UserDraft,
 ): Promise<User> {
-  const { roles, password, passwordHash, passwordIsOneTime, needsSecondFactor, vendor, ...fields } = draft;
+  const { roles, password, passwordHash, passwordIsOneTime, needsSecondFactor, ...fields } = draft;
   const secured = needsSecondFactor && !base.secondFactor ? withNewFactor(base, null) : base;
-  const edited = { ...applyFields(secured, fields), vendor: mergeVendorData(base.vendor, vendor) };
-  const user = withNameTimes(before, edited, context.now);
+  const user = withNameTimes(before, applyDraft(secured, fields), context.now);
   if (endsBeforeItStarts(user)) throw invalid("validTo", "format", "must be later than validFrom");
   if (password !== undefined && passwordHash) throw invalid("passwordHash", "format", "cannot go with a password");
   if (passwordIsOneTime) await requireOneTimePasswords(context, draft);
   if (roles) user.assignments = await resolveAssignments(context, user, roles);
   await requireFreeHandles(context, before, user, draft);
-  // Sessions must not come back to life when the user does.
-  if (before?.status === "active" && user.status !== "active") user.sessionEpoch++;
+  if (before && endsSessions(before, user, context.now)) user.sessionEpoch++;
   if (!setsPassword(draft)) return user;
   const mustChange = draft.mustChangePassword ?? (base.passwordChangedAt === null && base.mustChangePassword);
   return withNewPassword(user, context.now, passwordIsOneTime || mustChange);

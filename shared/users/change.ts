@@ -3,15 +3,16 @@ import { parametersOf } from "../acting/authorize.ts";
 import type { Change } from "../acting/commit.ts";
 import type { Context } from "../acting/context.ts";
 import { requireAdministrator } from "../acting/last-administrator.ts";
+import { releaseName } from "../acting/release-name.ts";
 import type { RoleGraph } from "../engine/role-graph.ts";
 import { toSubject } from "../engine/subject.ts";
 import { isAdministrator } from "../guard/administrator.ts";
 import { guardUser } from "../guard/user.ts";
 import { changesOutsideName } from "../issuers/guard.ts";
 import { admits } from "../model/address.ts";
+import { withShortExternalId } from "../model/external-id.ts";
 import { ROOT_ORGANIZATION } from "../model/organization.ts";
 import type { User } from "../model/user.ts";
-import { releaseWrites } from "../store/ledgers.ts";
 import { policyIsCurrent } from "../store/roles.ts";
 import type { Write } from "../store/transaction.ts";
 import { userWrites } from "../store/user-writes.ts";
@@ -31,7 +32,10 @@ export interface UserStep {
 export function userChange({ user, before, after, passwordHash }: UserStep, roles: RoleGraph): Change {
   const roleOf = (number: number): string | null => roles.role(number)?.id ?? null;
   const forAudit = (state: User | undefined): object | undefined =>
-    state && { ...state, assignments: state.assignments.map((each) => ({ ...each, roleId: roleOf(each.role) })) };
+    state && {
+      ...withShortExternalId(state),
+      assignments: state.assignments.map((each) => ({ ...each, roleId: roleOf(each.role) })),
+    };
   return {
     organizationId: user.organizationId,
     target: { kind: "user", id: user.id },
@@ -68,9 +72,6 @@ export async function guardedUserChange(context: Context, step: UserStep): Promi
     (await changesOutsideName(context.store, before, after));
   guardUser(context.actor, { before, after, setsPassword, roles, parameters: parametersOf(context, asTarget(user)) });
   const change = userChange(step, roles);
-  const { organizationId, now } = context;
-  const released = before
-    ? releaseWrites({ organizationId, kind: "user", name: before.username }, after?.username, now)
-    : [];
+  const released = await releaseName(context, before, after);
   return { ...change, writes: [...change.writes, ...released, ...(await keepAdministrator(context, step, roles))] };
 }

@@ -1,9 +1,11 @@
 import { authorize, refuseIfDenied } from "../acting/authorize.ts";
 import type { Change } from "../acting/commit.ts";
-import type { Context } from "../acting/context.ts";
+import { type Context, isCaller } from "../acting/context.ts";
 import { hashPassword } from "../credentials/password.ts";
 import { invalid } from "../errors.ts";
+import { LIMITS } from "../limits.ts";
 import { restamp } from "../model/draft.ts";
+import { guardedChanges, USER_FIELD_CLASSES } from "../model/field-classes.ts";
 import { type User, UserDraft } from "../model/user.ts";
 import { nextUserNumber } from "../store/sequence.ts";
 import { validate } from "../validate.ts";
@@ -20,6 +22,12 @@ export interface UserPlan {
 
 export type Hasher = (password: string) => Promise<string>;
 
+/** Room that users cannot fill themselves, so that somebody else can always add a deny, or suspend them in a larger write. */
+function reserveFor(context: Context, before: User | undefined, after: User): number {
+  if (!before || isCaller(context, before)) return 0;
+  return guardedChanges(USER_FIELD_CLASSES, before, after).length > 0 ? LIMITS.reservedBytes : 0;
+}
+
 /** The steps that follow a write's authorization. `base` is `before`, or a blank user. */
 export async function planUser(
   context: Context,
@@ -28,7 +36,8 @@ export async function planUser(
   draft: UserDraft,
   hash: Hasher = hashPassword,
 ): Promise<UserPlan> {
-  const user = restamp(before, await buildUser(context, before, base, draft), context.now);
+  const built = await buildUser(context, before, base, draft);
+  const user = restamp(before, built, context.now, reserveFor(context, before, built));
   if (user === before) return { user, change: undefined };
   const passwordHash = draft.password === undefined ? draft.passwordHash : await hash(draft.password);
   return { user, change: await guardedUserChange(context, { user, before, after: user, passwordHash }) };

@@ -27,6 +27,7 @@ const COLUMNS_NAMED = 50;
 const FIELDS: [field: string, read: cell.CellReader, ...titles: string[]][] = [
   ["username", cell.code, "login", "loginName"],
   ["id", cell.code],
+  ["externalId", cell.code],
   ["email", cell.code, "emailAddress", "mail"],
   ["alternateEmail", cell.code],
   ["firstName", cell.text, "givenName"],

@@ -7,7 +7,7 @@ import { userRecord } from "./json-lines.ts";
 const COLUMNS = [
   "username", "email", "firstName", "lastName", "displayName", "title", "status", "roles", "level", "validFrom", "validTo",
   "description", "alternateEmail", "businessPhone", "mobilePhone", "faxNumber", "country", "timeZone", "allowedIps",
-  "permissions", "acl", "defaultPolicy", "id",
+  "permissions", "acl", "defaultPolicy", "id", "externalId",
 ];
 
 /** An import drops the spaces around a cell that has no quotes. */

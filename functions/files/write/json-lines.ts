@@ -20,10 +20,10 @@ function toLine(record: object): string {
 }
 
 export function roleLine({ role, juniors }: ExportedRole): string {
-  const { id, number, name, description, acl, allowedIps, requiredLevel, vendor } = role;
+  const { id, number, name, externalId, description, acl, allowedIps, requiredLevel, vendor } = role;
   // The access of two built-in roles comes with the release.
   const access = !fixedAcl(number) && { acl, allowedIps, requiredLevel, juniors: juniors.map((each) => each.name) };
-  return toLine({ type: "role", id, name, description, ...access, vendor });
+  return toLine({ type: "role", id, name, externalId, description, ...access, vendor });
 }
 
 /** Every field, so that importing it over an existing user leaves nothing of theirs behind. */

@@ -19,6 +19,7 @@ export const RoleBody = ignoring(
     allowedIps: field.allowedIps.default(null),
     juniorIds: z.array(z.string()).max(LIMITS.juniorsPerRole).default([]),
     requiredLevel: field.requiredLevel.optional(),
+    externalId: field.externalId.optional(),
   }),
 );
 
@@ -43,6 +44,7 @@ export function presentRole(
     seniorIds: seniors.map((senior) => senior.id),
     usersCount,
     requiredLevel,
+    externalId: role.externalId,
     number,
     guid,
     vendor,

@@ -50,6 +50,7 @@ export const UserFieldsOfBody = z.strictObject({
   totpRequired: z.boolean().optional(),
   ...UserFields.pick({
     username: true,
+    externalId: true,
     status: true,
     acl: true,
     defaultPolicy: true,
@@ -119,6 +120,7 @@ export function presentUser(view: UserView, request: HttpRequest, { withRoles = 
   return {
     id: user.id,
     username: user.username,
+    externalId: user.externalId,
     email: user.email,
     firstName: user.firstName,
     lastName: user.lastName,

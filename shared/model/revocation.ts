@@ -1,0 +1,4 @@
+/** Something that was taken from a user. */
+export interface Revocation {
+  at: number;
+}
