@@ -15,6 +15,8 @@ export interface Change {
   before: object | undefined;
   after: object | undefined;
   writes: Write[];
+  /** It takes access away, and changes no other field that the grant guard covers. */
+  isRevocation?: boolean;
 }
 
 export function outcomeOf(change: Change | undefined): Outcome {

@@ -1,6 +1,7 @@
 import type { Change } from "../acting/commit.ts";
 import { type Context, subjectOf } from "../acting/context.ts";
 import { guardApiKey } from "../guard/api-key.ts";
+import { isKeyRevocation } from "../guard/revocation.ts";
 import type { ApiKey } from "../model/api-key.ts";
 import type { User } from "../model/user.ts";
 import type { Write } from "../store/transaction.ts";
@@ -19,7 +20,14 @@ export function apiKeyChange(
   writes: Write[],
 ): Change {
   const { organizationId, id } = key;
-  return { organizationId, target: { kind: "api-key", id }, before: forAudit(before), after: forAudit(after), writes };
+  return {
+    organizationId,
+    target: { kind: "api-key", id },
+    before: forAudit(before),
+    after: forAudit(after),
+    writes,
+    isRevocation: isKeyRevocation(before, after),
+  };
 }
 
 export async function guardKeyChange(

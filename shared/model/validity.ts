@@ -7,3 +7,10 @@ export interface Validity {
 export function isValidAt({ validFrom, validTo }: Validity, time: number): boolean {
   return (validFrom === null || validFrom <= time) && (validTo === null || time < validTo);
 }
+
+/** Whether `one` holds at some time at which `other` does not. */
+export function exceeds(one: Partial<Validity>, other: Partial<Validity> | undefined): boolean {
+  if (!other) return true;
+  const [from, to] = [one.validFrom ?? -Infinity, one.validTo ?? Infinity];
+  return from < (other.validFrom ?? -Infinity) || to > (other.validTo ?? Infinity);
+}

@@ -36,5 +36,12 @@ export async function guardedRoleChange(
       ...withShortExternalId(state),
       juniorIds: state.juniors.flatMap((junior) => graph.role(junior)?.id ?? []),
     };
-  return { organizationId, target: { kind: "role", id }, before: forAudit(before), after: forAudit(after), writes };
+  return {
+    organizationId,
+    target: { kind: "role", id },
+    before: forAudit(before),
+    after: forAudit(after),
+    writes,
+    isRevocation: !after,
+  };
 }

@@ -7,6 +7,7 @@ import { releaseName } from "../acting/release-name.ts";
 import type { RoleGraph } from "../engine/role-graph.ts";
 import { toSubject } from "../engine/subject.ts";
 import { isAdministrator } from "../guard/administrator.ts";
+import { isUserRevocation } from "../guard/revocation.ts";
 import { guardUser } from "../guard/user.ts";
 import { changesOutsideName } from "../issuers/guard.ts";
 import { admits } from "../model/address.ts";
@@ -41,6 +42,7 @@ export function userChange({ user, before, after, passwordHash }: UserStep, role
     target: { kind: "user", id: user.id },
     before: forAudit(before),
     after: forAudit(after),
+    isRevocation: isUserRevocation(before, after),
     writes: userWrites({ before, after, passwordHash, roleExists: (number) => roleOf(number) !== null }),
   };
 }

@@ -1,0 +1,36 @@
+import type { ApiKey } from "../model/api-key.ts";
+import { API_KEY_FIELD_CLASSES, guardedChanges, USER_FIELD_CLASSES } from "../model/field-classes.ts";
+import type { Assignment, User } from "../model/user.ts";
+import { exceeds } from "../model/validity.ts";
+
+/** A revocation writes these beside what it takes. */
+const SIDE_EFFECTS: readonly string[] = ["sessionEpoch", "revocations"];
+
+/** The assignments of `one` that hold at some time at which those of `other` do not. */
+export function assignmentsBeyond(one: readonly Assignment[], other: readonly Assignment[]): Assignment[] {
+  return one.filter((assignment) =>
+    exceeds(
+      assignment,
+      other.find(({ role }) => role === assignment.role),
+    ),
+  );
+}
+
+/** Whether the write deletes or suspends the user, shortens their validity or takes roles, and does nothing else but edit the profile. */
+export function isUserRevocation(before: Partial<User> | undefined, after: Partial<User> | undefined): boolean {
+  if (!before || !after) return before !== undefined;
+  const changed = guardedChanges(USER_FIELD_CLASSES, before, after).filter((field) => !SIDE_EFFECTS.includes(field));
+  const takes = (field: keyof User): boolean => {
+    if (field === "status") return after.status !== "active";
+    if (field === "validFrom" || field === "validTo") return !exceeds(after, before);
+    return field === "assignments" && assignmentsBeyond(after.assignments ?? [], before.assignments ?? []).length === 0;
+  };
+  return changed.length > 0 && changed.every(takes);
+}
+
+/** Whether the write deletes the key, or does nothing to it but bring its end forward. */
+export function isKeyRevocation(before: Partial<ApiKey> | undefined, after: Partial<ApiKey> | undefined): boolean {
+  if (!before || !after) return before !== undefined;
+  const [field, another] = guardedChanges(API_KEY_FIELD_CLASSES, before, after);
+  return field === "expiresAt" && !another && !exceeds({ validTo: after.expiresAt }, { validTo: before.expiresAt });
+}
