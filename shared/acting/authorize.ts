@@ -2,7 +2,7 @@ import { type Decision, decide } from "../engine/decide.ts";
 import { type AccessRequest, type Parameters, toRequest } from "../engine/request.ts";
 import type { Subject } from "../engine/subject.ts";
 import { DirectoryError, quote } from "../errors.ts";
-import type { DirectoryPermission, PartOfPutUser } from "../model/permission.ts";
+import type { Delegation, DirectoryPermission, PartOfPutUser } from "../model/permission.ts";
 import { foldCase } from "../text.ts";
 import type { Context } from "./context.ts";
 
@@ -21,15 +21,34 @@ export interface Target {
   otpSecret?: "set";
 }
 
+function remedyFor({ reason, parameter, withheld }: Decision, isKey: boolean): string {
+  if (isKey) return "Its owner has it: change the key's own ACL, or use another key.";
+  if (reason === "denied-by-entry") return "The deny must be lifted first.";
+  if (reason === "missing-parameter") return `An entry requires the parameter ${quote(parameter ?? "")}.`;
+  if (!withheld) return "An entry that allows it in this scope would let the request through.";
+  const condition = withheld.cause === "level-too-low" ? "at a higher level" : "from another address";
+  return `The role ${withheld.roles.map(quote).join(" > ")} allows it ${condition}.`;
+}
+
 export class PermissionError extends DirectoryError {
   readonly permission: DirectoryPermission;
   readonly decision: Decision;
+  readonly #isKey: boolean;
 
-  constructor(permission: DirectoryPermission, decision: Decision, who: string) {
+  constructor(permission: DirectoryPermission, decision: Decision, isKey: boolean, alternative?: Delegation) {
     const path = decision.roles?.length ? ` in the role ${decision.roles.map(quote).join(" > ")}` : "";
-    super("forbidden", `${who} lacks the permission ${permission} here (${decision.reason}${path}).`);
+    const other = alternative
+      ? ` ${alternative}, spelled out for the user and for any key with an ACL, would do too.`
+      : "";
+    const lack = `${isKey ? "The API key" : "The caller"} lacks the permission ${permission} here`;
+    super("forbidden", `${lack} (${decision.reason}${path}). ${remedyFor(decision, isKey)}${other}`);
     this.permission = permission;
     this.decision = decision;
+    this.#isKey = isKey;
+  }
+
+  or(alternative: Delegation): PermissionError {
+    return new PermissionError(this.permission, this.decision, this.#isKey, alternative);
   }
 }
 
@@ -49,8 +68,8 @@ const WITH_ONE_TIME_PASSWORD: DirectoryPermission[] = [
 ];
 
 function requestFor(context: Context, action: DirectoryPermission, target: Target): AccessRequest {
-  const { address, now } = context.actor;
-  return toRequest({ action, parameters: parametersOf(context, target), address, time: now });
+  const { address, now, organizations } = context.actor;
+  return toRequest({ action, parameters: parametersOf(context, target), address, time: now }, organizations.own);
 }
 
 /** Throws unless both the caller and the calling key get a decision that `suffices`. */
@@ -69,7 +88,7 @@ function demand(
   for (const side of keySubject ? [subject, keySubject] : [subject]) {
     const decision = decide(side, request);
     if (!suffices(decision, side)) {
-      throw new PermissionError(permission, decision, side === subject ? "The caller" : "The API key");
+      throw new PermissionError(permission, decision, side !== subject);
     }
   }
 }

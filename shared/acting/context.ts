@@ -75,7 +75,14 @@ export async function enter(
     );
   }
   const keySubject = key?.acl ? toKeySubject(user, key.acl) : undefined;
-  const actor = { ...standing, subject, keySubject, address, now };
+  const actor = {
+    ...standing,
+    subject,
+    keySubject,
+    address,
+    now,
+    organizations: { own: home, actedIn: organizationId },
+  };
   return { store, now, caller, actor, organizationId, policy: otherPolicy ?? homePolicy };
 }
 

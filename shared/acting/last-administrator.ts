@@ -3,16 +3,18 @@ import { toSubject } from "../engine/subject.ts";
 import { DirectoryError } from "../errors.ts";
 import { isAdministrator } from "../guard/administrator.ts";
 import type { User } from "../model/user.ts";
+import { readOrganization } from "../store/organizations.ts";
 import type { Write } from "../store/transaction.ts";
 import { userIsCurrent } from "../store/user-writes.ts";
-import { holdersOf, usersWhoAllowThemselvesAll } from "../store/users.ts";
+import { findLinkedUser, holdersOf, usersWhoAllowThemselvesAll } from "../store/users.ts";
 import type { Context } from "./context.ts";
 
-/** Past this many, the search gives up and the write is refused. */
-const CANDIDATES_EXAMINED = 500;
-
+/** The likeliest first. There is no limit to the search, or a crowd of near-administrators could block a revocation. */
 async function* candidates({ store, organizationId, policy, actor }: Context): AsyncGenerator<User> {
   if (actor.user.organizationId === organizationId) yield actor.user;
+  const link = (await readOrganization(store, organizationId))?.owner;
+  const owner = link && (await findLinkedUser(store, organizationId, link));
+  if (owner) yield owner;
   for (const role of (await policy.hierarchy()).rolesThatAllowEverything())
     yield* holdersOf(store, organizationId, role);
   yield* usersWhoAllowThemselvesAll(store, organizationId);
@@ -23,9 +25,7 @@ async function* candidates({ store, organizationId, policy, actor }: Context): A
  * write commits: two administrators cannot remove each other at the same moment.
  */
 export async function requireAdministrator(context: Context, roles: RoleGraph, otherThan?: User): Promise<Write> {
-  let examined = 0;
   for await (const user of candidates(context)) {
-    if (++examined > CANDIDATES_EXAMINED) break;
     if (user.number === otherThan?.number) continue;
     await context.policy.load(user.assignments.map(({ role }) => role));
     if (isAdministrator(toSubject(user, roles), context.now)) return userIsCurrent(user);

@@ -1,10 +1,12 @@
+import { parametersOf } from "../acting/authorize.ts";
 import type { Change } from "../acting/commit.ts";
-import { type Context, subjectOf } from "../acting/context.ts";
+import { type Context, isCaller, subjectOf } from "../acting/context.ts";
 import { guardApiKey } from "../guard/api-key.ts";
 import { isKeyRevocation } from "../guard/revocation.ts";
 import type { ApiKey } from "../model/api-key.ts";
 import type { User } from "../model/user.ts";
 import type { Write } from "../store/transaction.ts";
+import { asTarget } from "../users/find.ts";
 
 /** The selector is part of the key's text, and so stays out of the audit. */
 function forAudit(key: ApiKey | undefined): object | undefined {
@@ -37,6 +39,6 @@ export async function guardKeyChange(
   after: ApiKey | undefined,
 ): Promise<void> {
   const { actor, policy } = context;
-  const ownedByCaller = owner.organizationId === actor.user.organizationId && owner.number === actor.user.number;
-  guardApiKey(actor, { owner: await subjectOf(policy, owner), ownedByCaller, before, after });
+  const [ownedByCaller, parameters] = [isCaller(context, owner), parametersOf(context, asTarget(owner))];
+  guardApiKey(actor, { owner: await subjectOf(policy, owner), ownedByCaller, before, after, parameters });
 }

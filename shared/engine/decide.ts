@@ -32,7 +32,7 @@ export interface Decision {
 
 export function barTo(
   { user, addresses }: Subject,
-  { address, time }: Omit<AccessRequest, "action" | "parameters">,
+  { address, time }: Pick<AccessRequest, "address" | "time">,
 ): Bar | undefined {
   if (user.status !== "active") return "inactive";
   if (user.validFrom !== null && time < user.validFrom) return "not-yet-valid";
@@ -40,7 +40,11 @@ export function barTo(
   return admits(addresses, address) ? undefined : "address-not-allowed";
 }
 
-function gateOf({ requiredLevel, addressLists }: Route, subject: Subject, request: AccessRequest): Gate | undefined {
+export function gateOf(
+  { requiredLevel, addressLists }: Route,
+  subject: Subject,
+  request: AccessRequest,
+): Gate | undefined {
   if (subject.level < requiredLevel) return "level-too-low";
   for (const list of addressLists) if (!admits(list, request.address)) return "address-not-allowed";
   return undefined;

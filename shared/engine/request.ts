@@ -1,6 +1,6 @@
 import type { Address } from "../model/address.ts";
 import { foldCase } from "../text.ts";
-import { canonicalAction, synonymOf } from "./vocabulary.ts";
+import { canonicalAction, namesDirectoryAction, synonymOf } from "./vocabulary.ts";
 
 type Scalar = string | number | boolean;
 
@@ -22,12 +22,14 @@ export interface AccessRequest {
   parameters: ReadonlyMap<string, readonly string[]>;
   address: Address | undefined;
   time: number;
+  /** One of the directory's own actions, in another organization than the subject's. */
+  isElsewhere: boolean;
 }
 
 const NO_PARAMETERS: AccessRequest["parameters"] = new Map();
 
 /** Names that differ only in case pool their values, so a second spelling cannot hide a value from a deny. */
-export function toRequest(question: Question, defaultOrganization?: string): AccessRequest {
+export function toRequest(question: Question, ownOrganization?: string): AccessRequest {
   const action = canonicalAction(question.action);
   let parameters: Map<string, string[]> | undefined;
   for (const [name, value] of question.parameters ?? NO_PARAMETERS) {
@@ -41,8 +43,17 @@ export function toRequest(question: Question, defaultOrganization?: string): Acc
     const synonym = synonymOf(folded, action);
     if (synonym) parameters.set(synonym, pooled);
   }
-  if (defaultOrganization !== undefined && !parameters?.has("organizationid")) {
-    parameters = (parameters ?? new Map()).set("organizationid", [defaultOrganization]);
+  let isElsewhere = false;
+  if (ownOrganization !== undefined) {
+    const named = parameters?.get("organizationid");
+    if (!named) parameters = (parameters ?? new Map()).set("organizationid", [ownOrganization]);
+    else isElsewhere = named.some((id) => foldCase(id) !== foldCase(ownOrganization)) && namesDirectoryAction([action]);
   }
-  return { action, parameters: parameters ?? NO_PARAMETERS, address: question.address, time: question.time };
+  return {
+    action,
+    parameters: parameters ?? NO_PARAMETERS,
+    address: question.address,
+    time: question.time,
+    isElsewhere,
+  };
 }

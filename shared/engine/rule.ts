@@ -75,6 +75,21 @@ export function patternsFor({ patterns, templates, ignoreCase }: Condition, vari
   return [...patterns, ...usable.map((template) => template.map(fill))];
 }
 
+/** The parameters by which the directory's own actions name a user. */
+const USER_PARAMETERS = ["userid", "username", "roleid"];
+
+/**
+ * Whether the condition's variables name the subject as a user of their own organization. Elsewhere the same name or
+ * id is somebody else's, unless the entry says which organizations it means.
+ */
+export function meansSubject({ parameter, templates }: Condition, conditions: readonly Condition[]): boolean {
+  return (
+    templates.length > 0 &&
+    USER_PARAMETERS.includes(parameter) &&
+    !conditions.some((other) => other.parameter === "organizationid" || other.parameter === "subuser")
+  );
+}
+
 function matchesAny(patterns: readonly Pattern[], text: string): boolean {
   for (const pattern of patterns) if (matches(pattern, text)) return true;
   return false;
@@ -89,7 +104,8 @@ export function scopeMatches(
   for (const condition of conditions) {
     const values = request.parameters.get(condition.parameter);
     if (!values) return false;
-    const patterns = patternsFor(condition, variables);
+    const isNamesake = request.isElsewhere && !denies && meansSubject(condition, conditions);
+    const patterns = isNamesake ? condition.patterns : patternsFor(condition, variables);
     let matching = 0;
     for (const value of values) if (matchesAny(patterns, condition.ignoreCase ? foldCase(value) : value)) matching++;
     if (matching < (denies ? 1 : values.length)) return false;

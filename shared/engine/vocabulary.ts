@@ -1,4 +1,4 @@
-import type { DirectoryPermission } from "../model/permission.ts";
+import { DIRECTORY_PERMISSIONS, type DirectoryPermission } from "../model/permission.ts";
 import { foldCase } from "../text.ts";
 import { matches, type Pattern, parsePattern } from "./pattern.ts";
 
@@ -46,6 +46,13 @@ export function actionPatterns(permission: string): Pattern[] {
     .filter(([alias, canonical]) => matches(pattern, alias) && !matches(pattern, canonical))
     .map(([, canonical]) => canonical);
   return [pattern, ...[...new Set(byAlias)].map((canonical) => [canonical])];
+}
+
+export const DIRECTORY_ACTIONS: readonly string[] = DIRECTORY_PERMISSIONS.map(foldCase);
+
+/** Whether `pattern` matches one of the directory's own permissions. */
+export function namesDirectoryAction(pattern: Pattern): boolean {
+  return DIRECTORY_ACTIONS.some((action) => matches(pattern, action));
 }
 
 const ACTIONS_ON_ONE_USER = new Set(["postuser", "putuser", "deleteuser", "getuser"]);

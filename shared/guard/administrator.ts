@@ -1,7 +1,8 @@
 import type { Subject } from "../engine/subject.ts";
 import type { Entry } from "../model/entry.ts";
 import { isEverything } from "./cover.ts";
-import { holdingsOfSubject } from "./holdings.ts";
+import { holdingsOfRole, holdingsOfSubject } from "./holdings.ts";
+import type { RoleChange } from "./role.ts";
 
 export function allowsEverything(entries: readonly Entry[]): boolean {
   return entries.some(
@@ -24,5 +25,14 @@ export function isAdministrator(subject: Subject, now: number): boolean {
         claim.period.to === Number.POSITIVE_INFINITY &&
         claim.addressLists.length === ownLists,
     )
+  );
+}
+
+/** Whether the role gave everything, or comes to have a deny or an address list. No other change can cost an administrator. */
+export function mayUnmakeAdministrator({ number, before, after }: RoleChange): boolean {
+  const next = after.closure(number);
+  return (
+    before.closure(number)?.members.some(({ role }) => allowsEverything(role.acl)) === true ||
+    (next !== undefined && (next.addressLists.length > 0 || holdingsOfRole(next, 0).restrictions.length > 0))
   );
 }

@@ -1,24 +1,29 @@
-import { isDeepStrictEqual } from "node:util";
+import type { Parameters } from "../engine/request.ts";
 import { type Subject, toKeySubject } from "../engine/subject.ts";
+import { API_KEY_FIELD_CLASSES, guardedChanges } from "../model/field-classes.ts";
 import { guardChange, NOTHING, requireCover } from "./change.ts";
+import { mayOffboard } from "./delegation.ts";
 import { type Grantor, keySide, sidesOf, userSide } from "./grantor.ts";
 import { type Holdings, holdingsOfSubject, throughKey } from "./holdings.ts";
+import { onlyIn } from "./organizations.ts";
+import { blamingKey, refusalBy } from "./refusal.ts";
+import { isKeyRevocation } from "./revocation.ts";
 
 export interface KeyChange {
   owner: Subject;
   ownedByCaller: boolean;
   before: Grantor["key"];
   after: Grantor["key"];
+  /** Those that name the owner. */
+  parameters?: Parameters;
 }
 
-function accessOf(key: Grantor["key"]): unknown {
-  return key && [key.acl, key.allowedIps, key.expiresAt];
-}
+function guardWrite(grantor: Grantor, { owner, ownedByCaller, before, after, parameters = [] }: KeyChange): void {
+  const { now, organizations } = grantor;
+  const revokes = isKeyRevocation(before, after);
+  const roleIds = owner.held.map(({ closure }) => closure.role.id);
+  if (revokes && mayOffboard(grantor, parameters, roleIds)) return;
 
-/** Throws unless the grantor may create, change or delete this key. */
-export function guardApiKey(grantor: Grantor, { owner, ownedByCaller, before, after }: KeyChange): void {
-  if (isDeepStrictEqual(accessOf(before), accessOf(after))) return;
-  const { now } = grantor;
   const ofOwner = holdingsOfSubject(owner, now);
   const holdingsOf = (key: Grantor["key"]): Holdings => {
     if (!key) return NOTHING;
@@ -26,14 +31,24 @@ export function guardApiKey(grantor: Grantor, { owner, ownedByCaller, before, af
     const { allows, restrictions } = holdingsOfSubject(toKeySubject(owner.user, key.acl), now);
     return throughKey({ allows, restrictions: [...restrictions, ...ofOwner.restrictions] }, key, now);
   };
-  const change = { target: "the key", before: holdingsOf(before), after: holdingsOf(after), allIsNew: !before };
+  const change = () => ({ target: "the key", before: holdingsOf(before), after: holdingsOf(after), allIsNew: !before });
 
   if (!ownedByCaller) {
-    requireCover(sidesOf(grantor), ofOwner, "the key's owner holds");
-    guardChange(sidesOf(grantor, true), change);
+    const refusal = refusalBy(() => requireCover(sidesOf(grantor), ofOwner, "the key's owner holds"));
+    if (refusal) throw revokes ? refusal.or("with rolegate:Offboard for the key's owner") : refusal;
+    // A key never outdoes its owner, so whatever else its ACL names is no reason to let it live.
+    if (!revokes) guardChange(sidesOf(grantor, true), change());
     return;
   }
-  // A key never outdoes its owner, but one that names more would come alive with the owner's next role.
-  if (after?.acl) requireCover([userSide(grantor)], change.after, "the key would hold");
-  guardChange(keySide(grantor, true), change);
+  // One that names more than its owner holds would come alive with the owner's next role.
+  if (after?.acl && !revokes) {
+    requireCover([userSide(grantor)], onlyIn(organizations.own, holdingsOf(after)), "the key would hold");
+  }
+  guardChange(keySide(grantor, true), change());
+}
+
+/** Throws unless the grantor may create, change or delete this key. */
+export function guardApiKey(grantor: Grantor, change: KeyChange): void {
+  if (guardedChanges(API_KEY_FIELD_CLASSES, change.before, change.after).length === 0) return;
+  blamingKey(grantor, (each) => guardWrite(each, change));
 }

@@ -1,64 +1,69 @@
-import { pathTo } from "../engine/closure.ts";
-import { DirectoryError, quote } from "../errors.ts";
-import { findGap, type Gap, reaches } from "./cover.ts";
-import { isBoundless } from "./grantor.ts";
-import { type Claim, DEFAULT_POLICY_RULES, type Holdings, meaningOf, spans } from "./holdings.ts";
+import { ANYTHING } from "../engine/pattern.ts";
+import { findGap, reaches } from "./cover.ts";
+import { isBoundless, type Side } from "./grantor.ts";
+import { type Claim, type Holdings, meaningOf, spans } from "./holdings.ts";
+import { asHeldIn, viewsOf } from "./organizations.ts";
+import { refusalFor } from "./refusal.ts";
 
 export const NOTHING: Holdings = { allows: [], restrictions: [] };
 
-const CAUSES: Record<Gap["cause"], string> = {
-  "not-held": "which you do not hold in that scope",
-  restricted: "which a deny or a required parameter limits for you",
-  "beyond-reach": "at times or from addresses at which you do not hold it",
-};
-
-/** The grant guard's refusal. */
-export class GuardError extends DirectoryError {
-  readonly gap: Gap | undefined;
-
-  constructor(message: string, gap?: Gap) {
-    super("forbidden", `Refused by the grant guard: ${message}.`);
-    this.gap = gap;
-  }
-}
-
-function describeSource({ rule, member }: Claim): string {
-  if (DEFAULT_POLICY_RULES.includes(rule)) return "the default policy";
-  const scope = JSON.stringify(rule.entry.scope);
-  const entry = `${rule.denies ? "a deny" : "an"} entry with scope ${scope.length > 200 ? `${scope.slice(0, 200)}…` : scope}`;
-  return member ? `${entry} of the role ${pathTo(member).map(quote).join(" > ")}` : entry;
-}
+export const ALL_IS_GAINED = (): boolean => true;
 
 /** Throws unless every side covers `target`. `lead` starts the sentence that names what is not covered. */
 export function requireCover(
-  sides: Holdings[],
+  sides: Side[],
   target: Holdings,
   lead: string,
-  needsReach: (claim: Claim) => boolean = () => false,
+  isGain: (claim: Claim) => boolean = () => false,
 ): void {
-  for (const side of sides) {
-    const gap = isBoundless(side) ? undefined : findGap(side, target, needsReach);
-    if (gap) {
-      throw new GuardError(
-        `${lead} ${quote(gap.claim.permission)} (${describeSource(gap.claim)}), ${CAUSES[gap.cause]}`,
-        gap,
-      );
+  if (target.allows.length === 0) return;
+  for (const side of sides.filter((each) => !isBoundless(each))) {
+    const holder = asHeldIn(side.organizations.own, side);
+    for (const view of viewsOf(target, side.organizations)) {
+      const gap = findGap(holder, view, isGain);
+      if (gap) throw refusalFor(gap, lead, side.isKey);
     }
   }
 }
 
 /** Finds, among `claims`, those that mean the same as a given one. */
-export function twinsAmong(claims: Claim[]): (claim: Claim) => Claim[] {
+function twinsAmong(claims: Claim[]): (claim: Claim) => Claim[] {
   const byMeaning = new Map<string, Claim[]>();
-  for (const claim of claims) byMeaning.set(meaningOf(claim), [...(byMeaning.get(meaningOf(claim)) ?? []), claim]);
+  for (const claim of claims) {
+    const twins = byMeaning.get(meaningOf(claim));
+    if (twins) twins.push(claim);
+    else byMeaning.set(meaningOf(claim), [claim]);
+  }
   return (claim) => byMeaning.get(meaningOf(claim)) ?? [];
+}
+
+/** The restrictions of `one` that `other` does not have for all of their time. */
+export function restrictionsOnlyOf(one: Holdings, other: Holdings): Claim[] {
+  const kept = twinsAmong(other.restrictions);
+  return one.restrictions.filter((claim) => !kept(claim).some(({ period }) => spans(period, claim.period)));
+}
+
+/** The allows of `one` that `other` does not have at all. */
+export function allowsOnlyOf(one: Holdings, other: Holdings): Claim[] {
+  const kept = twinsAmong(other.allows);
+  return one.allows.filter((claim) => kept(claim).length === 0);
+}
+
+/**
+ * All that restrictions stand in the way of, as allows, less what the `remaining` ones still stop. A deny stops a
+ * request if any one value matches, so the request's other values may be anything.
+ */
+export function stoppedBy(restrictions: Claim[], remaining: Holdings): Holdings {
+  const allows = restrictions.map((claim) => {
+    const bounds = claim.bounds.map((bound) => ({ ...bound, patterns: [ANYTHING] }));
+    return { ...claim, bounds: claim.rule.required.length > 0 ? [] : bounds, addressLists: [] };
+  });
+  return { allows, restrictions: remaining.restrictions };
 }
 
 /** Picks the allows that let the target do something which it could not do before. */
 function gainsOver(before: Holdings, after: Holdings): (claim: Claim) => boolean {
-  const kept = twinsAmong(after.restrictions);
-  const lifted = before.restrictions.some((old) => !kept(old).some(({ period }) => spans(period, old.period)));
-  const earlier = twinsAmong(lifted ? [] : before.allows);
+  const earlier = twinsAmong(restrictionsOnlyOf(before, after).length > 0 ? [] : before.allows);
   return (claim) => !claim.dormant && !earlier(claim).some((old) => !old.dormant && reaches(old, claim));
 }
 
@@ -75,7 +80,7 @@ interface Change {
  * The caller must hold what the target holds, before and after. What the target gains, the caller must also hold
  * for as long and from as many addresses; so a caller who is tied to an office can still switch an account off.
  */
-export function guardChange(sides: Holdings[], { target, before, after, allIsNew }: Change): void {
+export function guardChange(sides: Side[], { target, before, after, allIsNew }: Change): void {
   requireCover(sides, before, `${target} holds`);
-  requireCover(sides, after, `${target} would hold`, allIsNew ? () => true : gainsOver(before, after));
+  requireCover(sides, after, `${target} would hold`, allIsNew ? ALL_IS_GAINED : gainsOver(before, after));
 }

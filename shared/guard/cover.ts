@@ -1,6 +1,8 @@
 import { ActionIndex } from "../engine/acl.ts";
 import { includes, overlaps, type Pattern } from "../engine/pattern.ts";
 import { encloses } from "../model/address.ts";
+import { DELEGATIONS } from "../model/permission.ts";
+import { foldCase } from "../text.ts";
 import { type Claim, type Holdings, intersect, isEmpty, type Reach, spans } from "./holdings.ts";
 import { scopeIncludes, scopesExclude } from "./scopes.ts";
 
@@ -10,7 +12,7 @@ export interface Gap {
   cause: "not-held" | "restricted" | "beyond-reach";
 }
 
-export const ASSIGN_ROLE = "assignrole";
+const DELEGATED_ACTIONS = DELEGATIONS.map(foldCase);
 
 export function isEverything({ actions, bounds }: Claim): boolean {
   return bounds.length === 0 && actions.some((action) => action.length > 1 && action.join("") === "");
@@ -54,8 +56,17 @@ class Ledger {
   }
 }
 
+/**
+ * Whether the target's `own` restriction stays for as long as `allow` does, or is the very one that binds the holder.
+ * One in a role of its own would not do: AssignRole for that role would be enough to lift it.
+ */
+function staysWith(own: Claim, allow: Claim, ofHolder: Claim): boolean {
+  if (own.assigned === undefined || own.assigned === allow.assigned) return true;
+  return own.assigned === ofHolder.assigned && own.rule === ofHolder.rule;
+}
+
 /** Whether the target's own restrictions keep `allow` from whatever the holder's `restriction` keeps the holder from. */
-function isEquallyRestricted(allow: Filed, restriction: Filed, targetRestrictions: Ledger): boolean {
+function isEquallyRestricted(allow: Filed, restriction: Filed, targetRestrictions: Ledger, isGain: boolean): boolean {
   const { rule, bounds } = restriction.claim;
   const period = intersect(allow.claim.period, restriction.claim.period);
   if (isEmpty(period)) return true;
@@ -64,7 +75,7 @@ function isEquallyRestricted(allow: Filed, restriction: Filed, targetRestriction
     .including(shared)
     .concat(targetRestrictions.including(restriction.action))
     .map(({ claim }) => claim)
-    .filter((claim) => spans(claim.period, period));
+    .filter((claim) => spans(claim.period, period) && (!isGain || staysWith(claim, allow.claim, restriction.claim)));
 
   const alsoDenies = (): boolean =>
     scopesExclude(allow.claim.bounds, bounds) ||
@@ -77,17 +88,17 @@ function isEquallyRestricted(allow: Filed, restriction: Filed, targetRestriction
 
 /**
  * The first of the target's allows that `holder` cannot be shown to cover. It errs towards finding one.
- * Times and addresses are compared for the allows that `needsReach` picks.
+ * Times and addresses are compared for the allows that `isGain` picks.
  */
-export function findGap(holder: Holdings, target: Holdings, needsReach: (claim: Claim) => boolean): Gap | undefined {
+export function findGap(holder: Holdings, target: Holdings, isGain: (claim: Claim) => boolean): Gap | undefined {
   const allows = new Ledger(holder.allows);
   const restrictions = new Ledger(holder.restrictions);
   const targetRestrictions = new Ledger(target.restrictions);
   const unrestricted = isUnrestricted(holder);
 
   const causeFor = (allow: Filed): Gap["cause"] | undefined => {
-    // AssignRole is a way round this guard, so a wildcard stands for it only with those who hold everything anyway.
-    const byNameOnly = allow.action.join("*") === ASSIGN_ROLE && !unrestricted;
+    // A delegation lifts this guard, so a wildcard stands for it only with those who hold everything anyway.
+    const byNameOnly = !unrestricted && DELEGATED_ACTIONS.includes(allow.action.join("*"));
     // One entry must cover the whole scope: two would not allow a request that carries values of both.
     const covering = allows
       .including(allow.action)
@@ -95,10 +106,10 @@ export function findGap(holder: Holdings, target: Holdings, needsReach: (claim: 
         ({ action, claim }) => !(byNameOnly && action.length > 1) && scopeIncludes(claim.bounds, allow.claim.bounds),
       );
     if (covering.length === 0) return "not-held";
-    if (!restrictions.overlapping(allow.action).every((each) => isEquallyRestricted(allow, each, targetRestrictions))) {
-      return "restricted";
-    }
-    const inReach = !needsReach(allow.claim) || covering.some(({ claim }) => reaches(claim, allow.claim));
+    const gains = isGain(allow.claim);
+    const isRestricted = (each: Filed): boolean => isEquallyRestricted(allow, each, targetRestrictions, gains);
+    if (!restrictions.overlapping(allow.action).every(isRestricted)) return "restricted";
+    const inReach = !gains || covering.some(({ claim }) => reaches(claim, allow.claim));
     return inReach ? undefined : "beyond-reach";
   };
 
@@ -109,4 +120,21 @@ export function findGap(holder: Holdings, target: Holdings, needsReach: (claim: 
     }
   }
   return undefined;
+}
+
+/** The allows on which one of `restrictions` may bear. */
+export function allowsUnder(allows: Claim[], restrictions: Claim[]): Claim[] {
+  if (restrictions.length === 0) return [];
+  const index = new Ledger(restrictions);
+  const bearsOn = (allow: Claim, { rule, bounds, period }: Claim): boolean =>
+    !isEmpty(intersect(allow.period, period)) && (rule.required.length > 0 || !scopesExclude(allow.bounds, bounds));
+  return allows.filter((allow) =>
+    allow.actions.some((action) => index.overlapping(action).some(({ claim }) => bearsOn(allow, claim))),
+  );
+}
+
+/** The restrictions that name an action which one of `allows` names too. */
+export function restrictionsOn(restrictions: Claim[], allows: Claim[]): Claim[] {
+  const index = new Ledger(allows);
+  return restrictions.filter(({ actions }) => actions.some((action) => index.overlapping(action).length > 0));
 }

@@ -1,14 +1,10 @@
-import { compileAcl } from "../engine/acl.ts";
-import { Closure } from "../engine/closure.ts";
-import { decide } from "../engine/decide.ts";
-import { type Parameters, toRequest } from "../engine/request.ts";
-import { assembleSubject, type Subject, toKeySubject } from "../engine/subject.ts";
-import { canonicalAction } from "../engine/vocabulary.ts";
+import { type Subject, toKeySubject } from "../engine/subject.ts";
 import { type Address, admits } from "../model/address.ts";
 import type { ApiKey } from "../model/api-key.ts";
 import { EVERYTHING } from "../model/entries.ts";
-import { ASSIGN_ROLE, isEverything, isUnrestricted } from "./cover.ts";
+import { isEverything } from "./cover.ts";
 import { type Holdings, holdingsOfSubject, throughKey } from "./holdings.ts";
+import type { Organizations } from "./organizations.ts";
 
 /** The caller of a write, as the grant guard sees it. */
 export interface Grantor {
@@ -16,10 +12,17 @@ export interface Grantor {
   key: Pick<ApiKey, "acl" | "allowedIps" | "expiresAt"> | undefined;
   address: Address | undefined;
   now: number;
+  organizations: Organizations;
+}
+
+/** What the calling user holds, or what the calling key lets through. */
+export interface Side extends Holdings {
+  isKey: boolean;
+  organizations: Organizations;
 }
 
 /** Only what `subject` could use at this moment, from this address. Its restrictions count whenever they apply. */
-function usableHoldings(subject: Subject, { address, now }: Grantor): Holdings {
+function usableSide(subject: Subject, { address, now, organizations }: Grantor, isKey: boolean): Side {
   const { allows, restrictions } = holdingsOfSubject(subject, now);
   return {
     allows: allows.filter(
@@ -27,26 +30,28 @@ function usableHoldings(subject: Subject, { address, now }: Grantor): Holdings {
         !dormant && period.from <= now && addressLists.every((list) => admits(list, address)),
     ),
     restrictions,
+    isKey,
+    organizations,
   };
 }
 
-export function userSide(grantor: Grantor): Holdings {
-  return usableHoldings(grantor.subject, grantor);
+export function userSide(grantor: Grantor): Side {
+  return usableSide(grantor.subject, grantor, false);
 }
 
 /**
  * What the calling key lets through, if the caller used one. A key's expiry and addresses bind only the credentials
  * that it hands out: a short-lived key may still give somebody a lasting role.
  */
-export function keySide(grantor: Grantor, handsOutCredential: boolean): Holdings[] {
+export function keySide(grantor: Grantor, handsOutCredential: boolean): Side[] {
   const { key, subject, now } = grantor;
   if (!key) return [];
-  const holdings = usableHoldings(toKeySubject(subject.user, key.acl ?? [EVERYTHING]), grantor);
-  return [handsOutCredential ? throughKey(holdings, key, now) : holdings];
+  const side = usableSide(toKeySubject(subject.user, key.acl ?? [EVERYTHING]), grantor, true);
+  return [handsOutCredential ? { ...side, ...throughKey(side, key, now) } : side];
 }
 
 /** Each of these must cover the target. */
-export function sidesOf(grantor: Grantor, handsOutCredential = false): Holdings[] {
+export function sidesOf(grantor: Grantor, handsOutCredential = false): Side[] {
   return [userSide(grantor), ...keySide(grantor, handsOutCredential)];
 }
 
@@ -58,40 +63,4 @@ export function isBoundless({ allows, restrictions }: Holdings): boolean {
       (claim) => isEverything(claim) && claim.period.to === Number.POSITIVE_INFINITY && claim.addressLists.length === 0,
     )
   );
-}
-
-/** `subject` with only those allows that spell out AssignRole. */
-function namingAssignRole(subject: Subject): Subject {
-  const only = ({ rules }: Subject["own"]): Subject["own"] =>
-    compileAcl(
-      rules
-        .map(({ entry }) => entry)
-        .filter(({ permissions }) => permissions.some((permission) => canonicalAction(permission) === ASSIGN_ROLE)),
-    );
-  const held = subject.held.map(({ closure: { role, members }, validity }) => ({
-    closure: new Closure(
-      role,
-      members.map((member) => ({ ...member, acl: only(member.acl) })),
-    ),
-    validity,
-  }));
-  return assembleSubject({ ...subject.user, defaultPolicy: "deny" }, only(subject.own), held);
-}
-
-/**
- * Tests for the AssignRole exception. The permission must be spelled out: if `*` or a default policy gave it,
- * anybody with "everything but X" could assign a role that has X.
- */
-export function assignRoleTest(grantor: Grantor): (parameters: Parameters) => boolean {
-  const { subject, key, address, now } = grantor;
-  const sides = [subject, ...(key?.acl ? [toKeySubject(subject.user, key.acl)] : [])].map((side) => ({
-    whole: side,
-    named: namingAssignRole(side),
-    unrestricted: isUnrestricted(usableHoldings(side, grantor)),
-  }));
-  return (parameters) => {
-    const request = toRequest({ action: ASSIGN_ROLE, parameters, address, time: now });
-    const named = sides.map((side) => decide(side.named, request).allowed && decide(side.whole, request).allowed);
-    return named.includes(true) && sides.every((side, index) => named[index] || side.unrestricted);
-  };
 }

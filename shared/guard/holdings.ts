@@ -31,6 +31,8 @@ export interface Claim extends Reach {
   permission: string;
   actions: Pattern[];
   bounds: Bound[];
+  /** What `bounds` were before they were put in the terms of another organization. */
+  boundsAsHeld?: Bound[];
   rule: Rule;
   /** The role that has the entry; undefined for the holder's own. */
   member: Member | undefined;
@@ -171,7 +173,7 @@ export function throughKey(holdings: Holdings, key: Pick<ApiKey, "expiresAt" | "
 const texts = new WeakMap<Bound[], string>();
 
 /** Equal for claims that mean the same, wherever they come from. */
-export function meaningOf({ permission, rule, bounds }: Claim): string {
+export function meaningOf({ permission, rule, bounds: narrowed, boundsAsHeld: bounds = narrowed }: Claim): string {
   const text = texts.get(bounds) ?? JSON.stringify([rule.denies, rule.required, rule.conditions, bounds]);
   texts.set(bounds, text);
   return `${foldCase(permission)}\n${text}`;

@@ -3,8 +3,13 @@ import { API_KEY_FIELD_CLASSES, guardedChanges, USER_FIELD_CLASSES } from "../mo
 import type { Assignment, User } from "../model/user.ts";
 import { exceeds } from "../model/validity.ts";
 
-/** A revocation writes these beside what it takes. */
+/** No caller sets these: they follow from a change of another guarded field. */
 const SIDE_EFFECTS: readonly string[] = ["sessionEpoch", "revocations"];
+
+/** The guarded fields that a write changes for their own sake. */
+export function userChanges(before: Partial<User> | undefined, after: Partial<User> | undefined): (keyof User)[] {
+  return guardedChanges(USER_FIELD_CLASSES, before, after).filter((field) => !SIDE_EFFECTS.includes(field));
+}
 
 /** The assignments of `one` that hold at some time at which those of `other` do not. */
 export function assignmentsBeyond(one: readonly Assignment[], other: readonly Assignment[]): Assignment[] {
@@ -19,7 +24,7 @@ export function assignmentsBeyond(one: readonly Assignment[], other: readonly As
 /** Whether the write deletes or suspends the user, shortens their validity or takes roles, and does nothing else but edit the profile. */
 export function isUserRevocation(before: Partial<User> | undefined, after: Partial<User> | undefined): boolean {
   if (!before || !after) return before !== undefined;
-  const changed = guardedChanges(USER_FIELD_CLASSES, before, after).filter((field) => !SIDE_EFFECTS.includes(field));
+  const changed = userChanges(before, after);
   const takes = (field: keyof User): boolean => {
     if (field === "status") return after.status !== "active";
     if (field === "validFrom" || field === "validTo") return !exceeds(after, before);

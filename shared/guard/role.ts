@@ -1,10 +1,15 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Closure } from "../engine/closure.ts";
-import { ANYTHING } from "../engine/pattern.ts";
+import type { Parameters } from "../engine/request.ts";
 import type { RoleGraph } from "../engine/role-graph.ts";
-import { guardChange, requireCover, twinsAmong } from "./change.ts";
-import { type Grantor, sidesOf } from "./grantor.ts";
-import { type Claim, type Holdings, holdingsOfRole } from "./holdings.ts";
+import { guardedChanges, ROLE_FIELD_CLASSES } from "../model/field-classes.ts";
+import { ALL_IS_GAINED, guardChange, NOTHING, requireCover, restrictionsOnlyOf, stoppedBy } from "./change.ts";
+import { isUnrestricted, restrictionsOn } from "./cover.ts";
+import { mandateOf } from "./delegation.ts";
+import { type Grantor, type Side, sidesOf } from "./grantor.ts";
+import { type Holdings, holdingsOfRole } from "./holdings.ts";
+import { blamingKey, refusalBy } from "./refusal.ts";
+import { assignRoleFor, guardHeldRole } from "./self.ts";
 
 export interface RoleChange {
   number: number;
@@ -12,28 +17,39 @@ export interface RoleChange {
   after: RoleGraph;
 }
 
-function accessOf(closure: Closure | undefined): unknown {
-  const role = closure?.role;
-  return role && [role.acl, role.allowedIps, role.requiredLevel, closure.members.map((member) => member.role.number)];
+/** The classes of the guarded fields that change. Juniors count by what they lead to: a deleted one is no junior. */
+function classesChanged({ number, before, after }: RoleChange): Set<string> {
+  const stateOf = (closure: Closure | undefined) =>
+    closure && { ...closure.role, juniors: closure.members.map(({ role }) => role.number) };
+  const fields = guardedChanges(ROLE_FIELD_CLASSES, stateOf(before.closure(number)), stateOf(after.closure(number)));
+  return new Set(fields.map((field) => ROLE_FIELD_CLASSES[field] ?? "access"));
 }
 
-/**
- * All that a restriction stands in the way of, as an allow. A deny stops a request if any one value matches,
- * so the request's other values may be anything.
- */
-function asAllow(claim: Claim): Claim {
-  const bounds = claim.bounds.map((bound) => ({ ...bound, patterns: [ANYTHING] }));
-  return { ...claim, bounds: claim.rule.required.length > 0 ? [] : bounds, addressLists: [] };
+export function changesAccess(change: RoleChange): boolean {
+  return classesChanged(change).has("access");
 }
 
-/** What `one` restricts and `other` does not. */
-function restrictedOnlyBy(one: Holdings, other: Holdings): Holdings {
-  const shared = twinsAmong(other.restrictions);
-  const allows = one.restrictions.filter((claim) => shared(claim).length === 0).map(asAllow);
-  return { allows, restrictions: other.restrictions };
+export function isGuarded(change: RoleChange): boolean {
+  return classesChanged(change).size > 0;
 }
 
-function guardClosure(sides: Holdings[], { number, before, after }: RoleChange, target: string, now: number): void {
+/** A junior's addresses also bind its seniors' allows, so a change to them is a change to every senior. */
+export function changesSeniors({ number, before, after }: RoleChange): boolean {
+  return !isDeepStrictEqual(before.closure(number)?.addressLists ?? [], after.closure(number)?.addressLists ?? []);
+}
+
+/** The holders' other roles are unknown here, so a deny may be changed only by somebody who holds what it denies. */
+function guardRestrictions(sides: Side[], was: Holdings, will: Holdings, target: string): void {
+  requireCover(
+    sides,
+    stoppedBy(restrictionsOnlyOf(was, will), will),
+    `${target} would stop restricting`,
+    ALL_IS_GAINED,
+  );
+  requireCover(sides, stoppedBy(restrictionsOnlyOf(will, was), was), `${target} would start restricting`);
+}
+
+function guardClosure(sides: Side[], { number, before, after }: RoleChange, target: string, now: number): void {
   const [old, next] = [before.closure(number), after.closure(number)];
   const [was, will] = [holdingsOfRole(old, now), holdingsOfRole(next, now)];
   // Nobody holds a new role yet: times and addresses are compared when it is assigned.
@@ -43,23 +59,57 @@ function guardClosure(sides: Holdings[], { number, before, after }: RoleChange, 
   }
   const allIsNew = next !== undefined && next.role.requiredLevel < old.role.requiredLevel;
   guardChange(sides, { target, before: was, after: will, allIsNew });
-  // The holders' other roles are unknown here, so a deny may be changed only by somebody who holds what it denies.
-  requireCover(sides, restrictedOnlyBy(was, will), `${target} would stop restricting`, () => true);
-  requireCover(sides, restrictedOnlyBy(will, was), `${target} would start restricting`);
+  guardRestrictions(sides, was, will, target);
 }
 
-/** A junior's addresses also bind its seniors' allows, so a change to them is a change to every senior. */
-export function changesSeniors({ number, before, after }: RoleChange): boolean {
-  return !isDeepStrictEqual(before.closure(number)?.addressLists ?? [], after.closure(number)?.addressLists ?? []);
+/** Feeds and files assign by name. A new name turns them to this role, and the old one to a role without its denies. */
+function guardRenaming(sides: Side[], role: Closure, now: number): void {
+  const holdings = holdingsOfRole(role, now);
+  const limiting = new Set(restrictionsOn(holdings.restrictions, holdings.allows));
+  const others = holdings.restrictions.filter((claim) => !limiting.has(claim));
+  const refusal = refusalBy(() => {
+    requireCover(sides, holdings, "you would rename a role that holds");
+    requireCover(sides, stoppedBy(others, NOTHING), "you would rename a role that restricts");
+  });
+  if (refusal) throw refusal.or(assignRoleFor(role.role.id));
 }
 
-export function changesAccess({ number, before, after }: RoleChange): boolean {
-  return !isDeepStrictEqual(accessOf(before.closure(number)), accessOf(after.closure(number)));
-}
-
-/** Throws unless the grantor may make this change. `seniors` are all roles above it, if `changesSeniors`. */
-export function guardRole(grantor: Grantor, change: RoleChange, seniors: readonly number[]): void {
+function guardWrite(grantor: Grantor, change: RoleChange, seniors: readonly number[], parameters: Parameters): void {
+  const { now } = grantor;
   const sides = sidesOf(grantor);
-  guardClosure(sides, change, "the role", grantor.now);
-  for (const number of seniors) guardClosure(sides, { ...change, number }, "a senior of the role", grantor.now);
+  const [old, next] = [change.before.closure(change.number), change.after.closure(change.number)];
+  const classes = classesChanged(change);
+  const mayAssign = old !== undefined && mandateOf(grantor, "AssignRole", parameters).allows(old.role.id);
+
+  if (old && next && classes.has("identity") && !mayAssign) guardRenaming(sides, old, now);
+  if (!classes.has("access")) return;
+
+  if (old && !next && mandateOf(grantor, "rolegate:Offboard", parameters).allows(old.role.id)) {
+    // Whoever may assign it could take it from each holder, denies and all.
+    if (!mayAssign || seniors.length > 0) guardRestrictions(sides, holdingsOfRole(old, now), NOTHING, "the role");
+  } else {
+    const refusal = refusalBy(() => guardClosure(sides, change, "the role", now));
+    const isForOffboard = !next && refusal?.gap?.claim.rule.denies === false;
+    if (refusal) throw isForOffboard ? refusal.or("with rolegate:Offboard for this role") : refusal;
+  }
+  for (const number of changesSeniors(change) ? seniors : []) {
+    guardClosure(sides, { ...change, number }, "a senior of the role", now);
+  }
+
+  const addition =
+    old && next && !mayAssign && !isUnrestricted(sides[0] as Side) && refusalBy(() => guardHeldRole(grantor, change));
+  if (old && addition) throw addition.or(assignRoleFor(old.role.id));
+}
+
+/**
+ * Throws unless the grantor may make this change. `seniors` are all roles above it, if it is deleted or
+ * `changesSeniors`. A delegation may be scoped by `parameters` too.
+ */
+export function guardRole(
+  grantor: Grantor,
+  change: RoleChange,
+  seniors: readonly number[],
+  parameters: Parameters = [],
+): void {
+  blamingKey(grantor, (each) => guardWrite(each, change, seniors, parameters));
 }

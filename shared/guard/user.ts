@@ -1,84 +1,205 @@
 import { isDeepStrictEqual } from "node:util";
+import type { Member } from "../engine/closure.ts";
 import type { Parameters } from "../engine/request.ts";
 import type { RoleGraph } from "../engine/role-graph.ts";
-import { toSubject, type UserRules } from "../engine/subject.ts";
+import { toSubject } from "../engine/subject.ts";
+import { quote } from "../errors.ts";
 import { LEVELS } from "../model/fields.ts";
-import { type Assignment, USER_DEFAULTS } from "../model/user.ts";
-import { GuardError, guardChange, NOTHING } from "./change.ts";
+import { USER_DEFAULTS, type User } from "../model/user.ts";
+import { exceeds } from "../model/validity.ts";
+import { ALL_IS_GAINED, guardChange, NOTHING, requireCover } from "./change.ts";
 import { isUnrestricted } from "./cover.ts";
-import { assignRoleTest, type Grantor, isBoundless, sidesOf } from "./grantor.ts";
-import { type Holdings, holdingsOfSubject } from "./holdings.ts";
+import { mandateOf, mayOffboard } from "./delegation.ts";
+import { type Grantor, isBoundless, type Side, sidesOf } from "./grantor.ts";
+import { type Claim, type Holdings, holdingsOfSubject } from "./holdings.ts";
+import { blamingKey, GuardError, refusalBy } from "./refusal.ts";
+import { guardDisarming, guardLifting } from "./restrictions.ts";
+import { isUserRevocation, userChanges } from "./revocation.ts";
+import { assignRoleFor, guardOwnRecord } from "./self.ts";
 
 export interface UserChange {
-  before: UserRules | undefined;
-  after: UserRules | undefined;
+  before: User | undefined;
+  after: User | undefined;
   setsPassword: boolean;
   roles: RoleGraph;
-  /** Those with which the write was authorized; AssignRole may be scoped by them too. */
+  /** Those with which the write was authorized; a delegation may be scoped by them too. */
   parameters: Parameters;
+  /** The user is the caller. */
+  isSelf?: boolean;
 }
 
-/** The username and the e-mail are here because they decide whom a sign-in, a check or a variable means. */
-function accessOf(user: UserRules | undefined, roles: RoleGraph): unknown {
-  if (!user) return undefined;
-  const assignments = user.assignments.filter(({ role }) => roles.role(role)).toSorted((a, b) => a.role - b.role);
-  const { username, email, status, level, validFrom, validTo, allowedIps, permissions, acl, defaultPolicy } = user;
-  return [username, email, status, level, validFrom, validTo, allowedIps, permissions, acl, defaultPolicy, assignments];
+function holdingsOf(user: User | undefined, roles: RoleGraph, now: number): Holdings {
+  return user ? holdingsOfSubject(toSubject(user, roles), now) : NOTHING;
 }
 
-function guardHoldings(grantor: Grantor, sides: Holdings[], change: UserChange, exempt = new Set<number>()): void {
-  const { before, after, setsPassword, roles } = change;
-  if (!setsPassword && isDeepStrictEqual(accessOf(before, roles), accessOf(after, roles))) return;
+/** Without the assignments of deleted roles, and in one order. */
+function tidied(user: User | undefined, roles: RoleGraph): User | undefined {
+  const assignments = user?.assignments.filter(({ role }) => roles.role(role)).toSorted((a, b) => a.role - b.role);
+  return user && assignments && { ...user, assignments };
+}
 
-  const holdingsOf = (user: UserRules | undefined): Holdings => {
-    const { allows, restrictions } = user ? holdingsOfSubject(toSubject(user, roles), grantor.now) : NOTHING;
-    return { allows: allows.filter(({ assigned }) => assigned === undefined || !exempt.has(assigned)), restrictions };
+function requireCoverOfBoth(
+  grantor: Grantor,
+  sides: Side[],
+  { before, after, setsPassword, roles }: UserChange,
+  isExempt: (claim: Claim) => boolean = () => false,
+): void {
+  const notExempt = (user: User | undefined): Holdings => {
+    const { allows, restrictions } = holdingsOf(user, roles, grantor.now);
+    return { allows: allows.filter((claim) => !isExempt(claim)), restrictions };
   };
   guardChange(sides, {
     target: "the user",
-    before: holdingsOf(before),
-    after: holdingsOf(after),
+    before: notExempt(before),
+    after: notExempt(after),
     allIsNew: setsPassword,
   });
 
   const highest = Math.max(grantor.subject.user.level, before?.level ?? USER_DEFAULTS.level);
   if ((after?.level ?? LEVELS.portalUser) > highest && !sides.every(isUnrestricted)) {
-    throw new GuardError(`the user would have level ${after?.level}, which is above your own`);
+    const remedies = ["if you had that level"];
+    throw new GuardError(`the user would have level ${after?.level}, which is above your own`, { remedies });
   }
 }
 
-function assignableRoles(grantor: Grantor, { before, after, roles, parameters }: UserChange): Set<number> {
-  const mayAssign = assignRoleTest(grantor);
+/** What `rolegate:Offboard` lets the caller do to one user. */
+interface Offboarding {
+  maySuspend: boolean;
+  mayTake(role: number): boolean;
+}
+
+function offboarding(grantor: Grantor, { before, roles, parameters }: UserChange): Offboarding {
+  const { allows } = mandateOf(grantor, "rolegate:Offboard", parameters);
+  const idOf = (role: number): string => roles.role(role)?.id ?? "";
+  return {
+    maySuspend: mayOffboard(grantor, parameters, before?.assignments.map(({ role }) => idOf(role)) ?? []),
+    mayTake: (role) => allows(idOf(role)),
+  };
+}
+
+/** `before`, once that part of the write is done which only takes away, and which the caller may do to anybody. */
+function offboarded(before: User, after: User, { maySuspend, mayTake }: Offboarding): User {
+  const assignments = before.assignments.flatMap((held) => {
+    const next = after.assignments.find(({ role }) => role === held.role);
+    return (next && exceeds(next, held)) || !mayTake(held.role) ? held : (next ?? []);
+  });
+  const { status, validFrom, validTo } = after;
+  return {
+    ...before,
+    assignments,
+    ...(maySuspend && status !== "active" && { status }),
+    ...(maySuspend && !exceeds(after, before) && { validFrom, validTo }),
+  };
+}
+
+function assignableRoles(
+  grantor: Grantor,
+  { before, after, roles, parameters }: UserChange,
+): { assignsRoles: boolean; isAssignable(role?: number): boolean } {
+  const { isNamed, allows } = mandateOf(grantor, "AssignRole", parameters);
   const numbers = [before, after].flatMap((user) => user?.assignments.map(({ role }) => role) ?? []);
-  return new Set(
-    numbers.filter((number) => {
-      const role = roles.role(number);
-      return role !== undefined && mayAssign([...parameters, ["roleId", role.id]]);
-    }),
+  const assignable = new Set([...new Set(numbers)].filter((number) => allows(roles.role(number)?.id)));
+  return {
+    assignsRoles: isNamed,
+    isAssignable: (role?: number): boolean => role !== undefined && assignable.has(role),
+  };
+}
+
+/** The delegations that would stand in for the cover which the caller lacks. */
+function withDelegations(refusal: GuardError, { before, after, setsPassword, roles }: UserChange): GuardError {
+  const { assigned } = refusal.gap?.claim ?? {};
+  const roleId = assigned === undefined ? undefined : roles.role(assigned)?.id;
+  if (setsPassword && before) {
+    const reset = `as a password reset, with rolegate:ResetCredentials for the role ${quote(roleId ?? "")}`;
+    return roleId === undefined ? refusal : refusal.or(reset);
+  }
+  return refusal.or(
+    ...(roleId === undefined ? [] : [assignRoleFor(roleId)]),
+    ...(isUserRevocation(before, after) ? ["with rolegate:Offboard for this user"] : []),
   );
 }
 
-/** Throws unless the grantor may make this change to a user. */
-export function guardUser(grantor: Grantor, change: UserChange): void {
-  const sides = sidesOf(grantor, change.setsPassword);
-  if (sides.every(isBoundless)) return;
-  try {
-    guardHoldings(grantor, sides, change);
-  } catch (refusal) {
-    const assignable = refusal instanceof GuardError ? assignableRoles(grantor, change) : undefined;
-    if (!assignable?.size) throw refusal;
+/** What is left of the write beside the offboarding, as if the assignable roles had stayed as they were. */
+function undelegated(change: UserChange, offboard: Offboarding, isAssignable: (role: number) => boolean): UserChange {
+  const { before, after, setsPassword, roles } = change;
+  const start = before && after && !setsPassword ? offboarded(before, after, offboard) : before;
+  const assignments = [
+    ...(after?.assignments.filter(({ role }) => !isAssignable(role)) ?? []),
+    ...(start?.assignments.filter(({ role }) => isAssignable(role)) ?? []),
+  ];
+  return { ...change, before: start, after: after && tidied({ ...after, assignments }, roles) };
+}
 
-    // Judge the write as if the roles that the caller may assign had stayed as they were.
-    const { before, after, setsPassword } = change;
-    const isAssignable = ({ role }: Assignment): boolean => assignable.has(role);
-    const rest = after && {
-      ...after,
-      assignments: [
-        ...after.assignments.filter((each) => !isAssignable(each)),
-        ...(before?.assignments.filter(isAssignable) ?? []),
-      ],
-    };
-    // Whoever may assign a role may also manage its holders, short of taking over their accounts.
-    guardHoldings(grantor, sides, { ...change, after: rest }, setsPassword ? undefined : assignable);
+function guardWrite(grantor: Grantor, change: UserChange): void {
+  const { before, after, setsPassword, roles, isSelf = false } = change;
+  const sides = sidesOf(grantor, setsPassword);
+  if (sides.every(isBoundless)) return;
+  const offboard = offboarding(grantor, change);
+  if (!after && offboard.maySuspend) return;
+  const { assignsRoles, isAssignable } = assignableRoles(grantor, change);
+  const isExempt = ({ assigned }: Claim): boolean => isAssignable(assigned);
+
+  // The delegations come first: they need no comparison, which the size of the user's ACL could make too costly.
+  const rest = undelegated(change, offboard, isAssignable);
+  const isCovered = (): boolean => !refusalBy(() => requireCoverOfBoth(grantor, sides, change));
+  if (setsPassword || userChanges(rest.before, rest.after).length > 0) {
+    // Whoever may assign a role may also manage its holders, short of setting their credentials.
+    const refusal = refusalBy(() => requireCoverOfBoth(grantor, sides, rest, setsPassword ? undefined : isExempt));
+    if (refusal && (isDeepStrictEqual(rest, change) || !isCovered())) throw withDelegations(refusal, change);
   }
+
+  if (!before || !after) return;
+  if (isSelf && !isUnrestricted(sides[0] as Side)) guardOwnRecord(grantor, { before, after, roles }, isAssignable);
+
+  if (!userChanges(before, after).some((field) => field === "acl" || field === "assignments")) return;
+  // With the old names, or a deny that uses a variable would seem lifted by every renaming.
+  const states = {
+    before: holdingsOf(before, roles, grantor.now),
+    after: holdingsOf({ ...after, username: before.username, email: before.email }, roles, grantor.now),
+    isExempt,
+  };
+  const lifting = refusalBy(() => guardLifting(sides, states, isSelf));
+  // Whoever covers another user and can assign no role has nothing to follow the lifted deny with.
+  if (lifting && (assignsRoles || isSelf || !isCovered())) throw lifting;
+  if (!offboard.maySuspend) guardDisarming(sides, states);
+}
+
+/** Throws unless the grantor may make this change to a user. */
+export function guardUser(grantor: Grantor, given: UserChange): void {
+  const change = { ...given, before: tidied(given.before, given.roles), after: tidied(given.after, given.roles) };
+  if (!change.setsPassword && userChanges(change.before, change.after).length === 0) return;
+  blamingKey(grantor, (each) => guardWrite(each, change));
+}
+
+/** One user as they stand, and the parameters that name them. */
+type Target = Pick<UserChange, "roles" | "parameters"> & { user: User };
+
+/** Throws unless the grantor could change how the user is found: it covers all but the roles that it may assign. */
+export function guardManagement(grantor: Grantor, { user, roles, parameters }: Target): void {
+  const state = tidied(user, roles);
+  const change = { before: state, after: state, setsPassword: false, roles, parameters };
+  blamingKey(grantor, (each) => {
+    const { isAssignable } = assignableRoles(each, change);
+    requireCoverOfBoth(each, sidesOf(each), change, ({ assigned }) => isAssignable(assigned));
+  });
+}
+
+/** Throws unless the grantor may reset the user's password or second factor: see `rolegate:ResetCredentials`. */
+export function guardReset(grantor: Grantor, { user, roles, parameters }: Target): void {
+  blamingKey(grantor, (each) => {
+    const sides = sidesOf(each, true);
+    if (sides.every(isBoundless)) return;
+    const mandate = mandateOf(each, "rolegate:ResetCredentials", parameters);
+    const known = new Map<Member, boolean>();
+    const isInScope = (member: Member | undefined): boolean => {
+      if (!member) return false;
+      if (!known.has(member)) known.set(member, mandate.allows(member.role.id) || isInScope(member.via));
+      return known.get(member) === true;
+    };
+    const { allows, restrictions } = holdingsOf(user, roles, each.now);
+    const rest = { allows: allows.filter(({ member }) => !isInScope(member)), restrictions };
+    const refusal = refusalBy(() => requireCover(sides, rest, "the user holds", ALL_IS_GAINED));
+    const role = refusal?.gap?.claim.member?.role;
+    if (refusal) throw role ? refusal.or(`with rolegate:ResetCredentials for the role ${quote(role.id)}`) : refusal;
+  });
 }

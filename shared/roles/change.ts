@@ -1,9 +1,11 @@
+import { parametersOf } from "../acting/authorize.ts";
 import type { Change } from "../acting/commit.ts";
 import type { Context } from "../acting/context.ts";
 import { requireAdministrator } from "../acting/last-administrator.ts";
 import { releaseName } from "../acting/release-name.ts";
+import { mayUnmakeAdministrator } from "../guard/administrator.ts";
 import { isBoundless, sidesOf } from "../guard/grantor.ts";
-import { changesAccess, changesSeniors, guardRole } from "../guard/role.ts";
+import { changesAccess, changesSeniors, guardRole, isGuarded } from "../guard/role.ts";
 import { withShortExternalId } from "../model/external-id.ts";
 import { ROOT_ORGANIZATION } from "../model/organization.ts";
 import type { Role } from "../model/role.ts";
@@ -22,13 +24,14 @@ export async function guardedRoleChange(
   const change = { number, before: graph.with(number, before), after: graph.with(number, after) };
   const writes = [...roleWrites(policy, number, before, after), ...(await releaseName(context, before, after))];
 
-  if (changesAccess(change)) {
-    if (!sidesOf(actor).every(isBoundless)) {
-      const seniors = before && changesSeniors(change) ? (await policy.hierarchy()).upwardsFrom([number]).slice(1) : [];
-      await policy.load(seniors);
-      guardRole(actor, change, seniors);
-    }
-    if (before && organizationId === ROOT_ORGANIZATION) writes.push(await requireAdministrator(context, change.after));
+  if (isGuarded(change) && !sidesOf(actor).every(isBoundless)) {
+    const concernsSeniors = before && (!after || changesSeniors(change));
+    const seniors = concernsSeniors ? (await policy.hierarchy()).upwardsFrom([number]).slice(1) : [];
+    if (changesSeniors(change)) await policy.load(seniors);
+    guardRole(actor, change, seniors, parametersOf(context, {}));
+  }
+  if (before && organizationId === ROOT_ORGANIZATION && changesAccess(change) && mayUnmakeAdministrator(change)) {
+    writes.push(await requireAdministrator(context, change.after));
   }
 
   const forAudit = (state: Role | undefined): object | undefined =>

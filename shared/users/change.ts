@@ -1,14 +1,14 @@
 import { isDeepStrictEqual } from "node:util";
 import { parametersOf } from "../acting/authorize.ts";
 import type { Change } from "../acting/commit.ts";
-import type { Context } from "../acting/context.ts";
+import { type Context, isCaller } from "../acting/context.ts";
 import { requireAdministrator } from "../acting/last-administrator.ts";
 import { releaseName } from "../acting/release-name.ts";
 import type { RoleGraph } from "../engine/role-graph.ts";
 import { toSubject } from "../engine/subject.ts";
 import { isAdministrator } from "../guard/administrator.ts";
 import { isUserRevocation } from "../guard/revocation.ts";
-import { guardUser } from "../guard/user.ts";
+import { guardManagement, guardReset, guardUser } from "../guard/user.ts";
 import { changesOutsideName } from "../issuers/guard.ts";
 import { admits } from "../model/address.ts";
 import { withShortExternalId } from "../model/external-id.ts";
@@ -27,6 +27,8 @@ export interface UserStep {
   before: User | undefined;
   after: User | undefined;
   passwordHash?: string;
+  /** It sets a temporary password, or sets or removes the second factor, and changes nothing else. */
+  isReset?: true;
 }
 
 /** `roles` must have those of both states loaded. */
@@ -58,13 +60,25 @@ async function keepAdministrator(context: Context, { before, after }: UserStep, 
   return [policyIsCurrent(policy), ...(stays ? [] : [await requireAdministrator(context, roles, before)])];
 }
 
-/** Passes a write through the grant guard and the rule of the last administrator. */
-export async function guardedUserChange(context: Context, step: UserStep): Promise<Change> {
+function rolesOf({ policy }: Context, ...users: (User | undefined)[]): Promise<RoleGraph> {
+  return policy.load(users.flatMap((each) => each?.assignments.map(({ role }) => role) ?? []));
+}
+
+/** Throws unless the caller could change the fields by which this user is found. */
+export async function requireCoverOfUser(context: Context, user: User): Promise<void> {
+  const parameters = parametersOf(context, asTarget(user));
+  guardManagement(context.actor, { user, roles: await rolesOf(context, user), parameters });
+}
+
+/** Throws unless the caller's denies and the grant guard let the write through. It stores nothing. */
+export async function guardUserStep(context: Context, step: UserStep): Promise<void> {
   const { user, before, after } = step;
-  const roles = await context.policy.load(
-    [before, after].flatMap((each) => each?.assignments.map(({ role }) => role) ?? []),
-  );
+  const roles = await rolesOf(context, before, after);
   if (after) refuseDeniedParts(context, before, after, roles);
+  // Under both names, or a renaming would bring the user into the scope of a delegation in the same write.
+  const parameters = [before ?? user, user].flatMap((each) => [...parametersOf(context, asTarget(each))]);
+  if (step.isReset) return guardReset(context.actor, { user, roles, parameters });
+
   // Changing what a password is good for, or what it needs beside it, counts as setting it.
   const changesUse = before && after && before.mustChangePassword !== after.mustChangePassword;
   const setsPassword =
@@ -72,8 +86,14 @@ export async function guardedUserChange(context: Context, step: UserStep): Promi
     changesUse === true ||
     changesFactor(before, after) ||
     (await changesOutsideName(context.store, before, after));
-  guardUser(context.actor, { before, after, setsPassword, roles, parameters: parametersOf(context, asTarget(user)) });
+  guardUser(context.actor, { before, after, setsPassword, roles, parameters, isSelf: isCaller(context, before) });
+}
+
+/** Passes a write through the grant guard and the rule of the last administrator. */
+export async function guardedUserChange(context: Context, step: UserStep): Promise<Change> {
+  await guardUserStep(context, step);
+  const roles = await rolesOf(context, step.before, step.after);
   const change = userChange(step, roles);
-  const released = await releaseName(context, before, after);
+  const released = await releaseName(context, step.before, step.after);
   return { ...change, writes: [...change.writes, ...released, ...(await keepAdministrator(context, step, roles))] };
 }

@@ -1,8 +1,11 @@
 import { refuseIfDenied, type Target } from "../acting/authorize.ts";
 import type { Context } from "../acting/context.ts";
 import type { RoleGraph } from "../engine/role-graph.ts";
+import { guardRenamedUser } from "../guard/renaming.ts";
+import { assignmentsBeyond } from "../guard/revocation.ts";
 import type { PartOfPutUser } from "../model/permission.ts";
 import { type Assignment, setsPassword, type User, type UserDraft } from "../model/user.ts";
+import { exceeds, isValidAt } from "../model/validity.ts";
 import { asTarget } from "./find.ts";
 import { changesFactor, SETS_FACTOR } from "./second-factor.ts";
 
@@ -18,32 +21,41 @@ export function settingsIn(draft: UserDraft, before?: User): Target {
   };
 }
 
-/** Whether `one` holds at some time at which `other` does not. */
-function exceeds(one: Assignment, other: Assignment | undefined): boolean {
-  if (!other) return true;
-  const [from, to] = [one.validFrom ?? -Infinity, one.validTo ?? Infinity];
-  return from < (other.validFrom ?? -Infinity) || to > (other.validTo ?? Infinity);
+/** A validity that is cut short is a suspension, at once or later. One that is renewed lifts one. */
+function refuseDeniedStatus(context: Context, before: User, after: User): void {
+  const target = asTarget(after);
+  const refuse = (part: PartOfPutUser, status: User["status"]): void => {
+    refuseIfDenied(context, part, target);
+    refuseIfDenied(context, "PutUser", { ...target, status });
+  };
+  if ((before.status === "active") !== (after.status === "active")) {
+    refuse(after.status === "active" ? "UnsuspendUser" : "SuspendUser", after.status);
+  }
+  if (
+    exceeds({ ...before, validFrom: Math.max(before.validFrom ?? context.now, context.now) }, after) &&
+    !hasEnded(before, context.now)
+  ) {
+    refuse("SuspendUser", "inactive");
+  }
+  if (!isValidAt(before, context.now) && exceeds(after, before) && !hasEnded(after, context.now)) {
+    refuse("UnsuspendUser", "active");
+  }
+}
+
+function hasEnded({ validTo }: User, now: number): boolean {
+  return validTo !== null && validTo <= now;
 }
 
 /** Throws if the write amounts to something that the caller is denied by its own name. */
 export function refuseDeniedParts(context: Context, before: User | undefined, after: User, roles: RoleGraph): void {
   const target = asTarget(after);
-  if (before && (before.status === "active") !== (after.status === "active")) {
-    refuseIfDenied(context, after.status === "active" ? "UnsuspendUser" : "SuspendUser", target);
-  }
+  if (before && before.username !== after.username) guardRenamedUser(context.actor, before.username, after.username);
+  if (before) refuseDeniedStatus(context, before, after);
   if (changesFactor(before, after)) refuseIfDenied(context, "PostUserTotpReset", { ...target, ...SETS_FACTOR });
   const refuseExcess = (part: PartOfPutUser, more: Assignment[], less: Assignment[]): void => {
-    for (const assignment of more) {
+    for (const assignment of assignmentsBeyond(more, less)) {
       const role = roles.role(assignment.role);
-      if (
-        role &&
-        exceeds(
-          assignment,
-          less.find((each) => each.role === role.number),
-        )
-      ) {
-        refuseIfDenied(context, part, { ...target, roleId: role.id });
-      }
+      if (role) refuseIfDenied(context, part, { ...target, roleId: role.id });
     }
   };
   refuseExcess("AddUserRole", after.assignments, before?.assignments ?? []);

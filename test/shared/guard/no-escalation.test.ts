@@ -3,7 +3,7 @@ import { decide } from "../../../shared/engine/decide.ts";
 import { toRequest } from "../../../shared/engine/request.ts";
 import { toKeySubject, toSubject } from "../../../shared/engine/subject.ts";
 import { guardApiKey } from "../../../shared/guard/api-key.ts";
-import { GuardError } from "../../../shared/guard/change.ts";
+import { GuardError } from "../../../shared/guard/refusal.ts";
 import { changesAccess, changesSeniors, guardRole } from "../../../shared/guard/role.ts";
 import { guardUser } from "../../../shared/guard/user.ts";
 import { admits, parseAddress, toAddressList } from "../../../shared/model/address.ts";
@@ -55,7 +55,13 @@ const caller = fc.record({
   key: fc.oneof({ arbitrary: fc.constant(undefined), weight: 2 }, { arbitrary: key, weight: 1 }),
 });
 
-const grantorOf = ({ user, key }, graph) => ({ subject: toSubject(user, graph), key, address: HERE, now: NOW });
+const grantorOf = ({ user, key }, graph) => ({
+  subject: toSubject(user, graph),
+  key,
+  address: HERE,
+  now: NOW,
+  organizations: { own: "root", actedIn: "root" },
+});
 
 /**
  * `describeWrite` gives the guard's call, what the caller can do, and each target's abilities before and after.

@@ -1,0 +1,73 @@
+import { decide, gateOf } from "../engine/decide.ts";
+import { type AccessRequest, type Parameters, toRequest } from "../engine/request.ts";
+import { scopeMatches } from "../engine/rule.ts";
+import type { Match } from "../engine/rule-list.ts";
+import { rulesFor, type Subject, toKeySubject } from "../engine/subject.ts";
+import { canonicalAction } from "../engine/vocabulary.ts";
+import type { Delegation } from "../model/permission.ts";
+import { foldCase } from "../text.ts";
+import { isUnrestricted } from "./cover.ts";
+import { type Grantor, sidesOf } from "./grantor.ts";
+
+/** What one of the permissions that lift the guard lets the caller do with one target. */
+export interface Mandate {
+  /** An entry of the caller's spells the permission out, in whatever scope. */
+  isNamed: boolean;
+  allows(roleId?: string): boolean;
+  allowsSomeRole(): boolean;
+  denies(roleId: string): boolean;
+}
+
+function allowsByName(subject: Subject, action: string, time: number): Match[] {
+  return rulesFor(subject, action, time).filter(
+    ({ denies, entry }) => !denies && entry.permissions.some((permission) => canonicalAction(permission) === action),
+  );
+}
+
+/**
+ * The permission must be spelled out: if `*` or a default policy gave it, anybody with "everything but X" could assign
+ * a role that has X. Of a user and their key, one may hold everything instead.
+ */
+export function mandateOf(grantor: Grantor, permission: Delegation, target: Parameters): Mandate {
+  const { subject, key, address, now, organizations } = grantor;
+  const action = canonicalAction(permission);
+  const sides = [subject, ...(key?.acl ? [toKeySubject(subject.user, key.acl)] : [])];
+  const named = sides.map((side) => allowsByName(side, action, now));
+  const isNamed = named.some((matches) => matches.length > 0);
+  const unrestricted = isNamed ? sidesOf(grantor).map(isUnrestricted) : [];
+
+  // HEXONET's ROLEID is a username, and must not pass for the id of a role.
+  const parameters = [...target].filter(([name]) => foldCase(name) !== "roleid");
+  const requestFor = (roleId?: string): AccessRequest =>
+    toRequest({ action, parameters: [...parameters, ["roleId", roleId]], address, time: now }, organizations.own);
+
+  const allows = (roleId?: string): boolean => {
+    if (!isNamed) return false;
+    const request = requestFor(roleId);
+    const byName = sides.map(
+      (side, at) =>
+        named[at]?.some((match) => scopeMatches(match, request, side.user) && !gateOf(match, side, request)) &&
+        decide(side, request).allowed,
+    );
+    return byName.includes(true) && byName.every((isAllowed, at) => isAllowed || unrestricted[at]);
+  };
+
+  // Taken as text, a pattern is one of the ids that it matches.
+  const someRoleIds = (): string[] =>
+    named
+      .flat()
+      .flatMap(({ entry }) => Object.entries(entry.scope))
+      .flatMap(([name, values]) => (foldCase(name) === "roleid" ? values : []));
+  return {
+    isNamed,
+    allows,
+    allowsSomeRole: () => ["*", ...new Set(someRoleIds())].some(allows),
+    denies: (roleId) => sides.some((side) => decide(side, requestFor(roleId)).reason === "denied-by-entry"),
+  };
+}
+
+/** Whether the caller may suspend or delete this user, and end their keys. A deny on one of their roles shields them. */
+export function mayOffboard(grantor: Grantor, user: Parameters, roleIds: readonly string[]): boolean {
+  const { allows, denies } = mandateOf(grantor, "rolegate:Offboard", user);
+  return allows() && !roleIds.some(denies);
+}

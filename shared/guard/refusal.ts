@@ -1,0 +1,88 @@
+import { pathTo } from "../engine/closure.ts";
+import { DirectoryError, quote } from "../errors.ts";
+import type { Gap } from "./cover.ts";
+import type { Grantor } from "./grantor.ts";
+import { type Claim, DEFAULT_POLICY_RULES } from "./holdings.ts";
+
+interface Advice {
+  gap?: Gap;
+  /** What would let the write through. Each completes "It would pass …". */
+  remedies?: string[];
+  /** The key's owner could make the write. */
+  isKeyTheCause?: boolean;
+}
+
+const KEY_IS_THE_CAUSE =
+  " The API key is the cause: its owner may do this, and its own ACL, expiry or addresses stop it.";
+
+/** The grant guard's refusal. */
+export class GuardError extends DirectoryError {
+  readonly gap: Gap | undefined;
+  readonly #problem: string;
+  readonly #advice: Advice;
+
+  constructor(problem: string, advice: Advice = {}) {
+    const { gap, remedies = [], isKeyTheCause } = advice;
+    const remedy = remedies.length > 0 ? ` It would pass ${remedies.join(", or ")}.` : "";
+    super("forbidden", `Refused by the grant guard: ${problem}.${isKeyTheCause ? KEY_IS_THE_CAUSE : ""}${remedy}`);
+    this.gap = gap;
+    this.#problem = problem;
+    this.#advice = advice;
+  }
+
+  /** The same refusal, with more ways out of it. */
+  or(...remedies: string[]): GuardError {
+    return new GuardError(this.#problem, {
+      ...this.#advice,
+      remedies: [...(this.#advice.remedies ?? []), ...remedies],
+    });
+  }
+
+  causedByKey(): GuardError {
+    return new GuardError(this.#problem, { ...this.#advice, isKeyTheCause: true });
+  }
+}
+
+/** The refusal that `guard` throws, if any. */
+export function refusalBy(guard: () => void): GuardError | undefined {
+  try {
+    guard();
+    return undefined;
+  } catch (error) {
+    if (error instanceof GuardError) return error;
+    throw error;
+  }
+}
+
+/** Runs `guard`. Its refusal says so if the write would have passed without the calling key's own limits. */
+export function blamingKey(grantor: Grantor, guard: (grantor: Grantor) => void): void {
+  const refusal = refusalBy(() => guard(grantor));
+  if (!refusal) return;
+  const { key } = grantor;
+  const isLimited = key && (key.acl !== null || key.expiresAt !== null || key.allowedIps !== null);
+  throw isLimited && !refusalBy(() => guard({ ...grantor, key: undefined })) ? refusal.causedByKey() : refusal;
+}
+
+export function describeClaim({ permission, rule, member }: Claim): string {
+  const scope = JSON.stringify(rule.entry.scope);
+  const entry = `${rule.denies ? "a deny" : "an"} entry with scope ${scope.length > 200 ? `${scope.slice(0, 200)}…` : scope}`;
+  const source = member ? `${entry} of the role ${pathTo(member).map(quote).join(" > ")}` : entry;
+  return `${quote(permission)} (${DEFAULT_POLICY_RULES.includes(rule) ? "the default policy" : source})`;
+}
+
+/** `lead` starts the sentence that names what is not covered. */
+export function refusalFor(gap: Gap, lead: string, isKey: boolean): GuardError {
+  const [who, lacks] = isKey ? ["the API key", "the API key does not hold"] : ["you", "you do not hold"];
+  const [cause, remedy] = {
+    "not-held": [`which ${lacks} in that scope`, `if ${who} held it`],
+    restricted: [
+      `which a deny or a required parameter limits for ${who}`,
+      gap.claim.rule.denies ? `if ${who} held it without that limit` : "if the same limit stood in the same ACL",
+    ],
+    "beyond-reach": [
+      `at times or from addresses at which ${lacks} it`,
+      `if it had the same end and addresses as ${who}`,
+    ],
+  }[gap.cause];
+  return new GuardError(`${lead} ${describeClaim(gap.claim)}, ${cause}`, { gap, remedies: [remedy as string] });
+}

@@ -1,0 +1,36 @@
+import { matches } from "../engine/pattern.ts";
+import { DIRECTORY_ACTIONS, synonymOf } from "../engine/vocabulary.ts";
+import { foldCase } from "../text.ts";
+import { type Grantor, sidesOf } from "./grantor.ts";
+import type { Bound, Claim } from "./holdings.ts";
+import { blamingKey, describeClaim, GuardError } from "./refusal.ts";
+
+/** A deny of PostUser reserves a name, and shields nobody. */
+const ACTIONS_ON_USERS = DIRECTORY_ACTIONS.filter((action) => action !== "postuser");
+
+function takes({ patterns, ignoreCase }: Bound, value: string): boolean {
+  const text = value.normalize("NFC");
+  return patterns.some((pattern) => matches(pattern, ignoreCase ? foldCase(text) : text));
+}
+
+/** A deny that shields a user from the caller by name would be worth nothing if the caller could rename them first. */
+export function guardRenamedUser(grantor: Grantor, from: string, to: string): void {
+  const isElsewhere = (bound: Bound): boolean =>
+    ["organizationid", "subuser"].includes(bound.parameter) && !takes(bound, grantor.organizations.actedIn);
+  const isEscaped = ({ rule, actions, bounds }: Claim): boolean => {
+    const named = ACTIONS_ON_USERS.filter((action) => actions.some((pattern) => matches(pattern, action)));
+    const isUsername = ({ parameter }: Bound): boolean =>
+      named.some((action) => [parameter, synonymOf(parameter, action)].includes("username"));
+    const isLeft = (bound: Bound): boolean => isUsername(bound) && takes(bound, from) && !takes(bound, to);
+    return rule.denies && bounds.some(isLeft) && !bounds.some(isElsewhere);
+  };
+
+  blamingKey(grantor, (each) => {
+    const deny = sidesOf(each)
+      .flatMap(({ restrictions }) => restrictions)
+      .find(isEscaped);
+    if (!deny) return;
+    const problem = `the new name would take the user out of your deny of ${describeClaim(deny)}`;
+    throw new GuardError(problem, { remedies: ["for a caller without that deny"] });
+  });
+}

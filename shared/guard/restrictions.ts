@@ -1,0 +1,52 @@
+/** What it takes to lift a user's deny, or to lay one on them, where the caller need not cover the user. */
+import { namesDirectoryAction } from "../engine/vocabulary.ts";
+import { ALL_IS_GAINED, allowsOnlyOf, requireCover, restrictionsOnlyOf, stoppedBy } from "./change.ts";
+import { allowsUnder, restrictionsOn } from "./cover.ts";
+import type { Side } from "./grantor.ts";
+import type { Claim, Holdings } from "./holdings.ts";
+import { refusalBy } from "./refusal.ts";
+
+interface RestrictionChange {
+  before: Holdings;
+  after: Holdings;
+  /** It comes through a role that the caller may assign. */
+  isExempt(claim: Claim): boolean;
+}
+
+/** Those of `lifted` that leave together with the allows which they were there to limit. */
+function leavingWithAllows(lifted: Claim[], { before, after }: RestrictionChange, isSelf: boolean): Set<Claim> {
+  const rolesWithAllows = new Set(before.allows.map(({ assigned }) => assigned));
+  const isOwn = ({ assigned }: Claim): boolean => assigned === undefined;
+  const ofRoles = lifted.filter((claim) => !isOwn(claim) && rolesWithAllows.has(claim.assigned));
+  const own = isSelf ? [] : restrictionsOn(lifted.filter(isOwn), allowsOnlyOf(before, after).filter(isOwn));
+  return new Set([...ofRoles, ...own]);
+}
+
+/**
+ * A deny may be lifted by whoever holds what it denies. Anybody else may only drop it with the allows that it limits,
+ * and must cover what it still held back. A deny that stops nothing now is no exception: the allow could come next.
+ */
+export function guardLifting(sides: Side[], change: RestrictionChange, isSelf: boolean): void {
+  const { before, after, isExempt } = change;
+  const lifted = restrictionsOnlyOf(before, after).filter((claim) => !isExempt(claim));
+  const leaving = leavingWithAllows(lifted, change, isSelf);
+  const requireHolding = (claims: Claim[]): void =>
+    requireCover(sides, stoppedBy(claims, after), "the user would no longer be denied", ALL_IS_GAINED);
+
+  requireHolding(lifted.filter((claim) => !leaving.has(claim)));
+  if (!refusalBy(() => requireHolding([...leaving]))) return;
+  const freed = { ...after, allows: allowsUnder(after.allows, [...leaving]) };
+  requireCover(sides, freed, "a deny would no longer limit", ALL_IS_GAINED);
+}
+
+/** A role that denies one of the directory's own permissions could disarm an administrator, as a suspension would. */
+export function guardDisarming(sides: Side[], { before, after, isExempt }: RestrictionChange): void {
+  const concernsDirectory = ({ actions }: Claim): boolean => actions.some(namesDirectoryAction);
+  if (!restrictionsOnlyOf(after, before).some((claim) => isExempt(claim) && concernsDirectory(claim))) return;
+  const allows = before.allows.filter((claim) => !isExempt(claim) && concernsDirectory(claim));
+  requireCover(
+    sides,
+    { ...before, allows },
+    "a deny of the directory's own permissions would fall on a user who holds",
+  );
+}
