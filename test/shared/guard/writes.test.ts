@@ -1,13 +1,11 @@
+import { expectRefused } from "../../support/refusals.ts";
 import { allow, deny, ok, PASSWORD, unique, useService } from "../../support/service.ts";
 
 const app = useService();
 const MANAGE = ["Get*", "Post*", "Put*", "Delete*"];
 const mayRefund = async (user) => (await app.admin.check(user.id, "Refund")).decision;
 
-async function expectRefused(write, cause = /grant guard/) {
-  const reply = await app.storingNothing(write);
-  expect([reply.status, reply.body.detail]).toEqual([403, expect.stringMatching(cause)]);
-}
+const refused = (write, cause) => expectRefused(app, write, cause);
 
 describe("a help desk without Refund", () => {
   const the = {};
@@ -67,21 +65,21 @@ describe("a help desk without Refund", () => {
     ["a holder's validity", change("users", "expired", () => ({ validTo: null }))],
     ["a holder's addresses", change("users", "fenced", () => ({ allowedIps: null }))],
     ["an ended assignment", change("users", "ended", () => ({ roleWindows: {} }))],
-  ])("cannot hand it out through %s", (_, write) => expectRefused(write, /grant guard.*"(refund|Re\*|\*)"/i));
+  ])("cannot hand it out through %s", (_, write) => refused(write, /grant guard.*"(refund|Re\*|\*)"/i));
 
   test("is told which entry it does not cover", () =>
-    expectRefused(
+    refused(
       newUser(() => ({ roleIds: [the.refunder.id] })),
       /"Refund" \(an entry with scope \{\} of the role "refunder"\)/,
     ));
 
   test("cannot raise a level above its own", () =>
-    expectRefused(
+    refused(
       newUser(() => ({ level: 400 })),
       /level 400/,
     ));
 
-  test("cannot delete somebody who holds more", () => expectRefused(() => the.desk.delete(`/users/${the.holder.id}`)));
+  test("cannot delete somebody who holds more", () => refused(() => the.desk.delete(`/users/${the.holder.id}`)));
 
   test("may hand out what it holds, and correct a holder's name", async () => {
     const user = await app.user({ roleIds: [the.reader.id], password: PASSWORD }, the.desk);
@@ -121,23 +119,23 @@ test.each([
 test("a grant may not outlast the caller's own", async () => {
   const validTo = "2040-01-01T00:00:00Z";
   const { client } = await app.member({ permissions: ["PostUser", "Read"], validTo });
-  await expectRefused(() => client.post("/users", { username: "lasting", permissions: ["Read"] }), /at times/);
+  await refused(() => client.post("/users", { username: "lasting", permissions: ["Read"] }), /at times/);
   expect((await app.user({ permissions: ["Read"], validTo }, client)).validTo).toBe(validTo);
 });
 
 test("an administrator's narrow key hands out only what the key holds", async () => {
   const key = ok(await app.admin.post("/api-keys", { description: "", acl: [allow([...MANAGE, "Read"])] }));
   const client = app.as(key.secretKey);
-  await expectRefused(() => client.post("/users", { username: "wide", permissions: ["Refund"] }));
-  await expectRefused(() => client.post("/api-keys", { description: "" }));
-  await expectRefused(() => client.change(`/api-keys/${key.id}`, { acl: null }));
+  await refused(() => client.post("/users", { username: "wide", permissions: ["Refund"] }));
+  await refused(() => client.post("/api-keys", { description: "" }));
+  await refused(() => client.change(`/api-keys/${key.id}`, { acl: null }));
   expect((await app.user({ permissions: ["Read"] }, client)).computedPermissions).toEqual(["Read"]);
 });
 
 test("the guard holds in an organization below the caller's", async () => {
   const { id } = await app.organization();
   const { client } = await app.member({ permissions: MANAGE });
-  await expectRefused(() => client.in(id).post("/users", { username: "boss", roleIds: ["account-administrator"] }));
+  await refused(() => client.in(id).post("/users", { username: "boss", roleIds: ["account-administrator"] }));
 });
 
 describe("AssignRole", () => {
@@ -161,18 +159,18 @@ describe("AssignRole", () => {
 
   test("reaches no other role, no edit of the role and no holder's credentials", async () => {
     const holder = await app.user({ roleIds: [the.role.id] });
-    await expectRefused(() => the.desk.change(`/users/${holder.id}`, { roleIds: [the.other.id] }));
-    await expectRefused(() => the.desk.change(`/roles/${the.role.id}`, { acl: [allow(["Refund", "More"])] }));
-    await expectRefused(() => the.desk.change(`/users/${holder.id}`, { password: PASSWORD }));
-    await expectRefused(() => the.desk.post("/api-keys", { description: "", userId: holder.id }));
+    await refused(() => the.desk.change(`/users/${holder.id}`, { roleIds: [the.other.id] }));
+    await refused(() => the.desk.change(`/roles/${the.role.id}`, { acl: [allow(["Refund", "More"])] }));
+    await refused(() => the.desk.change(`/users/${holder.id}`, { password: PASSWORD }));
+    await refused(() => the.desk.post("/api-keys", { description: "", userId: holder.id }));
   });
 
   test.each([{ permissions: ["*"] }, { defaultPolicy: "allow" }])(
     "does not follow from %j with a deny",
     async (all) => {
       const { client } = await app.member({ ...all, acl: [deny("Refund")] });
-      await expectRefused(() => client.post("/users", { username: "by-role", roleIds: [the.role.id] }));
-      await expectRefused(() => client.post("/users", { username: "by-proxy", permissions: ["AssignRole"] }));
+      await refused(() => client.post("/users", { username: "by-role", roleIds: [the.role.id] }));
+      await refused(() => client.post("/users", { username: "by-proxy", permissions: ["AssignRole"] }));
     },
   );
 });
