@@ -9,6 +9,8 @@ export const LIMITS = {
   scopeKeysPerEntry: 32,
   valuesPerScopeKey: 1_000,
   addressesPerList: 200,
+  /** The grant guard's work for one write: a second or two, and well under 512 MB. */
+  guardSteps: 30_000_000,
   organizationDepth: 16,
   evaluationsPerCall: 100,
   valuesPerCheck: 1_000,

@@ -20,6 +20,11 @@ export class ActionIndex<Item> {
     else this.#exact.set(head, [item]);
   }
 
+  /** These are tried one by one. */
+  get wildcardCount(): number {
+    return this.#wildcards?.length ?? 0;
+  }
+
   find(action: string): readonly Item[] {
     const exact = this.#exact?.get(action) ?? NONE;
     if (!this.#wildcards) return exact;

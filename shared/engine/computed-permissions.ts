@@ -1,8 +1,30 @@
 import { isValidAt } from "../model/validity.ts";
 import { foldCase } from "../text.ts";
-import { includes } from "./pattern.ts";
+import type { Pattern } from "./pattern.ts";
+import { toPatternSet } from "./pattern-index.ts";
+import type { Rule } from "./rule.ts";
 import type { Subject } from "./subject.ts";
 import { actionPatterns } from "./vocabulary.ts";
+
+/** A user can give themselves any denies, and this summary is in the reply to their suspension. */
+const STEPS_FOR_INNER_WILDCARDS = 2_000_000;
+
+/** Denies with a wildcard in the middle may have to be tried one by one. Past their share of steps they are left out. */
+function denialTest(denied: Pattern[]): (action: Pattern) => boolean {
+  let steps = 0;
+  const plain = toPatternSet(
+    denied.filter((pattern) => pattern.length <= 2),
+    () => {},
+  );
+  const inner = toPatternSet(
+    denied.filter((pattern) => pattern.length > 2),
+    (count) => {
+      steps += count;
+    },
+  );
+  return (action) =>
+    plain.someIncluding(action, Boolean) || (steps < STEPS_FOR_INNER_WILDCARDS && inner.someIncluding(action, Boolean));
+}
 
 /**
  * The permissions that the subject's allows name at `time`, less those denied outright. A summary for people:
@@ -11,8 +33,10 @@ import { actionPatterns } from "./vocabulary.ts";
 export function computedPermissions(subject: Subject, time: number): string[] {
   const { user, own } = subject;
   const current = subject.held.filter(({ validity }) => isValidAt(validity, time)).map(({ closure }) => closure);
-  const rulesOf = (closures: typeof current): typeof own.rules =>
-    own.rules.concat(closures.flatMap(({ members }) => members.flatMap(({ acl }) => acl.rules)));
+  const rulesOf = (closures: typeof current): Rule[] => {
+    const acls = new Set([own, ...closures.flatMap(({ members }) => members.map(({ acl }) => acl))]);
+    return [...acls].flatMap(({ rules }) => rules);
+  };
 
   const denied = rulesOf(current)
     .filter((rule) => rule.denies && rule.conditions.length === 0)
@@ -25,7 +49,7 @@ export function computedPermissions(subject: Subject, time: number): string[] {
   const distinct = new Map<string, string>();
   for (const permission of named)
     if (!distinct.has(foldCase(permission))) distinct.set(foldCase(permission), permission);
-  const isDenied = (permission: string): boolean =>
-    denied.length > 0 && actionPatterns(permission).every((action) => denied.some((deny) => includes(deny, action)));
-  return [...distinct.values()].filter((permission) => !isDenied(permission));
+  if (denied.length === 0) return [...distinct.values()];
+  const isDenied = denialTest(denied);
+  return [...distinct.values()].filter((permission) => !actionPatterns(permission).every(isDenied));
 }

@@ -1,13 +1,15 @@
+import { getOrAdd, memoize } from "../memoize.ts";
 import { EVERYTHING } from "../model/entries.ts";
+import type { Entry } from "../model/entry.ts";
 import { isValidAt } from "../model/validity.ts";
 import { foldCase } from "../text.ts";
 import { pathTo } from "./closure.ts";
 import { type Decision, decide } from "./decide.ts";
-import { overlaps } from "./pattern.ts";
+import { PatternIndex } from "./pattern-index.ts";
 import { type Question, toRequest } from "./request.ts";
 import { compileRule, type Rule, scopeMatches } from "./rule.ts";
-import type { Subject } from "./subject.ts";
-import { actionPatterns } from "./vocabulary.ts";
+import { rulesFor, type Subject } from "./subject.ts";
+import { actionPatterns, canonicalAction, namesDirectoryAction } from "./vocabulary.ts";
 
 /** A rule that counts for a user, and where it comes from. */
 export interface EffectiveRule {
@@ -58,45 +60,70 @@ export interface AllowedAction {
   decision: Decision;
 }
 
+/** The directory's own actions each read parameters in their own way. All others read them alike. */
+function readingOf(name: string): string {
+  const action = canonicalAction(name);
+  return namesDirectoryAction([action]) ? action : "";
+}
+
+/** Gives, for a pattern, those of `names` that share an action with it, in their order. */
+function overlapsAmong(names: string[]): (pattern: string) => string[] {
+  const index = new PatternIndex<number[]>(() => {});
+  for (const [at, name] of names.entries()) {
+    for (const pattern of actionPatterns(name)) index.getOrAdd(pattern, () => []).push(at);
+  }
+  return (pattern) => {
+    const found = new Set<number>();
+    for (const each of actionPatterns(pattern)) {
+      index.someOverlapping(each, (places) => {
+        for (const at of places) found.add(at);
+        return false;
+      });
+    }
+    return [...found].sort((one, other) => one - other).map((at) => names[at] as string);
+  };
+}
+
 /** What the subject may do with these parameters, ordered by name. */
 export function allowedActions(
   subject: Subject,
   question: Omit<Question, "action">,
   organizationId: string,
 ): AllowedAction[] {
-  const rules = effectiveRules(subject, question.time).map(({ rule }) => rule);
-  const requestFor = (action: string) => toRequest({ ...question, action }, organizationId);
-  const named = (denies: boolean | undefined): [string, Rule][] =>
-    rules
-      .filter((rule) => denies === undefined || rule.denies === denies)
-      .flatMap((rule) => rule.entry.permissions.map((name): [string, Rule] => [name, rule]));
+  const rules = [...new Set(effectiveRules(subject, question.time).map(({ rule }) => rule))];
+  const requestFor = memoize((action: string) => toRequest({ ...question, action }, organizationId));
 
-  const refused = named(undefined)
-    .filter(([, rule]) => rule.denies || rule.required.length > 0)
-    .filter(([name, rule]) => {
-      const request = requestFor(name);
-      return (
-        rule.required.some((each) => !request.parameters.has(each)) ||
-        (rule.denies && scopeMatches(rule, request, subject.user))
-      );
-    })
-    .map(([name]) => ({ name, patterns: actionPatterns(name) }));
+  const refused = rules
+    .filter((rule) => rule.denies || rule.required.length > 0)
+    .flatMap((rule) => {
+      const refuses = memoize((reading: string): boolean => {
+        const request = requestFor(reading);
+        return (
+          rule.required.some((each) => !request.parameters.has(each)) ||
+          (rule.denies && scopeMatches(rule, request, subject.user))
+        );
+      });
+      return rule.entry.permissions.filter((name) => refuses(readingOf(name)));
+    });
+  const refusedWithin = overlapsAmong([...new Set(refused)]);
 
-  const distinct = new Map(
-    named(false)
-      .reverse()
-      .map(([name]) => [foldCase(name), name]),
-  );
+  // Actions that the same entries name get the same decision, so a large scope is not matched for each of them.
+  let entryCount = 0;
+  const numberOf = memoize((_: Entry) => entryCount++);
+  const decisions = new Map<string, Decision>();
+  const decisionFor = (name: string): Decision => {
+    const [action, reading] = [canonicalAction(name), readingOf(name)];
+    const entries = rulesFor(subject, action, question.time).map(({ entry }) => numberOf(entry));
+    return getOrAdd(decisions, `${reading} ${entries}`, () => decide(subject, { ...requestFor(reading), action }));
+  };
+
+  const named = rules.filter((rule) => !rule.denies).flatMap((rule) => rule.entry.permissions);
+  const distinct = new Map(named.reverse().map((name) => [foldCase(name), name]));
   return [...distinct]
     .sort(([one], [other]) => (one < other ? -1 : 1))
     .flatMap(([, name]) => {
       // Asked as text, a pattern is matched only by those that include all of it.
-      const decision = decide(subject, requestFor(name));
-      if (!decision.allowed) return [];
-      const own = name.includes("*") ? actionPatterns(name) : [];
-      const within = refused.filter(({ patterns }) =>
-        patterns.some((pattern) => own.some((each) => overlaps(each, pattern))),
-      );
-      return [{ name, except: [...new Set(within.map((each) => each.name))], decision }];
+      const decision = decisionFor(name);
+      return decision.allowed ? [{ name, except: name.includes("*") ? refusedWithin(name) : [], decision }] : [];
     });
 }

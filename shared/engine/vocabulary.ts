@@ -27,6 +27,8 @@ const PERMISSION_OF_ALIAS = new Map(
   ),
 );
 
+const ALIAS_PAIRS = [...PERMISSION_OF_ALIAS];
+
 /** The one name under which the engine knows an action. */
 export function canonicalAction(action: string): string {
   const folded = foldCase(action);
@@ -35,23 +37,27 @@ export function canonicalAction(action: string): string {
 
 /** A canonical action, and its other names, folded. */
 export function namesOf(action: string): string[] {
-  return [action, ...[...PERMISSION_OF_ALIAS].flatMap(([alias, canonical]) => (canonical === action ? [alias] : []))];
+  return [action, ...ALIAS_PAIRS.flatMap(([alias, canonical]) => (canonical === action ? [alias] : []))];
 }
 
 /** The patterns that match the canonical names of all actions which `permission` names. */
 export function actionPatterns(permission: string): Pattern[] {
   if (!permission.includes("*")) return [[canonicalAction(permission)]];
   const pattern = parsePattern(foldCase(permission));
-  const byAlias = [...PERMISSION_OF_ALIAS]
-    .filter(([alias, canonical]) => matches(pattern, alias) && !matches(pattern, canonical))
-    .map(([, canonical]) => canonical);
+  const byAlias = ALIAS_PAIRS.filter(
+    ([alias, canonical]) => matches(pattern, alias) && !matches(pattern, canonical),
+  ).map(([, canonical]) => canonical);
+  if (byAlias.length === 0) return [pattern];
   return [pattern, ...[...new Set(byAlias)].map((canonical) => [canonical])];
 }
 
 export const DIRECTORY_ACTIONS: readonly string[] = DIRECTORY_PERMISSIONS.map(foldCase);
 
+const DIRECTORY_ACTION_SET = new Set(DIRECTORY_ACTIONS);
+
 /** Whether `pattern` matches one of the directory's own permissions. */
 export function namesDirectoryAction(pattern: Pattern): boolean {
+  if (pattern.length === 1) return DIRECTORY_ACTION_SET.has(pattern[0] as string);
   return DIRECTORY_ACTIONS.some((action) => matches(pattern, action));
 }
 

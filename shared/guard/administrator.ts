@@ -1,7 +1,6 @@
 import type { Subject } from "../engine/subject.ts";
 import type { Entry } from "../model/entry.ts";
-import { isEverything } from "./cover.ts";
-import { holdingsOfRole, holdingsOfSubject } from "./holdings.ts";
+import { hasRestrictions, holdingsOfSubject, isEverything, outlineOf } from "./holdings.ts";
 import type { RoleChange } from "./role.ts";
 
 export function allowsEverything(entries: readonly Entry[]): boolean {
@@ -13,7 +12,7 @@ export function allowsEverything(entries: readonly Entry[]): boolean {
 
 /** Whether the subject may do everything from now on, with no end, no deny to come and no role's address list. */
 export function isAdministrator(subject: Subject, now: number): boolean {
-  const { allows, restrictions } = holdingsOfSubject(subject, now);
+  const { allows, restrictions } = outlineOf(holdingsOfSubject(subject, now));
   const ownLists = subject.addresses ? 1 : 0;
   return (
     restrictions.length === 0 &&
@@ -33,6 +32,6 @@ export function mayUnmakeAdministrator({ number, before, after }: RoleChange): b
   const next = after.closure(number);
   return (
     before.closure(number)?.members.some(({ role }) => allowsEverything(role.acl)) === true ||
-    (next !== undefined && (next.addressLists.length > 0 || holdingsOfRole(next, 0).restrictions.length > 0))
+    (next !== undefined && (next.addressLists.length > 0 || hasRestrictions(next.members)))
   );
 }

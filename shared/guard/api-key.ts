@@ -2,9 +2,10 @@ import type { Parameters } from "../engine/request.ts";
 import { type Subject, toKeySubject } from "../engine/subject.ts";
 import { API_KEY_FIELD_CLASSES, guardedChanges } from "../model/field-classes.ts";
 import { guardChange, NOTHING, requireCover } from "./change.ts";
+import { isUnrestricted } from "./cover.ts";
 import { mayOffboard } from "./delegation.ts";
 import { type Grantor, keySide, sidesOf, userSide } from "./grantor.ts";
-import { type Holdings, holdingsOfSubject, throughKey } from "./holdings.ts";
+import { type Holdings, holdingsOfSubject, throughKey, withRestrictionsOf } from "./holdings.ts";
 import { onlyIn } from "./organizations.ts";
 import { blamingKey, refusalBy } from "./refusal.ts";
 import { isKeyRevocation } from "./revocation.ts";
@@ -22,19 +23,20 @@ function guardWrite(grantor: Grantor, { owner, ownedByCaller, before, after, par
   const { now, organizations } = grantor;
   const revokes = isKeyRevocation(before, after);
   const roleIds = owner.held.map(({ closure }) => closure.role.id);
-  if (revokes && mayOffboard(grantor, parameters, roleIds)) return;
+  const sides = ownedByCaller ? keySide(grantor, false) : sidesOf(grantor);
+  if (revokes && (sides.every(isUnrestricted) || mayOffboard(grantor, parameters, roleIds))) return;
 
   const ofOwner = holdingsOfSubject(owner, now);
   const holdingsOf = (key: Grantor["key"]): Holdings => {
     if (!key) return NOTHING;
     if (!key.acl) return throughKey(ofOwner, key, now);
-    const { allows, restrictions } = holdingsOfSubject(toKeySubject(owner.user, key.acl), now);
-    return throughKey({ allows, restrictions: [...restrictions, ...ofOwner.restrictions] }, key, now);
+    const ofKey = holdingsOfSubject(toKeySubject(owner.user, key.acl), now);
+    return throughKey(withRestrictionsOf(ofKey, ofOwner), key, now);
   };
   const change = () => ({ target: "the key", before: holdingsOf(before), after: holdingsOf(after), allIsNew: !before });
 
   if (!ownedByCaller) {
-    const refusal = refusalBy(() => requireCover(sidesOf(grantor), ofOwner, "the key's owner holds"));
+    const refusal = refusalBy(() => requireCover(sides, ofOwner, "the key's owner holds"));
     if (refusal) throw revokes ? refusal.or("with rolegate:Offboard for the key's owner") : refusal;
     // A key never outdoes its owner, so whatever else its ACL names is no reason to let it live.
     if (!revokes) guardChange(sidesOf(grantor, true), change());

@@ -1,52 +1,79 @@
 import { ANYTHING } from "../engine/pattern.ts";
-import { findGap, reaches } from "./cover.ts";
+import { NONE } from "../engine/rule.ts";
+import { getOrAdd, lazy, memoize } from "../memoize.ts";
+import { foldCase } from "../text.ts";
+import { oncePerWrite, spend, withinBudget } from "./budget.ts";
+import { findGap, isUnrestricted } from "./cover.ts";
 import { isBoundless, type Side } from "./grantor.ts";
-import { type Claim, type Holdings, meaningOf, spans } from "./holdings.ts";
-import { asHeldIn, viewsOf } from "./organizations.ts";
+import { type Bound, CLAIM_STEPS, type Claim, type Holdings, spans, withAllows } from "./holdings.ts";
+import { asHeldIn, oncePerEntry, viewsOf } from "./organizations.ts";
+import { reaches } from "./reach.ts";
 import { refusalFor } from "./refusal.ts";
+import { textOfScope } from "./scopes.ts";
 
 export const NOTHING: Holdings = { allows: [], restrictions: [] };
 
 export const ALL_IS_GAINED = (): boolean => true;
+
+const NOTHING_IS_GAINED = (): boolean => false;
+
+const asHolder = oncePerWrite((side: Side) => asHeldIn(side.organizations.own, side));
 
 /** Throws unless every side covers `target`. `lead` starts the sentence that names what is not covered. */
 export function requireCover(
   sides: Side[],
   target: Holdings,
   lead: string,
-  isGain: (claim: Claim) => boolean = () => false,
+  isGain: (claim: Claim) => boolean = NOTHING_IS_GAINED,
 ): void {
-  if (target.allows.length === 0) return;
-  for (const side of sides.filter((each) => !isBoundless(each))) {
-    const holder = asHeldIn(side.organizations.own, side);
-    for (const view of viewsOf(target, side.organizations)) {
-      const gap = findGap(holder, view, isGain);
-      if (gap) throw refusalFor(gap, lead, side.isKey);
+  const coversAll = isGain === NOTHING_IS_GAINED ? isUnrestricted : isBoundless;
+  withinBudget(() => {
+    for (const side of sides) {
+      if (coversAll(side) || target.allows.length === 0) continue;
+      for (const view of viewsOf(target, side.organizations)) {
+        const gap = findGap(asHolder(side), view, isGain);
+        if (gap) throw refusalFor(gap, lead, side.isKey);
+      }
     }
-  }
+  });
 }
 
-/** Finds, among `claims`, those that mean the same as a given one. */
-function twinsAmong(claims: Claim[]): (claim: Claim) => Claim[] {
-  const byMeaning = new Map<string, Claim[]>();
+/** Equal for entries that mean the same apart from their permissions, wherever they come from. */
+function meaningOf({ rule, bounds, boundsAsHeld }: Claim): string {
+  const written = rule.conditions.flatMap((each) => [each, { ...each, patterns: [...each.templates] }]);
+  spend(20 + rule.required.length);
+  return JSON.stringify([rule.denies, rule.required]) + textOfScope(written) + textOfScope(boundsAsHeld ?? bounds);
+}
+
+/** Gives the test of whether one of `claims` means the same as a given claim, and passes `test`. */
+function twinsAmong(claims: Claim[]): (claim: Claim, test: (twin: Claim) => boolean) => boolean {
+  const byMeaning = memoize((_: string) => new Map<string, Claim[]>());
+  const byPermission = oncePerEntry((claim) => byMeaning(meaningOf(claim)));
   for (const claim of claims) {
-    const twins = byMeaning.get(meaningOf(claim));
-    if (twins) twins.push(claim);
-    else byMeaning.set(meaningOf(claim), [claim]);
+    spend(8);
+    const twins = getOrAdd(byPermission(claim), foldCase(claim.permission), () => []);
+    const last = twins.at(-1);
+    // Twins from one ACL or role count at the same times and places, so one speaks for all.
+    if (last?.period !== claim.period || last.addressLists !== claim.addressLists) twins.push(claim);
   }
-  return (claim) => byMeaning.get(meaningOf(claim)) ?? [];
+  return (claim, test) => {
+    const twins = byPermission(claim).get(foldCase(claim.permission)) ?? [];
+    spend(4 + (twins.length >> 3));
+    return twins.some(test);
+  };
 }
 
 /** The restrictions of `one` that `other` does not have for all of their time. */
 export function restrictionsOnlyOf(one: Holdings, other: Holdings): Claim[] {
-  const kept = twinsAmong(other.restrictions);
-  return one.restrictions.filter((claim) => !kept(claim).some(({ period }) => spans(period, claim.period)));
+  if (one.restrictions.length === 0) return [];
+  const hasTwin = twinsAmong(other.restrictions);
+  return one.restrictions.filter((claim) => !hasTwin(claim, ({ period }) => spans(period, claim.period)));
 }
 
 /** The allows of `one` that `other` does not have at all. */
 export function allowsOnlyOf(one: Holdings, other: Holdings): Claim[] {
-  const kept = twinsAmong(other.allows);
-  return one.allows.filter((claim) => kept(claim).length === 0);
+  const hasTwin = twinsAmong(other.allows);
+  return one.allows.filter((claim) => !hasTwin(claim, () => true));
 }
 
 /**
@@ -54,17 +81,18 @@ export function allowsOnlyOf(one: Holdings, other: Holdings): Claim[] {
  * request if any one value matches, so the request's other values may be anything.
  */
 export function stoppedBy(restrictions: Claim[], remaining: Holdings): Holdings {
-  const allows = restrictions.map((claim) => {
-    const bounds = claim.bounds.map((bound) => ({ ...bound, patterns: [ANYTHING] }));
-    return { ...claim, bounds: claim.rule.required.length > 0 ? [] : bounds, addressLists: [] };
-  });
-  return { allows, restrictions: remaining.restrictions };
+  spend(CLAIM_STEPS * restrictions.length);
+  const boundsOf = oncePerEntry(({ rule, bounds }): Bound[] =>
+    rule.required.length > 0 ? [] : bounds.map((bound) => ({ ...bound, patterns: [ANYTHING] })),
+  );
+  const allows = restrictions.map((claim) => ({ ...claim, bounds: boundsOf(claim), addressLists: NONE }));
+  return withAllows(remaining, () => allows);
 }
 
 /** Picks the allows that let the target do something which it could not do before. */
 function gainsOver(before: Holdings, after: Holdings): (claim: Claim) => boolean {
-  const earlier = twinsAmong(restrictionsOnlyOf(before, after).length > 0 ? [] : before.allows);
-  return (claim) => !claim.dormant && !earlier(claim).some((old) => !old.dormant && reaches(old, claim));
+  const hadTwin = lazy(() => twinsAmong(restrictionsOnlyOf(before, after).length > 0 ? [] : before.allows));
+  return (claim) => !claim.dormant && !hadTwin()(claim, (old) => !old.dormant && reaches(old, claim));
 }
 
 interface Change {

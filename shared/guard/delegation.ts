@@ -4,10 +4,14 @@ import { scopeMatches } from "../engine/rule.ts";
 import type { Match } from "../engine/rule-list.ts";
 import { rulesFor, type Subject, toKeySubject } from "../engine/subject.ts";
 import { canonicalAction } from "../engine/vocabulary.ts";
+import { lazy, memoize } from "../memoize.ts";
+import type { Entry } from "../model/entry.ts";
 import type { Delegation } from "../model/permission.ts";
 import { foldCase } from "../text.ts";
+import { spend, withinBudget } from "./budget.ts";
 import { isUnrestricted } from "./cover.ts";
 import { type Grantor, sidesOf } from "./grantor.ts";
+import { sizeOf } from "./scopes.ts";
 
 /** What one of the permissions that lift the guard lets the caller do with one target. */
 export interface Mandate {
@@ -16,12 +20,23 @@ export interface Mandate {
   allows(roleId?: string): boolean;
   allowsSomeRole(): boolean;
   denies(roleId: string): boolean;
+  /** What one `allows` costs. It is for those to charge who ask about any number of roles. */
+  steps(): number;
 }
 
 function allowsByName(subject: Subject, action: string, time: number): Match[] {
-  return rulesFor(subject, action, time).filter(
-    ({ denies, entry }) => !denies && entry.permissions.some((permission) => canonicalAction(permission) === action),
+  const namesIt = memoize(({ permissions }: Entry) => permissions.some((each) => canonicalAction(each) === action));
+  return rulesFor(subject, action, time).filter(({ denies, entry }) => !denies && namesIt(entry));
+}
+
+/** The steps of one decision: finding the action's rules, and going through their scopes. */
+function stepsToDecide(subject: Subject, action: string, time: number): number {
+  const acls = [subject.own, ...subject.held.flatMap(({ closure }) => closure.members.map(({ acl }) => acl))];
+  const toFind = acls.reduce((sum, { index }) => sum + 1 + index.wildcardCount, 40);
+  const ofScope = memoize((conditions: Match["conditions"]) =>
+    conditions.reduce((sum, { patterns, templates }) => sum + (sizeOf(patterns) >> 2) + 8 * sizeOf(templates), 0),
   );
+  return rulesFor(subject, action, time).reduce((sum, { conditions }) => sum + ofScope(conditions) + 2, toFind);
 }
 
 /**
@@ -52,16 +67,29 @@ export function mandateOf(grantor: Grantor, permission: Delegation, target: Para
     return byName.includes(true) && byName.every((isAllowed, at) => isAllowed || unrestricted[at]);
   };
 
-  // Taken as text, a pattern is one of the ids that it matches.
-  const someRoleIds = (): string[] =>
-    named
-      .flat()
+  const steps = lazy(() => (isNamed ? sides.reduce((sum, side) => sum + stepsToDecide(side, action, now), 0) : 1));
+
+  const fitsTarget = (match: Match): boolean => {
+    const conditions = match.conditions.filter(({ parameter }) => parameter !== "roleid");
+    return scopeMatches({ conditions, denies: false }, { ...requestFor(), isElsewhere: false }, subject.user);
+  };
+  const allowsSomeRole = (): boolean => {
+    const matches = [...new Map(named.flat().map((match) => [match.entry, match])).values()];
+    if (!matches.some(fitsTarget)) return false;
+    // Taken as text, a pattern is one of the ids that it matches. Those of entries that fit are the likeliest.
+    const roleIds = [...matches.filter(fitsTarget), ...matches]
       .flatMap(({ entry }) => Object.entries(entry.scope))
       .flatMap(([name, values]) => (foldCase(name) === "roleid" ? values : []));
+    return ["*", ...new Set(roleIds)].some((roleId) => {
+      spend(steps());
+      return allows(roleId);
+    });
+  };
   return {
     isNamed,
     allows,
-    allowsSomeRole: () => ["*", ...new Set(someRoleIds())].some(allows),
+    steps,
+    allowsSomeRole: () => withinBudget(allowsSomeRole),
     denies: (roleId) => sides.some((side) => decide(side, requestFor(roleId)).reason === "denied-by-entry"),
   };
 }

@@ -1,9 +1,18 @@
 import { type Subject, toKeySubject } from "../engine/subject.ts";
+import { memoize } from "../memoize.ts";
 import { type Address, admits } from "../model/address.ts";
 import type { ApiKey } from "../model/api-key.ts";
 import { EVERYTHING } from "../model/entries.ts";
-import { isEverything } from "./cover.ts";
-import { type Holdings, holdingsOfSubject, throughKey } from "./holdings.ts";
+import { oncePerWrite } from "./budget.ts";
+import {
+  type Holdings,
+  holdingsOfSubject,
+  isEverything,
+  outlineOf,
+  type Reach,
+  throughKey,
+  withReach,
+} from "./holdings.ts";
 import type { Organizations } from "./organizations.ts";
 
 /** The caller of a write, as the grant guard sees it. */
@@ -22,21 +31,25 @@ export interface Side extends Holdings {
 }
 
 /** Only what `subject` could use at this moment, from this address. Its restrictions count whenever they apply. */
-function usableSide(subject: Subject, { address, now, organizations }: Grantor, isKey: boolean): Side {
-  const { allows, restrictions } = holdingsOfSubject(subject, now);
-  return {
-    allows: allows.filter(
-      ({ dormant, period, addressLists }) =>
-        !dormant && period.from <= now && addressLists.every((list) => admits(list, address)),
-    ),
-    restrictions,
-    isKey,
-    organizations,
-  };
+function usableHoldings(subject: Subject, { address, now }: Grantor): Holdings {
+  const isAdmitted = memoize((lists: Reach["addressLists"]) => lists.every((list) => admits(list, address)));
+  return withReach(holdingsOfSubject(subject, now), (allows) =>
+    allows.filter(({ dormant, period, addressLists }) => !dormant && period.from <= now && isAdmitted(addressLists)),
+  );
 }
 
+/** In place, since a copy would work out all that is held. */
+function toSide(holdings: Holdings, { organizations }: Grantor, isKey: boolean): Side {
+  return Object.assign(holdings, { isKey, organizations });
+}
+
+/** By subject, so that a second run without the key finds the first one's indexes. A write has one caller. */
+const keptSide = oncePerWrite((_: Subject): { side?: Side } => ({}));
+
 export function userSide(grantor: Grantor): Side {
-  return usableSide(grantor.subject, grantor, false);
+  const kept = keptSide(grantor.subject);
+  kept.side ??= toSide(usableHoldings(grantor.subject, grantor), grantor, false);
+  return kept.side;
 }
 
 /**
@@ -46,8 +59,8 @@ export function userSide(grantor: Grantor): Side {
 export function keySide(grantor: Grantor, handsOutCredential: boolean): Side[] {
   const { key, subject, now } = grantor;
   if (!key) return [];
-  const side = usableSide(toKeySubject(subject.user, key.acl ?? [EVERYTHING]), grantor, true);
-  return [handsOutCredential ? { ...side, ...throughKey(side, key, now) } : side];
+  const holdings = usableHoldings(toKeySubject(subject.user, key.acl ?? [EVERYTHING]), grantor);
+  return [toSide(handsOutCredential ? throughKey(holdings, key, now) : holdings, grantor, true)];
 }
 
 /** Each of these must cover the target. */
@@ -56,7 +69,8 @@ export function sidesOf(grantor: Grantor, handsOutCredential = false): Side[] {
 }
 
 /** Whether `side` covers any target at all. */
-export function isBoundless({ allows, restrictions }: Holdings): boolean {
+export function isBoundless(side: Holdings): boolean {
+  const { allows, restrictions } = outlineOf(side);
   return (
     restrictions.length === 0 &&
     allows.some(

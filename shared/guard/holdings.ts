@@ -1,14 +1,17 @@
-import { compileAcl } from "../engine/acl.ts";
+import { type CompiledAcl, compileAcl } from "../engine/acl.ts";
 import type { Closure, Member } from "../engine/closure.ts";
 import type { Pattern } from "../engine/pattern.ts";
 import { type Condition, patternsFor, type Rule } from "../engine/rule.ts";
 import type { Subject } from "../engine/subject.ts";
 import { actionPatterns } from "../engine/vocabulary.ts";
+import { lazy, memoize } from "../memoize.ts";
 import { type AddressList, type Network, toAddressList } from "../model/address.ts";
 import type { ApiKey } from "../model/api-key.ts";
 import { EVERYTHING, SUBJECT_VARIABLE } from "../model/entries.ts";
 import type { Validity } from "../model/validity.ts";
 import { foldCase } from "../text.ts";
+import { oncePerWrite, spend } from "./budget.ts";
+import { sizeOf } from "./scopes.ts";
 
 /** Start inclusive, end exclusive. */
 export interface Period {
@@ -42,14 +45,15 @@ export interface Claim extends Reach {
   dormant: boolean;
 }
 
-/** All that somebody may do from now on, in a form that can be compared. */
+/** All that somebody may do from now on, in a form that can be compared. Either list may be made on first use. */
 export interface Holdings {
   allows: Claim[];
   /** Denies, and entries that require a parameter. */
   restrictions: Claim[];
 }
 
-export const DEFAULT_POLICY_RULES = compileAcl([EVERYTHING]).rules;
+const DEFAULT_POLICY = compileAcl([EVERYTHING]);
+export const DEFAULT_POLICY_RULES = DEFAULT_POLICY.rules;
 
 export function intersect(one: Period, other: Period): Period {
   return { from: Math.max(one.from, other.from), to: Math.min(one.to, other.to) };
@@ -71,60 +75,173 @@ function listed(list: AddressList): Network[][] {
   return list ? [list] : [];
 }
 
-function toClaims(
-  rule: Rule,
-  bounds: Bound[],
-  place: Omit<Claim, "permission" | "actions" | "bounds" | "rule">,
-): Claim[] {
-  return rule.entry.permissions.map((permission) => ({
-    permission,
-    actions: actionPatterns(permission),
-    bounds,
-    rule,
-    ...place,
-  }));
+function isAnyAction(action: Pattern): boolean {
+  return action.length > 1 && action.every((piece) => piece === "");
 }
 
-function sortOut(claims: Claim[]): Holdings {
-  return {
-    allows: claims.filter(({ rule }) => !rule.denies),
-    restrictions: claims.filter(({ rule }) => rule.denies || rule.required.length > 0),
+export function isEverything({ actions, bounds }: Claim): boolean {
+  return bounds.length === 0 && actions.some(isAnyAction);
+}
+
+const isAllow = ({ denies }: Rule): boolean => !denies;
+const isRestriction = ({ denies, required }: Rule): boolean => denies || required.length > 0;
+
+const outlines = new WeakMap<Holdings, () => Holdings>();
+
+/**
+ * Enough of `holdings` to tell whether they have a restriction, and when and where they allow everything. It takes no
+ * steps, so those questions have an answer however much somebody holds.
+ */
+export function outlineOf(holdings: Holdings): Holdings {
+  return outlines.get(holdings)?.() ?? holdings;
+}
+
+function deferred(allows: () => Claim[], restrictions: () => Claim[], outline?: () => Holdings): Holdings {
+  const [getAllows, getRestrictions] = [lazy(allows), lazy(restrictions)];
+  const holdings = {
+    get allows(): Claim[] {
+      return getAllows();
+    },
+    get restrictions(): Claim[] {
+      return getRestrictions();
+    },
   };
+  if (outline) outlines.set(holdings, lazy(outline));
+  return holdings;
+}
+
+/** `holdings` with other allows, which are not worked out before they are needed. */
+export function withAllows(holdings: Holdings, change: (allows: Claim[]) => Claim[]): Holdings {
+  return deferred(
+    () => change(holdings.allows),
+    () => holdings.restrictions,
+  );
+}
+
+/** `holdings`, bound by the restrictions of `other` too. */
+export function withRestrictionsOf(holdings: Holdings, other: Holdings): Holdings {
+  return deferred(
+    () => holdings.allows,
+    () => [...holdings.restrictions, ...other.restrictions],
+  );
+}
+
+/** As `withAllows`, for a change that goes by nothing but when and where an allow counts, and so fits the outline too. */
+export function withReach(holdings: Holdings, change: (allows: Claim[]) => Claim[]): Holdings {
+  const changed = withAllows(holdings, change);
+  outlines.set(
+    changed,
+    lazy(() => withAllows(outlineOf(holdings), change)),
+  );
+  return changed;
+}
+
+/** ACLs that count at the same times and places: a user's own, or those of one assigned role and its juniors. */
+interface Source extends Pick<Claim, "period" | "addressLists" | "assigned" | "dormant"> {
+  members: readonly (Member | { acl: CompiledAcl })[];
+}
+
+type Named = Pick<Claim, "permission" | "actions">;
+
+function named(permission: string): Named {
+  return { permission, actions: actionPatterns(permission) };
+}
+
+const permissionsOf = oncePerWrite(({ entry }: Rule): Named[] =>
+  entry.permissions.map((permission) => {
+    spend((permission.includes("*") ? 30 : 10) + (permission.length >> 4));
+    return named(permission);
+  }),
+);
+
+function toClaim(source: Source, from: Source["members"][number], rule: Rule, bounds: Bound[], what: Named): Claim {
+  const { period, addressLists, assigned, dormant } = source;
+  const { permission, actions } = what;
+  const member = "role" in from ? from : undefined;
+  return { permission, actions, bounds, rule, period, addressLists, member, assigned, dormant };
+}
+
+/** What a claim costs to make or to copy, which is mostly its memory. */
+export const CLAIM_STEPS = 10;
+
+const outlineRules = new WeakMap<CompiledAcl, Record<keyof Holdings, Rule | undefined>>();
+
+function outlineRuleOf(acl: CompiledAcl, list: keyof Holdings): Rule | undefined {
+  const rules = outlineRules.get(acl) ?? {
+    allows: acl.rules.find((rule) => isAllow(rule) && rule.conditions.length === 0 && rule.actions.some(isAnyAction)),
+    restrictions: acl.rules.find((rule) => isRestriction(rule) && rule.actions.length > 0),
+  };
+  outlineRules.set(acl, rules);
+  return rules[list];
+}
+
+function holdingsOf(sources: Source[], boundsOf: (rule: Rule) => Bound[]): Holdings {
+  const claimsOf = (isWanted: (rule: Rule) => boolean): Claim[] => {
+    const claims: Claim[] = [];
+    for (const source of sources) {
+      for (const member of source.members) {
+        spend(1 + (member.acl.rules.length >> 1));
+        for (const rule of member.acl.rules.filter(isWanted)) {
+          spend(2 + CLAIM_STEPS * rule.entry.permissions.length);
+          const bounds = boundsOf(rule);
+          for (const what of permissionsOf(rule)) claims.push(toClaim(source, member, rule, bounds, what));
+        }
+      }
+    }
+    return claims;
+  };
+  const firstOfEach = (list: keyof Holdings): Claim[] =>
+    sources.flatMap((source) => {
+      const member = source.members.find(({ acl }) => outlineRuleOf(acl, list));
+      const rule = member && outlineRuleOf(member.acl, list);
+      return member && rule ? [toClaim(source, member, rule, [], named("*"))] : [];
+    });
+  return deferred(
+    () => claimsOf(isAllow),
+    () => (sources.some(({ members }) => hasRestrictions(members)) ? claimsOf(isRestriction) : []),
+    () => ({ allows: firstOfEach("allows"), restrictions: firstOfEach("restrictions") }),
+  );
+}
+
+export function hasRestrictions(members: Source["members"]): boolean {
+  return members.some(({ acl }) => outlineRuleOf(acl, "restrictions"));
+}
+
+function spendOnCondition({ patterns, templates }: Condition): void {
+  spend(6 + (templates.length > 0 ? patterns.length + 8 * sizeOf(templates) : 0));
 }
 
 export function holdingsOfSubject(subject: Subject, now: number): Holdings {
   const { user, addresses, own } = subject;
   const life = fromNow(user, now);
   const asleep = user.status !== "active" || isEmpty(life);
-  const claimsOf = (rules: Rule[], period: Period, closure?: Closure, member?: Member): Claim[] =>
-    rules.flatMap((rule) =>
-      toClaims(
-        rule,
-        rule.conditions.map((condition) => ({
-          parameter: condition.parameter,
-          ignoreCase: condition.ignoreCase,
-          patterns: patternsFor(condition, user),
-        })),
-        {
-          period,
-          addressLists: [...listed(addresses), ...(closure?.addressLists ?? [])],
-          member,
-          assigned: closure?.role.number,
-          dormant: asleep || user.level < (closure?.role.requiredLevel ?? 0),
-        },
-      ),
-    );
+  const sourceOf = (members: Source["members"], period: Period, closure?: Closure): Source => ({
+    members,
+    period,
+    addressLists: [...listed(addresses), ...(closure?.addressLists ?? [])],
+    assigned: closure?.role.number,
+    dormant: asleep || user.level < (closure?.role.requiredLevel ?? 0),
+  });
+  const sources = [
+    sourceOf([{ acl: own }, ...(user.defaultPolicy === "allow" ? [{ acl: DEFAULT_POLICY }] : [])], fromNow({}, now)),
+    ...subject.held.map(({ validity, closure }) => sourceOf(closure.members, fromNow(validity, now), closure)),
+  ].filter(({ period }) => !isEmpty(period));
 
-  const always = fromNow({}, now);
-  const { allows, restrictions } = sortOut([
-    ...claimsOf(own.rules, always),
-    ...claimsOf(user.defaultPolicy === "allow" ? DEFAULT_POLICY_RULES : [], always),
-    ...subject.held.flatMap(({ validity, closure }) => {
-      const period = fromNow(validity, now);
-      return isEmpty(period) ? [] : closure.members.flatMap((each) => claimsOf(each.acl.rules, period, closure, each));
+  const boundsOf = memoize(({ conditions }: Rule): Bound[] =>
+    conditions.map((condition) => {
+      spendOnCondition(condition);
+      const { parameter, ignoreCase } = condition;
+      return { parameter, ignoreCase, patterns: patternsFor(condition, user) };
     }),
-  ]);
-  return { allows: isEmpty(life) ? allows : narrow(allows, { period: life, addressLists: [] }), restrictions };
+  );
+  // The user's own validity ends their allows, and no restriction.
+  const living = sources.map((each) => (isEmpty(life) ? each : { ...each, period: intersect(each.period, life) }));
+  const [allowing, restricting] = [holdingsOf(living, boundsOf), holdingsOf(sources, boundsOf)];
+  return deferred(
+    () => allowing.allows,
+    () => restricting.restrictions,
+    () => ({ allows: outlineOf(allowing).allows, restrictions: outlineOf(restricting).restrictions }),
+  );
 }
 
 /** Anybody may come to hold a role, so a variable stands for any text in an allow, and for none in a deny. */
@@ -134,47 +251,36 @@ function boundForAnyHolder({ parameter, ignoreCase, patterns, templates }: Condi
       .flatMap((piece) => piece.replace(SUBJECT_VARIABLE, "*").split("*"))
       .map((piece) => (ignoreCase ? foldCase(piece) : piece)),
   );
-  return { parameter, ignoreCase, patterns: denies ? patterns : [...patterns, ...widened] };
+  return { parameter, ignoreCase, patterns: denies || widened.length === 0 ? patterns : [...patterns, ...widened] };
 }
 
-export function holdingsOfRole(closure: Closure | undefined, now: number): Holdings {
+const boundsForAnyHolder = oncePerWrite(({ conditions, denies }: Rule): Bound[] =>
+  conditions.map((condition) => {
+    spendOnCondition(condition);
+    return boundForAnyHolder(condition, denies);
+  }),
+);
+
+export function holdingsOfRole(closure: Pick<Closure, "members" | "addressLists"> | undefined, now: number): Holdings {
   if (!closure) return { allows: [], restrictions: [] };
-  const place = { period: fromNow({}, now), addressLists: closure.addressLists, assigned: undefined, dormant: false };
-  return sortOut(
-    closure.members.flatMap((member) =>
-      member.acl.rules.flatMap((rule) =>
-        toClaims(
-          rule,
-          rule.conditions.map((condition) => boundForAnyHolder(condition, rule.denies)),
-          { ...place, member },
-        ),
-      ),
-    ),
-  );
-}
-
-function narrow(allows: Claim[], { period, addressLists }: Reach): Claim[] {
-  return allows.map((claim) => ({
-    ...claim,
-    period: intersect(claim.period, period),
-    addressLists: [...claim.addressLists, ...addressLists],
-  }));
+  const { members, addressLists } = closure;
+  const source = { members, addressLists, period: fromNow({}, now), assigned: undefined, dormant: false };
+  return holdingsOf([source], boundsForAnyHolder);
 }
 
 /** `holdings` as far as they can be used through `key`, given its expiry and its addresses. */
 export function throughKey(holdings: Holdings, key: Pick<ApiKey, "expiresAt" | "allowedIps">, now: number): Holdings {
-  const reach = {
-    period: fromNow({ validTo: key.expiresAt }, now),
-    addressLists: listed(toAddressList(key.allowedIps)),
-  };
-  return { ...holdings, allows: narrow(holdings.allows, reach) };
-}
-
-const texts = new WeakMap<Bound[], string>();
-
-/** Equal for claims that mean the same, wherever they come from. */
-export function meaningOf({ permission, rule, bounds: narrowed, boundsAsHeld: bounds = narrowed }: Claim): string {
-  const text = texts.get(bounds) ?? JSON.stringify([rule.denies, rule.required, rule.conditions, bounds]);
-  texts.set(bounds, text);
-  return `${foldCase(permission)}\n${text}`;
+  const period = fromNow({ validTo: key.expiresAt }, now);
+  const ofKey = listed(toAddressList(key.allowedIps));
+  // Claims go on sharing their periods and lists, which are then compared once.
+  const periodOf = memoize((held: Period) => intersect(held, period));
+  const listsOf = memoize((held: Reach["addressLists"]) => [...held, ...ofKey]);
+  return withReach(holdings, (allows) => {
+    spend(CLAIM_STEPS * allows.length);
+    return allows.map((claim) => ({
+      ...claim,
+      period: periodOf(claim.period),
+      addressLists: listsOf(claim.addressLists),
+    }));
+  });
 }

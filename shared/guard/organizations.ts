@@ -1,7 +1,9 @@
 /** An entry means something else in another organization. Here the caller's and the target's get one meaning. */
 import { meansSubject } from "../engine/rule.ts";
 import { namesDirectoryAction } from "../engine/vocabulary.ts";
-import type { Bound, Claim, Holdings } from "./holdings.ts";
+import { getOrAdd } from "../memoize.ts";
+import { spend } from "./budget.ts";
+import { type Bound, CLAIM_STEPS, type Claim, type Holdings, withAllows } from "./holdings.ts";
 
 export interface Organizations {
   /** The caller's. */
@@ -18,20 +20,28 @@ function exactly(parameter: string, value: string): Bound {
 }
 
 function withBounds(claim: Claim, bounds: Bound[]): Claim {
+  spend(CLAIM_STEPS);
   return { ...claim, bounds, boundsAsHeld: claim.boundsAsHeld ?? claim.bounds };
 }
 
 /** The claims of one entry share their bounds, and go on doing so. */
-function oncePerEntry<Result>(work: (claim: Claim) => Result): (claim: Claim) => Result {
+export function oncePerEntry<Result>(work: (claim: Claim) => Result): (claim: Claim) => Result {
   const known = new Map<Bound[], Result>();
-  return (claim) => {
-    if (!known.has(claim.bounds)) known.set(claim.bounds, work(claim));
-    return known.get(claim.bounds) as Result;
-  };
+  return (claim) =>
+    getOrAdd(known, claim.bounds, () => {
+      spend(6 + 3 * claim.bounds.length);
+      return work(claim);
+    });
+}
+
+/** Whether the claim is to one of the directory's own permissions. */
+export function namesDirectory({ actions }: Claim): boolean {
+  spend(actions[0]?.length === 1 ? 1 : 30);
+  return actions.some(namesDirectoryAction);
 }
 
 /** `${subject.username}` names a user of the holder's own organization, and plain text a user of any. So such an allow is two. */
-export function asHeldIn(organizationId: string, { allows, restrictions }: Holdings): Holdings {
+export function asHeldIn(organizationId: string, holdings: Holdings): Holdings {
   const split = oncePerEntry(({ rule: { conditions }, bounds }): Bound[][] => {
     const plain = bounds.map((bound, at) => {
       const condition = conditions[at];
@@ -40,23 +50,26 @@ export function asHeldIn(organizationId: string, { allows, restrictions }: Holdi
     const atHome = [...bounds, exactly(HOLDERS_ORGANIZATION, organizationId)];
     return plain.every(({ patterns }) => patterns.length > 0) ? [atHome, plain] : [atHome];
   });
-  const isAffected = ({ rule: { conditions, denies }, actions, bounds }: Claim): boolean =>
-    !denies &&
-    bounds.length === conditions.length &&
-    conditions.some((condition) => meansSubject(condition, conditions)) &&
-    actions.some(namesDirectoryAction);
-  return {
-    allows: allows.flatMap((claim) =>
+  const namesSubject = oncePerEntry(
+    ({ rule: { conditions, denies }, bounds }) =>
+      !denies &&
+      bounds.length === conditions.length &&
+      conditions.some((condition) => meansSubject(condition, conditions)),
+  );
+  const isAffected = (claim: Claim): boolean => claim.bounds.length > 0 && namesSubject(claim) && namesDirectory(claim);
+  return withAllows(holdings, (allows) => {
+    spend(allows.length);
+    if (!allows.some(isAffected)) return allows;
+    return allows.flatMap((claim) =>
       isAffected(claim) ? split(claim).map((bounds) => withBounds(claim, bounds)) : claim,
-    ),
-    restrictions,
-  };
+    );
+  });
 }
 
 /** For a key of the caller's own. It never outdoes its owner, so its plain text may stand for the owner's variable. */
-export function onlyIn(organizationId: string, { allows, restrictions }: Holdings): Holdings {
+export function onlyIn(organizationId: string, holdings: Holdings): Holdings {
   const boundsOf = oncePerEntry(({ bounds }) => [...bounds, exactly(HOLDERS_ORGANIZATION, organizationId)]);
-  return { allows: allows.map((claim) => withBounds(claim, boundsOf(claim))), restrictions };
+  return withAllows(holdings, (allows) => allows.map((claim) => withBounds(claim, boundsOf(claim))));
 }
 
 const hasSubuser = ({ bounds }: Claim): boolean => bounds.some(({ parameter }) => parameter === "subuser");

@@ -1,5 +1,6 @@
 import { pathTo } from "../engine/closure.ts";
 import { DirectoryError, quote } from "../errors.ts";
+import { BudgetError, withinBudget } from "./budget.ts";
 import type { Gap } from "./cover.ts";
 import type { Grantor } from "./grantor.ts";
 import { type Claim, DEFAULT_POLICY_RULES } from "./holdings.ts";
@@ -54,13 +55,27 @@ export function refusalBy(guard: () => void): GuardError | undefined {
   }
 }
 
-/** Runs `guard`. Its refusal says so if the write would have passed without the calling key's own limits. */
-export function blamingKey(grantor: Grantor, guard: (grantor: Grantor) => void): void {
-  const refusal = refusalBy(() => guard(grantor));
-  if (!refusal) return;
+function isKeyTheCause(grantor: Grantor, guard: (grantor: Grantor) => void): boolean {
   const { key } = grantor;
-  const isLimited = key && (key.acl !== null || key.expiresAt !== null || key.allowedIps !== null);
-  throw isLimited && !refusalBy(() => guard({ ...grantor, key: undefined })) ? refusal.causedByKey() : refusal;
+  if (!key || (key.acl === null && key.expiresAt === null && key.allowedIps === null)) return false;
+  try {
+    return !refusalBy(() => guard({ ...grantor, key: undefined }));
+  } catch (error) {
+    // The write is refused either way, and the refusal at hand says more.
+    if (error instanceof BudgetError) return false;
+    throw error;
+  }
+}
+
+/**
+ * Runs `guard`, all of it on one budget. Its refusal says so if the write would have passed without the calling key's
+ * own limits.
+ */
+export function blamingKey(grantor: Grantor, guard: (grantor: Grantor) => void): void {
+  withinBudget(() => {
+    const refusal = refusalBy(() => guard(grantor));
+    if (refusal) throw isKeyTheCause(grantor, guard) ? refusal.causedByKey() : refusal;
+  });
 }
 
 export function describeClaim({ permission, rule, member }: Claim): string {

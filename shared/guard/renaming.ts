@@ -1,9 +1,12 @@
 import { matches } from "../engine/pattern.ts";
 import { DIRECTORY_ACTIONS, synonymOf } from "../engine/vocabulary.ts";
+import { memoize } from "../memoize.ts";
 import { foldCase } from "../text.ts";
+import { spend } from "./budget.ts";
 import { type Grantor, sidesOf } from "./grantor.ts";
 import type { Bound, Claim } from "./holdings.ts";
 import { blamingKey, describeClaim, GuardError } from "./refusal.ts";
+import { sizeOf } from "./scopes.ts";
 
 /** A deny of PostUser reserves a name, and shields nobody. */
 const ACTIONS_ON_USERS = DIRECTORY_ACTIONS.filter((action) => action !== "postuser");
@@ -17,13 +20,21 @@ function takes({ patterns, ignoreCase }: Bound, value: string): boolean {
 export function guardRenamedUser(grantor: Grantor, from: string, to: string): void {
   const isElsewhere = (bound: Bound): boolean =>
     ["organizationid", "subuser"].includes(bound.parameter) && !takes(bound, grantor.organizations.actedIn);
-  const isEscaped = ({ rule, actions, bounds }: Claim): boolean => {
-    const named = ACTIONS_ON_USERS.filter((action) => actions.some((pattern) => matches(pattern, action)));
-    const isUsername = ({ parameter }: Bound): boolean =>
-      named.some((action) => [parameter, synonymOf(parameter, action)].includes("username"));
-    const isLeft = (bound: Bound): boolean => isUsername(bound) && takes(bound, from) && !takes(bound, to);
-    return rule.denies && bounds.some(isLeft) && !bounds.some(isElsewhere);
-  };
+  const parametersLeft = memoize((bounds: Bound[]): string[] => {
+    for (const { patterns } of bounds) spend(2 * sizeOf(patterns));
+    const left = bounds.some(isElsewhere) ? [] : bounds.filter((bound) => takes(bound, from) && !takes(bound, to));
+    return left.map(({ parameter }) => parameter);
+  });
+  const isEscaped = ({ rule, actions, bounds }: Claim): boolean =>
+    rule.denies &&
+    parametersLeft(bounds).some((parameter) => {
+      spend(ACTIONS_ON_USERS.length);
+      return ACTIONS_ON_USERS.some(
+        (action) =>
+          (parameter === "username" || synonymOf(parameter, action) === "username") &&
+          actions.some((pattern) => matches(pattern, action)),
+      );
+    });
 
   blamingKey(grantor, (each) => {
     const deny = sidesOf(each)

@@ -1,9 +1,10 @@
 /** What it takes to lift a user's deny, or to lay one on them, where the caller need not cover the user. */
-import { namesDirectoryAction } from "../engine/vocabulary.ts";
+
 import { ALL_IS_GAINED, allowsOnlyOf, requireCover, restrictionsOnlyOf, stoppedBy } from "./change.ts";
 import { allowsUnder, restrictionsOn } from "./cover.ts";
 import type { Side } from "./grantor.ts";
-import type { Claim, Holdings } from "./holdings.ts";
+import { type Claim, type Holdings, withAllows } from "./holdings.ts";
+import { namesDirectory } from "./organizations.ts";
 import { refusalBy } from "./refusal.ts";
 
 interface RestrictionChange {
@@ -18,7 +19,10 @@ function leavingWithAllows(lifted: Claim[], { before, after }: RestrictionChange
   const rolesWithAllows = new Set(before.allows.map(({ assigned }) => assigned));
   const isOwn = ({ assigned }: Claim): boolean => assigned === undefined;
   const ofRoles = lifted.filter((claim) => !isOwn(claim) && rolesWithAllows.has(claim.assigned));
-  const own = isSelf ? [] : restrictionsOn(lifted.filter(isOwn), allowsOnlyOf(before, after).filter(isOwn));
+  const own =
+    isSelf || !lifted.some(isOwn)
+      ? []
+      : restrictionsOn(lifted.filter(isOwn), allowsOnlyOf(before, after).filter(isOwn));
   return new Set([...ofRoles, ...own]);
 }
 
@@ -29,24 +33,23 @@ function leavingWithAllows(lifted: Claim[], { before, after }: RestrictionChange
 export function guardLifting(sides: Side[], change: RestrictionChange, isSelf: boolean): void {
   const { before, after, isExempt } = change;
   const lifted = restrictionsOnlyOf(before, after).filter((claim) => !isExempt(claim));
+  if (lifted.length === 0) return;
   const leaving = leavingWithAllows(lifted, change, isSelf);
   const requireHolding = (claims: Claim[]): void =>
     requireCover(sides, stoppedBy(claims, after), "the user would no longer be denied", ALL_IS_GAINED);
 
   requireHolding(lifted.filter((claim) => !leaving.has(claim)));
   if (!refusalBy(() => requireHolding([...leaving]))) return;
-  const freed = { ...after, allows: allowsUnder(after.allows, [...leaving]) };
+  const freed = withAllows(after, (allows) => allowsUnder(allows, [...leaving]));
   requireCover(sides, freed, "a deny would no longer limit", ALL_IS_GAINED);
 }
 
 /** A role that denies one of the directory's own permissions could disarm an administrator, as a suspension would. */
 export function guardDisarming(sides: Side[], { before, after, isExempt }: RestrictionChange): void {
-  const concernsDirectory = ({ actions }: Claim): boolean => actions.some(namesDirectoryAction);
-  if (!restrictionsOnlyOf(after, before).some((claim) => isExempt(claim) && concernsDirectory(claim))) return;
-  const allows = before.allows.filter((claim) => !isExempt(claim) && concernsDirectory(claim));
+  if (!restrictionsOnlyOf(after, before).some((claim) => isExempt(claim) && namesDirectory(claim))) return;
   requireCover(
     sides,
-    { ...before, allows },
+    withAllows(before, (allows) => allows.filter((claim) => !isExempt(claim) && namesDirectory(claim))),
     "a deny of the directory's own permissions would fall on a user who holds",
   );
 }

@@ -3,6 +3,7 @@ import type { Closure } from "../engine/closure.ts";
 import type { Parameters } from "../engine/request.ts";
 import type { RoleGraph } from "../engine/role-graph.ts";
 import { guardedChanges, ROLE_FIELD_CLASSES } from "../model/field-classes.ts";
+import { spend } from "./budget.ts";
 import { ALL_IS_GAINED, guardChange, NOTHING, requireCover, restrictionsOnlyOf, stoppedBy } from "./change.ts";
 import { isUnrestricted, restrictionsOn } from "./cover.ts";
 import { mandateOf } from "./delegation.ts";
@@ -10,6 +11,7 @@ import { type Grantor, type Side, sidesOf } from "./grantor.ts";
 import { type Holdings, holdingsOfRole } from "./holdings.ts";
 import { blamingKey, refusalBy } from "./refusal.ts";
 import { assignRoleFor, guardHeldRole } from "./self.ts";
+import { seniorsInDoubt } from "./seniors.ts";
 
 export interface RoleChange {
   number: number;
@@ -64,6 +66,7 @@ function guardClosure(sides: Side[], { number, before, after }: RoleChange, targ
 
 /** Feeds and files assign by name. A new name turns them to this role, and the old one to a role without its denies. */
 function guardRenaming(sides: Side[], role: Closure, now: number): void {
+  if (sides.every(isUnrestricted)) return;
   const holdings = holdingsOfRole(role, now);
   const limiting = new Set(restrictionsOn(holdings.restrictions, holdings.allows));
   const others = holdings.restrictions.filter((claim) => !limiting.has(claim));
@@ -72,6 +75,12 @@ function guardRenaming(sides: Side[], role: Closure, now: number): void {
     requireCover(sides, stoppedBy(others, NOTHING), "you would rename a role that restricts");
   });
   if (refusal) throw refusal.or(assignRoleFor(role.role.id));
+}
+
+/** A closure keeps its members, and parses their addresses for itself. */
+function stepsOfClosure(closure: Closure | undefined): number {
+  const ofMembers = closure?.members.reduce((sum, { role }) => sum + 10 + role.juniors.length, 50) ?? 0;
+  return closure?.addressLists.reduce((sum, list) => sum + 80 * list.length, ofMembers) ?? 0;
 }
 
 function guardWrite(grantor: Grantor, change: RoleChange, seniors: readonly number[], parameters: Parameters): void {
@@ -92,7 +101,8 @@ function guardWrite(grantor: Grantor, change: RoleChange, seniors: readonly numb
     const isForOffboard = !next && refusal?.gap?.claim.rule.denies === false;
     if (refusal) throw isForOffboard ? refusal.or("with rolegate:Offboard for this role") : refusal;
   }
-  for (const number of changesSeniors(change) ? seniors : []) {
+  for (const number of changesSeniors(change) ? seniorsInDoubt(sides, change, seniors, now) : []) {
+    for (const graph of [change.before, change.after]) spend(stepsOfClosure(graph.closure(number)));
     guardClosure(sides, { ...change, number }, "a senior of the role", now);
   }
 

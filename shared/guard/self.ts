@@ -10,7 +10,7 @@ import { foldName } from "../text.ts";
 import { ALL_IS_GAINED } from "./change.ts";
 import { findGap } from "./cover.ts";
 import type { Grantor } from "./grantor.ts";
-import { holdingsOfSubject } from "./holdings.ts";
+import { type Holdings, holdingsOfSubject } from "./holdings.ts";
 import { describeClaim, GuardError } from "./refusal.ts";
 import { assignmentsBeyond } from "./revocation.ts";
 
@@ -27,7 +27,7 @@ function refuseAddition(
   after: [UserRules, RoleGraph],
   lead: string,
 ): void {
-  const allowsOf = (state: [UserRules, RoleGraph]) => ({
+  const allowsOf = (state: [UserRules, RoleGraph]): Holdings => ({
     allows: holdingsOfSubject(toSubject(...state), now).allows,
     restrictions: [],
   });

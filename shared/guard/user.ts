@@ -4,17 +4,19 @@ import type { Parameters } from "../engine/request.ts";
 import type { RoleGraph } from "../engine/role-graph.ts";
 import { toSubject } from "../engine/subject.ts";
 import { quote } from "../errors.ts";
+import { lazy, memoize } from "../memoize.ts";
 import { LEVELS } from "../model/fields.ts";
 import { USER_DEFAULTS, type User } from "../model/user.ts";
 import { exceeds } from "../model/validity.ts";
+import { spend } from "./budget.ts";
 import { ALL_IS_GAINED, guardChange, NOTHING, requireCover } from "./change.ts";
 import { isUnrestricted } from "./cover.ts";
 import { mandateOf, mayOffboard } from "./delegation.ts";
 import { type Grantor, isBoundless, type Side, sidesOf } from "./grantor.ts";
-import { type Claim, type Holdings, holdingsOfSubject } from "./holdings.ts";
+import { type Claim, type Holdings, hasRestrictions, holdingsOfSubject, withAllows } from "./holdings.ts";
 import { blamingKey, GuardError, refusalBy } from "./refusal.ts";
 import { guardDisarming, guardLifting } from "./restrictions.ts";
-import { isUserRevocation, userChanges } from "./revocation.ts";
+import { assignmentsBeyond, isUserRevocation, userChanges } from "./revocation.ts";
 import { assignRoleFor, guardOwnRecord } from "./self.ts";
 
 export interface UserChange {
@@ -44,10 +46,8 @@ function requireCoverOfBoth(
   { before, after, setsPassword, roles }: UserChange,
   isExempt: (claim: Claim) => boolean = () => false,
 ): void {
-  const notExempt = (user: User | undefined): Holdings => {
-    const { allows, restrictions } = holdingsOf(user, roles, grantor.now);
-    return { allows: allows.filter((claim) => !isExempt(claim)), restrictions };
-  };
+  const notExempt = (user: User | undefined): Holdings =>
+    withAllows(holdingsOf(user, roles, grantor.now), (allows) => allows.filter((claim) => !isExempt(claim)));
   guardChange(sides, {
     target: "the user",
     before: notExempt(before),
@@ -130,10 +130,25 @@ function undelegated(change: UserChange, offboard: Offboarding, isAssignable: (r
   return { ...change, before: start, after: after && tidied({ ...after, assignments }, roles) };
 }
 
+/** Whether the write may give the user a restriction, or lift one. */
+function touchesRestrictions({ before, after, roles }: UserChange): boolean {
+  if (!before || !after) return false;
+  const changed = [
+    ...assignmentsBeyond(before.assignments, after.assignments),
+    ...assignmentsBeyond(after.assignments, before.assignments),
+  ];
+  return (
+    userChanges(before, after).includes("acl") ||
+    changed.some(({ role }) => hasRestrictions(roles.closure(role)?.members ?? []))
+  );
+}
+
 function guardWrite(grantor: Grantor, change: UserChange): void {
   const { before, after, setsPassword, roles, isSelf = false } = change;
   const sides = sidesOf(grantor, setsPassword);
   if (sides.every(isBoundless)) return;
+  const onlyTakes = !setsPassword && isUserRevocation(before, after) && !touchesRestrictions(change);
+  if (onlyTakes && sides.every(isUnrestricted)) return;
   const offboard = offboarding(grantor, change);
   if (!after && offboard.maySuspend) return;
   const { assignsRoles, isAssignable } = assignableRoles(grantor, change);
@@ -141,7 +156,7 @@ function guardWrite(grantor: Grantor, change: UserChange): void {
 
   // The delegations come first: they need no comparison, which the size of the user's ACL could make too costly.
   const rest = undelegated(change, offboard, isAssignable);
-  const isCovered = (): boolean => !refusalBy(() => requireCoverOfBoth(grantor, sides, change));
+  const isCovered = lazy(() => !refusalBy(() => requireCoverOfBoth(grantor, sides, change)));
   if (setsPassword || userChanges(rest.before, rest.after).length > 0) {
     // Whoever may assign a role may also manage its holders, short of setting their credentials.
     const refusal = refusalBy(() => requireCoverOfBoth(grantor, sides, rest, setsPassword ? undefined : isExempt));
@@ -151,7 +166,7 @@ function guardWrite(grantor: Grantor, change: UserChange): void {
   if (!before || !after) return;
   if (isSelf && !isUnrestricted(sides[0] as Side)) guardOwnRecord(grantor, { before, after, roles }, isAssignable);
 
-  if (!userChanges(before, after).some((field) => field === "acl" || field === "assignments")) return;
+  if (!touchesRestrictions(change)) return;
   // With the old names, or a deny that uses a variable would seem lifted by every renaming.
   const states = {
     before: holdingsOf(before, roles, grantor.now),
@@ -190,14 +205,19 @@ export function guardReset(grantor: Grantor, { user, roles, parameters }: Target
     const sides = sidesOf(each, true);
     if (sides.every(isBoundless)) return;
     const mandate = mandateOf(each, "rolegate:ResetCredentials", parameters);
-    const known = new Map<Member, boolean>();
-    const isInScope = (member: Member | undefined): boolean => {
-      if (!member) return false;
-      if (!known.has(member)) known.set(member, mandate.allows(member.role.id) || isInScope(member.via));
-      return known.get(member) === true;
-    };
-    const { allows, restrictions } = holdingsOf(user, roles, each.now);
-    const rest = { allows: allows.filter(({ member }) => !isInScope(member)), restrictions };
+    const mayReset = memoize((roleId: string): boolean => {
+      spend(mandate.steps());
+      return mandate.allows(roleId);
+    });
+    const isInScope: (member: Member | undefined) => boolean = memoize(
+      (member) => member !== undefined && (isInScope(member.via) || mayReset(member.role.id)),
+    );
+    // Roles in scope are left out before their claims are made, which for large ones is most of the work.
+    const subject = toSubject(user, roles);
+    const held = subject.held.filter(({ closure }) => !mayReset(closure.role.id));
+    const rest = withAllows(holdingsOfSubject(subject, each.now), () =>
+      holdingsOfSubject({ ...subject, held }, each.now).allows.filter(({ member }) => !isInScope(member)),
+    );
     const refusal = refusalBy(() => requireCover(sides, rest, "the user holds", ALL_IS_GAINED));
     const role = refusal?.gap?.claim.member?.role;
     if (refusal) throw role ? refusal.or(`with rolegate:ResetCredentials for the role ${quote(role.id)}`) : refusal;

@@ -1,0 +1,116 @@
+import type { Pattern } from "../engine/pattern.ts";
+import { PatternIndex } from "../engine/pattern-index.ts";
+import { getOrAdd, memoize } from "../memoize.ts";
+import { spend } from "./budget.ts";
+import type { Bound } from "./holdings.ts";
+import { folded } from "./scopes.ts";
+
+type Scope = Bound[];
+
+/** Lists of scopes, which may repeat each other. */
+export interface Candidates {
+  lists: Scope[][];
+  count: number;
+}
+
+/** The scopes that have the same keys. */
+interface Shape {
+  parameters: string[];
+  scopes: Scope[];
+  /** In folded case, which finds all that either way of comparing would. */
+  byValue(parameter: string): PatternIndex<Scope[]>;
+}
+
+function toShape(parameters: string[]): Shape {
+  spend(40);
+  const scopes: Scope[] = [];
+  const byValue = memoize((parameter: string) => {
+    const index = new PatternIndex<Scope[]>(spend);
+    for (const scope of scopes) {
+      spend(scope.length);
+      for (const { patterns } of scope.filter((bound) => bound.parameter === parameter)) {
+        for (const pattern of folded(patterns)) index.getOrAdd(pattern, () => []).push(scope);
+      }
+    }
+    return index;
+  });
+  return { parameters, scopes, byValue };
+}
+
+/** What `search` finds, or `best` if that is no more. */
+function fewerOf(best: Candidates, search: (add: (list: Scope[]) => boolean) => boolean): Candidates {
+  const found: Candidates = { lists: [], count: 0 };
+  const isNoBetter = search((list) => {
+    spend(2);
+    found.lists.push(list);
+    found.count += list.length;
+    return found.count >= best.count;
+  });
+  return isNoBetter ? best : found;
+}
+
+function hasWildcard(patterns: Pattern[]): boolean {
+  spend(1 + (patterns.length >> 3));
+  return patterns.some((pattern) => pattern.length > 1);
+}
+
+/** Narrows many scopes down to those that are worth comparing with a given one, by its most telling key. */
+export class ScopeIndex {
+  readonly #shapes = new Map<string, Shape>();
+
+  constructor(scopes: Iterable<Scope>) {
+    for (const scope of scopes) {
+      spend(4 + 4 * scope.length);
+      const parameters = scope.map(({ parameter }) => parameter).sort();
+      getOrAdd(this.#shapes, parameters.join("\n"), () => toShape(parameters)).scopes.push(scope);
+    }
+  }
+
+  /** Among them are all that include `inner`. */
+  readonly mayInclude = memoize((inner: Scope): Candidates => {
+    const named = new Set(inner.map(({ parameter }) => parameter));
+    return this.#fromEachShape(inner, ({ parameters, byValue }, all) => {
+      if (!parameters.every((parameter) => named.has(parameter))) return undefined;
+      // A key that `inner` has twice may be included through either, so it takes both to rule a scope out.
+      let best = all;
+      for (const parameter of parameters) {
+        const lists = inner.filter((bound) => bound.parameter === parameter).map(({ patterns }) => folded(patterns));
+        const length = Math.min(...lists.map((patterns) => patterns.length));
+        spend(4 + inner.length);
+        for (let at = 0; at < length && best.count > 1; at++) {
+          best = fewerOf(best, (add) =>
+            lists.some((each) => byValue(parameter).someIncluding(each[at] as Pattern, add)),
+          );
+        }
+      }
+      return best;
+    });
+  });
+
+  /** Among them are all that a request can fit together with `other`. */
+  readonly mayOverlap = memoize((other: Scope): Candidates => {
+    // Plain values first: once they have found few, a search for a wildcard is given up early.
+    const bounds = [false, true].flatMap((kind) => other.filter(({ patterns }) => hasWildcard(patterns) === kind));
+    return this.#fromEachShape(other, ({ parameters, byValue }, all) => {
+      let best = all;
+      for (const { parameter, patterns } of bounds) {
+        spend(1 + (parameters.length >> 2));
+        if (best.count <= 1 || !parameters.includes(parameter)) continue;
+        best = fewerOf(best, (add) => folded(patterns).some((each) => byValue(parameter).someOverlapping(each, add)));
+      }
+      return best;
+    });
+  });
+
+  #fromEachShape(scope: Scope, narrow: (shape: Shape, all: Candidates) => Candidates | undefined): Candidates {
+    spend(20 + 2 * scope.length);
+    const found: Candidates = { lists: [], count: 0 };
+    for (const shape of this.#shapes.values()) {
+      spend(1 + (shape.parameters.length >> 1));
+      const some = narrow(shape, { lists: [shape.scopes], count: shape.scopes.length });
+      for (const list of some?.lists ?? []) found.lists.push(list);
+      found.count += some?.count ?? 0;
+    }
+    return found;
+  }
+}
