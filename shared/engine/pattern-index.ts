@@ -16,7 +16,7 @@ class AffixMap<Value> {
   readonly #meter: Meter;
 
   constructor(isSuffix: boolean, meter: Meter) {
-    meter(30);
+    meter(80);
     this.#isSuffix = isSuffix;
     this.#meter = meter;
   }
@@ -115,13 +115,13 @@ export class PatternIndex<Value> {
   readonly #byTail = lazy(() => this.#toTree(this.#filed.values(), true));
 
   constructor(meter: Meter) {
-    meter(40);
+    meter(120);
     this.#meter = meter;
   }
 
   getOrAdd(pattern: Pattern, make: () => Value): Value {
     return getOrAdd(this.#filed, this.#read(pattern), () => {
-      this.#meter(8);
+      this.#meter(25);
       const filed = { pattern, value: make() };
       if (pattern.length > 1) this.#wildcards.push(filed);
       return filed;
@@ -168,7 +168,7 @@ export class PatternIndex<Value> {
   #toTree(all: Iterable<Filed<Value>>, tailFirst: boolean): Tree<Value> {
     const tree: Tree<Value> = new AffixMap(tailFirst, this.#meter);
     for (const filed of all) {
-      this.#meter(10);
+      this.#meter(30);
       const [first, second] = endsOf(filed.pattern, tailFirst);
       const others = tree.getOrAdd(first, () => new AffixMap(!tailFirst, this.#meter));
       others.getOrAdd(second, () => []).push(filed);

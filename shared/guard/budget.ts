@@ -53,7 +53,7 @@ export function stepsSpent(): number {
 export function oncePerWrite<Key, Value>(make: (key: Key) => Value): (key: Key) => Value {
   const slot = cacheCount++;
   const makeAndKeep = (key: Key): Value => {
-    spend(8);
+    spend(12);
     return make(key);
   };
   return (key) => {
@@ -69,7 +69,7 @@ export function oncePerPair<One, Other, Value>(
   const resultsOf = oncePerWrite((_: One) => new Map<Other, Value>());
   return (one, other) =>
     getOrAdd(resultsOf(one), other, () => {
-      spend(8);
+      spend(10);
       return make(one, other);
     });
 }

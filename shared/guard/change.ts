@@ -50,7 +50,7 @@ function twinsAmong(claims: Claim[]): (claim: Claim, test: (twin: Claim) => bool
   const byMeaning = memoize((_: string) => new Map<string, Claim[]>());
   const byPermission = oncePerEntry((claim) => byMeaning(meaningOf(claim)));
   for (const claim of claims) {
-    spend(8);
+    spend(24);
     const twins = getOrAdd(byPermission(claim), foldCase(claim.permission), () => []);
     const last = twins.at(-1);
     // Twins from one ACL or role count at the same times and places, so one speaks for all.

@@ -1,6 +1,6 @@
 import type { Pattern } from "../engine/pattern.ts";
 import { PatternIndex } from "../engine/pattern-index.ts";
-import { lazy, memoize } from "../memoize.ts";
+import { getOrAdd, lazy, memoize } from "../memoize.ts";
 import { spend } from "./budget.ts";
 import type { Bound, Claim } from "./holdings.ts";
 import { type Candidates, ScopeIndex } from "./scope-index.ts";
@@ -14,31 +14,38 @@ export interface Filed {
 
 type Test = (claim: Claim, action: Pattern) => boolean;
 
-/** The claims to one action, by scope. */
+/** The claims to one action. */
 interface Group {
   action: Pattern;
-  byScope: Map<Bound[], Claim[]>;
+  claims: Claim[];
 }
 
-/** Up to this many scopes of one action are simply tried. */
-const FEW_SCOPES = 4;
+/** Up to this many claims to one action are simply tried. Most actions have one, and a map for each would be large. */
+const FEW_CLAIMS = 4;
 
 export function byAction(claims: readonly Claim[]): Filed[] {
-  spend(4 * claims.length);
+  spend(6 * claims.length);
   return claims.flatMap((claim) => claim.actions.map((action) => ({ action, claim })));
 }
 
-function someClaim(group: Group, scope: Bound[], test: Test): boolean {
-  for (const claim of group.byScope.get(scope) ?? []) {
+function someOf(claims: Claim[] | undefined, action: Pattern, test: Test): boolean {
+  for (const claim of claims ?? []) {
     spend(2);
-    if (test(claim, group.action)) return true;
+    if (test(claim, action)) return true;
   }
   return false;
 }
 
-/** Tests the group's scopes: all of them, or only the `candidates` if those are fewer. */
-function someScope({ byScope }: Group, test: (scope: Bound[]) => boolean, candidates?: () => Candidates): boolean {
-  const few = byScope.size > FEW_SCOPES ? candidates?.() : undefined;
+type ByScope = Map<Bound[], Claim[]>;
+
+function newList(): Claim[] {
+  spend(20);
+  return [];
+}
+
+/** Tests a group's scopes: all of them, or only the `candidates` if those are fewer. */
+function someScope(byScope: ByScope, candidates: () => Candidates, test: (scope: Bound[]) => boolean): boolean {
+  const few = byScope.size > FEW_CLAIMS ? candidates() : undefined;
   for (const scopes of few && few.count < byScope.size ? few.lists : [byScope.keys()]) {
     for (const scope of scopes) {
       spend(2);
@@ -56,53 +63,65 @@ export class ClaimIndex {
 
   constructor(all: readonly Filed[]) {
     for (const { action, claim } of all) {
-      spend(3);
-      const scope = internScope(claim.bounds);
-      this.#scopes.add(scope);
-      const { byScope } = this.#groups.getOrAdd(action, () => {
-        spend(12);
-        return { action, byScope: new Map() };
-      });
-      const claims = byScope.get(scope);
-      if (claims) claims.push(claim);
-      else byScope.set(scope, [claim]);
+      spend(4);
+      this.#scopes.add(internScope(claim.bounds));
+      const group = this.#groups.getOrAdd(action, () => ({ action, claims: [] }));
+      // A push onto an empty list would reserve room for seventeen.
+      if (group.claims.length === 0) group.claims = [claim];
+      else group.claims.push(claim);
     }
   }
 
   /** Tests the claims with this very action and scope. */
   someEqual({ action, claim }: Filed, test: Test): boolean {
-    const group = this.#groups.get(action);
-    return group !== undefined && someClaim(group, internScope(claim.bounds), test);
+    const [group, scope] = [this.#groups.get(action), internScope(claim.bounds)];
+    if (group && group.claims.length > FEW_CLAIMS) return someOf(this.#byScope(group).get(scope), action, test);
+    return someOf(group?.claims, action, (each) => internScope(each.bounds) === scope && test(each, action));
   }
 
   /** Tests the claims that take in all of `action`, and all of `scope` if one is given. */
   someIncluding(action: Pattern, scope: Bound[] | undefined, test: Test): boolean {
     return this.#groups.someIncluding(action, (group) => {
-      if (!scope) return someScope(group, (each) => someClaim(group, each, test));
-      const passes = (each: Bound[]): boolean => scopeIncludes(each, scope) && someClaim(group, each, test);
-      return someClaim(group, scope, test) || someScope(group, passes, () => this.#scopeIndex().mayInclude(scope));
+      const { claims, action: pattern } = group;
+      if (!scope) return someOf(claims, pattern, test);
+      const fits = (each: Bound[]): boolean => each === scope || scopeIncludes(each, scope);
+      if (claims.length <= FEW_CLAIMS) {
+        return someOf(claims, pattern, (claim) => fits(internScope(claim.bounds)) && test(claim, pattern));
+      }
+      const byScope = this.#byScope(group);
+      const passes = (each: Bound[]): boolean => fits(each) && someOf(byScope.get(each), pattern, test);
+      return passes(scope) || someScope(byScope, () => this.#scopeIndex().mayInclude(scope), passes);
     });
   }
 
   /** Tests the claims that share an action with `action`, less those that an allow's `scope` keeps clear of. */
   someOverlapping(action: Pattern, scope: Bound[] | undefined, test: Test): boolean {
     return this.#groups.someOverlapping(action, (group) => {
-      const passes = (each: Bound[]): boolean => someClaim(group, each, test);
-      if (scope && group.byScope.size > FEW_SCOPES) return this.#scopesMet(group)(scope).some(passes);
-      return someScope(group, (each) => !(scope && scopesExclude(scope, each)) && passes(each));
+      const { claims, action: pattern } = group;
+      if (!scope) return someOf(claims, pattern, test);
+      if (claims.length > FEW_CLAIMS) return this.#met(group)(scope).some((some) => someOf(some, pattern, test));
+      return someOf(claims, pattern, (each) => !scopesExclude(scope, internScope(each.bounds)) && test(each, pattern));
     });
   }
 
+  readonly #byScope = memoize(({ claims }: Group): ByScope => {
+    spend(30 + 4 * claims.length);
+    const byScope: ByScope = new Map();
+    for (const claim of claims) getOrAdd(byScope, internScope(claim.bounds), newList).push(claim);
+    return byScope;
+  });
+
   /** Remembered, because a wildcard's group is searched with the same scope for every permission of an entry. */
-  readonly #scopesMet = memoize((group: Group) =>
-    memoize((scope: Bound[]): Bound[][] => {
-      spend(20);
-      const met = new Set<Bound[]>();
+  readonly #met = memoize((group: Group) =>
+    memoize((scope: Bound[]): Claim[][] => {
+      spend(40);
+      const byScope = this.#byScope(group);
+      const met = new Set<Claim[]>();
       const note = (each: Bound[]): boolean => {
-        if (!scopesExclude(scope, each)) met.add(each);
+        if (!scopesExclude(scope, each)) met.add(byScope.get(each) ?? []);
         return false;
       };
-      someScope(group, note, () => this.#scopeIndex().mayOverlap(scope));
+      someScope(byScope, () => this.#scopeIndex().mayOverlap(scope), note);
       return [...met];
     }),
   );

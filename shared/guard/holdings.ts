@@ -149,7 +149,7 @@ function named(permission: string): Named {
 
 const permissionsOf = oncePerWrite(({ entry }: Rule): Named[] =>
   entry.permissions.map((permission) => {
-    spend((permission.includes("*") ? 30 : 10) + (permission.length >> 4));
+    spend((permission.includes("*") ? 40 : 20) + (permission.length >> 4));
     return named(permission);
   }),
 );
@@ -162,7 +162,7 @@ function toClaim(source: Source, from: Source["members"][number], rule: Rule, bo
 }
 
 /** What a claim costs to make or to copy, which is mostly its memory. */
-export const CLAIM_STEPS = 10;
+export const CLAIM_STEPS = 18;
 
 const outlineRules = new WeakMap<CompiledAcl, Record<keyof Holdings, Rule | undefined>>();
 
@@ -208,7 +208,7 @@ export function hasRestrictions(members: Source["members"]): boolean {
 }
 
 function spendOnCondition({ patterns, templates }: Condition): void {
-  spend(6 + (templates.length > 0 ? patterns.length + 8 * sizeOf(templates) : 0));
+  spend(12 + (templates.length > 0 ? patterns.length + 8 * sizeOf(templates) : 0));
 }
 
 export function holdingsOfSubject(subject: Subject, now: number): Holdings {

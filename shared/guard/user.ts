@@ -48,10 +48,13 @@ function requireCoverOfBoth(
 ): void {
   const notExempt = (user: User | undefined): Holdings =>
     withAllows(holdingsOf(user, roles, grantor.now), (allows) => allows.filter((claim) => !isExempt(claim)));
+  // A suspension leaves the same allows, none of them a gain, so there is no need to compare them again.
+  const onlySuspends =
+    before && !setsPassword && after?.status !== "active" && isDeepStrictEqual(userChanges(before, after), ["status"]);
   guardChange(sides, {
     target: "the user",
     before: notExempt(before),
-    after: notExempt(after),
+    after: onlySuspends ? NOTHING : notExempt(after),
     allIsNew: setsPassword,
   });
 
