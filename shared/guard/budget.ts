@@ -13,8 +13,8 @@ export class BudgetError extends DirectoryError {
       "forbidden",
       `Refused by the grant guard: comparing this access with yours takes more than its budget of ` +
         `${LIMITS.guardSteps.toLocaleString("en-US")} steps. It helps to have fewer permissions and denies, and fewer ` +
-        "patterns with * in the middle. A caller who holds everything needs no comparison, and neither does a " +
-        "revocation with rolegate:Offboard.",
+        "patterns with * in the middle. Taking access away needs no comparison for a caller who holds everything, or " +
+        "rolegate:Offboard.",
     );
   }
 }

@@ -5,7 +5,7 @@ import { foldCase } from "../text.ts";
 import { oncePerWrite, spend, withinBudget } from "./budget.ts";
 import { findGap, isUnrestricted } from "./cover.ts";
 import { isBoundless, type Side } from "./grantor.ts";
-import { type Bound, CLAIM_STEPS, type Claim, type Holdings, spans, withAllows } from "./holdings.ts";
+import { type Bound, CLAIM_STEPS, type Claim, deferred, type Holdings, spans } from "./holdings.ts";
 import { asHeldIn, oncePerEntry, viewsOf } from "./organizations.ts";
 import { reaches } from "./reach.ts";
 import { refusalFor } from "./refusal.ts";
@@ -86,7 +86,10 @@ export function stoppedBy(restrictions: Claim[], remaining: Holdings): Holdings 
     rule.required.length > 0 ? [] : bounds.map((bound) => ({ ...bound, patterns: [ANYTHING] })),
   );
   const allows = restrictions.map((claim) => ({ ...claim, bounds: boundsOf(claim), addressLists: NONE }));
-  return withAllows(remaining, () => allows);
+  return deferred(
+    () => allows,
+    () => remaining.restrictions,
+  );
 }
 
 /** Picks the allows that let the target do something which it could not do before. */

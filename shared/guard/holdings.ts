@@ -96,7 +96,8 @@ export function outlineOf(holdings: Holdings): Holdings {
   return outlines.get(holdings)?.() ?? holdings;
 }
 
-function deferred(allows: () => Claim[], restrictions: () => Claim[], outline?: () => Holdings): Holdings {
+/** Holdings whose lists are not made before they are needed. */
+export function deferred(allows: () => Claim[], restrictions: () => Claim[], outline?: () => Holdings): Holdings {
   const [getAllows, getRestrictions] = [lazy(allows), lazy(restrictions)];
   const holdings = {
     get allows(): Claim[] {

@@ -13,7 +13,7 @@ import { ALL_IS_GAINED, guardChange, NOTHING, requireCover } from "./change.ts";
 import { isUnrestricted } from "./cover.ts";
 import { mandateOf, mayOffboard } from "./delegation.ts";
 import { type Grantor, isBoundless, type Side, sidesOf } from "./grantor.ts";
-import { type Claim, type Holdings, hasRestrictions, holdingsOfSubject, withAllows } from "./holdings.ts";
+import { type Claim, deferred, type Holdings, hasRestrictions, holdingsOfSubject, withAllows } from "./holdings.ts";
 import { blamingKey, GuardError, refusalBy } from "./refusal.ts";
 import { guardDisarming, guardLifting } from "./restrictions.ts";
 import { assignmentsBeyond, isUserRevocation, userChanges } from "./revocation.ts";
@@ -218,8 +218,9 @@ export function guardReset(grantor: Grantor, { user, roles, parameters }: Target
     // Roles in scope are left out before their claims are made, which for large ones is most of the work.
     const subject = toSubject(user, roles);
     const held = subject.held.filter(({ closure }) => !mayReset(closure.role.id));
-    const rest = withAllows(holdingsOfSubject(subject, each.now), () =>
-      holdingsOfSubject({ ...subject, held }, each.now).allows.filter(({ member }) => !isInScope(member)),
+    const rest = deferred(
+      () => holdingsOfSubject({ ...subject, held }, each.now).allows.filter(({ member }) => !isInScope(member)),
+      () => holdingsOfSubject(subject, each.now).restrictions,
     );
     const refusal = refusalBy(() => requireCover(sides, rest, "the user holds", ALL_IS_GAINED));
     const role = refusal?.gap?.claim.member?.role;
