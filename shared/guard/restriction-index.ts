@@ -91,7 +91,7 @@ export class TargetRestrictions {
   /** Whether they keep `allow` from whatever the holder's `restriction` keeps the holder from. */
   restrictEqually(allow: Filed, restriction: Filed, gain: Gain): boolean {
     const { rule, bounds } = restriction.claim;
-    spend(40 + rule.required.length * 4 + costOfMatch(allow.action, restriction.action.join().length));
+    spend(90 + rule.required.length * 4 + costOfMatch(allow.action, restriction.action.join().length));
     const period = intersect(allow.claim.period, restriction.claim.period);
     const actions = includes(allow.action, restriction.action)
       ? [restriction.action]
