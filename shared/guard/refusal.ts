@@ -55,14 +55,15 @@ export function refusalBy(guard: () => void): GuardError | undefined {
   }
 }
 
-function isKeyTheCause(grantor: Grantor, guard: (grantor: Grantor) => void): boolean {
+/** If the key's owner would be refused too, a wider key would not help: then it is the owner's refusal that counts. */
+function withBlame(refusal: GuardError, grantor: Grantor, guard: (grantor: Grantor) => void): GuardError {
   const { key } = grantor;
-  if (!key || (key.acl === null && key.expiresAt === null && key.allowedIps === null)) return false;
+  if (!key || (key.acl === null && key.expiresAt === null && key.allowedIps === null)) return refusal;
   try {
-    return !refusalBy(() => guard({ ...grantor, key: undefined }));
+    return refusalBy(() => guard({ ...grantor, key: undefined })) ?? refusal.causedByKey();
   } catch (error) {
     // The write is refused either way, and the refusal at hand says more.
-    if (error instanceof BudgetError) return false;
+    if (error instanceof BudgetError) return refusal;
     throw error;
   }
 }
@@ -74,7 +75,7 @@ function isKeyTheCause(grantor: Grantor, guard: (grantor: Grantor) => void): boo
 export function blamingKey(grantor: Grantor, guard: (grantor: Grantor) => void): void {
   withinBudget(() => {
     const refusal = refusalBy(() => guard(grantor));
-    if (refusal) throw isKeyTheCause(grantor, guard) ? refusal.causedByKey() : refusal;
+    if (refusal) throw withBlame(refusal, grantor, guard);
   });
 }
 
