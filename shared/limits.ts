@@ -30,7 +30,7 @@ export const LIMITS = {
   listBytes: 24 * 1024 * 1024,
   /** How far ahead of our clock a command's time may be. Until then it outranks every other command. */
   commandLeadMs: 60 * 60 * 1000,
-  /** Newer assignments and links that one late deletion of a role can put back. */
+  /** Newer links from seniors that one late deletion of a role can put back, and holders that it can keep waiting. */
   repairsPerCommand: 500,
   /** As base64 it must fit in Lambda's event of 6 MB. */
   importBodyBytes: 4 * 1024 * 1024,

@@ -10,9 +10,17 @@ import { toCommand } from "./envelope.ts";
 /** As EventBridge hands an event to a queue. */
 const BusEvent = z.object({ "detail-type": z.string(), detail: z.unknown() });
 
-async function run({ record, runtime, isLast }: Delivery): Promise<Receipt> {
+/** For one more repair, with all its retries, and the receipt. */
+const RESERVE_MS = 45_000;
+
+async function run({ record, runtime, isLast, remainingMs }: Delivery): Promise<Receipt> {
   const { directory, provisioningUser } = runtime;
-  const attempt = { number: Number(record.attributes.ApproximateReceiveCount), isLast };
+  const attempt = {
+    number: Number(record.attributes.ApproximateReceiveCount),
+    isLast,
+    sentAt: Number(record.attributes.SentTimestamp) || undefined,
+    hasTime: (): boolean => remainingMs() > RESERVE_MS,
+  };
   const message = parseJson(record.body.replace(/^\uFEFF/, ""));
   const accepted = Pointer.safeParse(message).data?.accepted;
   if (accepted) return runAccepted(directory, accepted, attempt);

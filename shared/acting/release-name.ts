@@ -1,18 +1,41 @@
+import { EMPTY_LEDGER, type Ledger } from "../model/ledger.ts";
+import { takenFrom } from "../model/narrowing.ts";
+import { withRevocation } from "../model/revocation.ts";
 import type { Role } from "../model/role.ts";
 import type { User } from "../model/user.ts";
-import { releaseWrites } from "../store/ledgers.ts";
+import { ledgerWrite, openRoleLedger } from "../store/ledgers.ts";
 import type { Write } from "../store/transaction.ts";
+import { foldName } from "../text.ts";
 import type { Context } from "./context.ts";
+import { revocationBy, stampOf } from "./deferred.ts";
 
 const nameOf = (record: User | Role): string => ("username" in record ? record.username : record.name);
 
-/** What commands must know when a deletion or a renaming gives up a name. At most one write. */
+/** `ledger`, with what the write takes from the role. A user's revocations are in the user's own record. */
+export function withRoleRevocation(context: Context, ledger: Ledger, before: Role, after: Role): Ledger {
+  const taken = takenFrom(before, after);
+  if (taken.length === 0) return ledger;
+  return { ...ledger, revocations: withRevocation(ledger.revocations, revocationBy(context, taken)) };
+}
+
+/**
+ * What commands and imports must know of a write: that a deletion or a renaming has given up a name, which no older
+ * command may bring back, or that a role has lost access. At most one write.
+ */
 export async function releaseName<Named extends User | Role>(
-  { organizationId, now }: Context,
+  context: Context,
   before: Named | undefined,
   after: Named | undefined,
 ): Promise<Write[]> {
   if (!before) return [];
-  const kind = "username" in before ? "user" : "role";
-  return releaseWrites({ organizationId, kind, name: nameOf(before) }, after && nameOf(after), now);
+  const { store, policy, organizationId } = context;
+  const [kind, name] = ["username" in before ? "user" : "role", nameOf(before)] as const;
+  if (!after || foldName(nameOf(after)) !== foldName(name)) {
+    const by = stampOf(context);
+    const cause = after ? { renamed: { number: before.number, by } } : { revocations: [revocationBy(context)] };
+    return [ledgerWrite({ organizationId, kind, name }, { ...EMPTY_LEDGER, deleted: by, ...cause })];
+  }
+  if (kind === "user" || takenFrom(before, after).length === 0) return [];
+  const { ledger, replace } = await openRoleLedger(store, policy, name);
+  return [replace(withRoleRevocation(context, ledger, before as Role, after as Role)).write];
 }

@@ -6,8 +6,10 @@ import { DirectoryError } from "../errors.ts";
 import { markWrite, readMark } from "../store/imports.ts";
 import type { Sandbox } from "../store/sandbox.ts";
 import { type InTurn, takingTurns } from "../store/turns.ts";
+import { SUSPENDED_ALONE } from "../users/suspend-alone.ts";
 import { isRole, type Row } from "./groups.ts";
 import type { ImportJob, RowResult } from "./job.ts";
+import { asRefusal } from "./plan.ts";
 import { planRoleRow } from "./plan-role.ts";
 import { planUserRow } from "./plan-user.ts";
 
@@ -24,9 +26,9 @@ export interface Applied {
   result: RowResult | DirectoryError;
 }
 
-function asRefusal(error: unknown): DirectoryError {
-  if (error instanceof DirectoryError && error.code !== "unavailable") return error;
-  throw error;
+function onlySuspended({ reword }: Row, refusal: DirectoryError): string {
+  const reworded = reword?.(refusal);
+  return `${SUSPENDED_ALONE} ${(reworded instanceof Error ? reworded : refusal).message}`;
 }
 
 /** What is wrong with the row is its result. What is wrong with the caller or the table is thrown. */
@@ -34,7 +36,8 @@ function attempt({ directory, job, timeZone, sandbox }: Run, row: Row, inTurn: I
   const { record, index } = row;
   if (record instanceof DirectoryError) return Promise.resolve(record);
   let hasTried = false;
-  return act(directory, job.caller, async (context) => {
+  return act(directory, job.caller, async (entered) => {
+    const context = { ...entered, acceptedAt: job.createdAt };
     refuseIfDenied(context, "PostImport", {});
     const marked = hasTried && (await readMark(context.store, job, index));
     if (marked) return marked;
@@ -45,8 +48,8 @@ function attempt({ directory, job, timeZone, sandbox }: Run, row: Row, inTurn: I
     const plan = await planning.catch(asRefusal);
     if (plan instanceof DirectoryError) return plan;
 
-    const { change, notes } = plan;
-    const result = { outcome: outcomeOf(change), notes };
+    const { change, notes, refusal } = plan;
+    const result = { outcome: outcomeOf(change), notes, refusal: refusal && onlySuspended(row, refusal) };
     // Later rows depend on roles, and not on users.
     if (change && record.kind === "role") sandbox?.pretend(change.writes);
     if (!change || sandbox) return result;
@@ -61,7 +64,8 @@ function attempt({ directory, job, timeZone, sandbox }: Run, row: Row, inTurn: I
 async function applyRow(run: Run, row: Row, inTurn: InTurn): Promise<Applied> {
   const result = await attempt(run, row, inTurn);
   const isCertain = run.sandbox || result === row.record || ("outcome" in result && result.outcome !== "unchanged");
-  return { row, result: isCertain ? result : ((await readMark(run.directory.store, run.job, row.index)) ?? result) };
+  const known = isCertain ? result : ((await readMark(run.directory.store, run.job, row.index)) ?? result);
+  return { row, result: "refusal" in known && known.refusal ? new DirectoryError("conflict", known.refusal) : known };
 }
 
 /** Users go side by side, so that their reads share round trips. Nothing is still in flight when this ends. */

@@ -39,10 +39,12 @@ export interface Note {
 
 export type Counts = Record<Outcome | "failed", number>;
 
-/** What became of a row that did not fail. */
+/** What became of a row that was not refused as a whole. */
 export interface RowResult {
   outcome: Outcome;
   notes: string[];
+  /** Only the row's suspension was stored, for this reason. It counts as failed. */
+  refusal?: string;
 }
 
 export interface ImportJob extends JobName, Stamped {

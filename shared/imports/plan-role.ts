@@ -1,27 +1,34 @@
-import { authorize, refuseIfDenied } from "../acting/authorize.ts";
-import type { Context } from "../acting/context.ts";
+import { refuseIfDenied } from "../acting/authorize.ts";
+import { authorizeSave } from "../acting/authorize-by-name.ts";
+import { type DeferredContext, revokedMeanwhile } from "../acting/deferred.ts";
 import { invalid, quote } from "../errors.ts";
 import { isBuiltInRole } from "../model/built-in-roles.ts";
 import { checkChosenId } from "../model/draft.ts";
 import { newId } from "../model/ids.ts";
 import type { Role } from "../model/role.ts";
+import { holdBackFromRole } from "../roles/hold-back.ts";
 import { planNewRole, planRoleUpdate } from "../roles/plan.ts";
+import { readLedger } from "../store/ledgers.ts";
 import { findRole } from "../store/roles.ts";
 import { foldName } from "../text.ts";
-import { OTHER_ID, type RowPlan, unlessIdle } from "./plan.ts";
+import { HELD_BACK } from "../users/hold-back.ts";
+import { deletedMeanwhile, OTHER_ID, type RowPlan, unlessIdle } from "./plan.ts";
 import type { ImportedRole } from "./source.ts";
 
-export async function planRoleRow(context: Context, { name, id, translate }: ImportedRole): Promise<RowPlan> {
-  const { store, policy } = context;
-  const draft = translate();
+export async function planRoleRow(context: DeferredContext, { name, id, translate }: ImportedRole): Promise<RowPlan> {
+  const { store, organizationId, policy } = context;
+  const wanted = translate();
   const [byName, byId] = await Promise.all([
     findRole(store, policy, { name }),
     id === undefined ? undefined : findRole(store, policy, { id }),
   ]);
   // Every organization has the built-in roles under the same ids, whatever it has named them.
   const before = byId && isBuiltInRole(byId.number) ? byId : byName;
+  const ledger = await readLedger(store, { organizationId, kind: "role", name: before?.name ?? name });
+  const revocations = await revokedMeanwhile(context, ledger);
   if (before) {
-    authorize(context, "PutRole", { roleId: before.id });
+    authorizeSave(context, "PutRole", { roleId: before.id });
+    const draft = await holdBackFromRole(context, before, wanted, revocations);
     const spelling = foldName(name) === foldName(before.name) ? before.name : name;
     const { role, change } = await planRoleUpdate(context, before, { ...draft, name: spelling });
     const essence = (each: Role): Role => ({
@@ -30,14 +37,15 @@ export async function planRoleRow(context: Context, { name, id, translate }: Imp
     });
     return {
       change: unlessIdle(change, before, role, essence),
-      notes: id === undefined || id === before.id ? [] : [OTHER_ID],
+      notes: [...(id === undefined || id === before.id ? [] : [OTHER_ID]), ...(draft === wanted ? [] : [HELD_BACK])],
     };
   }
 
   const roleId = id ?? newId("role");
+  authorizeSave(context, id === undefined ? "PostRole" : "PutRole", { roleId });
   checkChosenId(roleId);
-  authorize(context, id === undefined ? "PostRole" : "PutRole", { roleId });
   refuseIfDenied(context, "PostRole", { roleId });
+  if (revocations.some(({ taken }) => !taken)) throw deletedMeanwhile("role");
   if (byId) throw invalid("id", "duplicate", `${quote(roleId)} is already the id of another role`);
-  return { change: (await planNewRole(context, roleId, { ...draft, name })).change, notes: [] };
+  return { change: (await planNewRole(context, roleId, { ...wanted, name })).change, notes: [] };
 }

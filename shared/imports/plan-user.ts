@@ -1,17 +1,26 @@
+import { authorizeSave } from "../acting/authorize-by-name.ts";
 import type { Context } from "../acting/context.ts";
+import { type DeferredContext, renamedByLesser, revokedMeanwhile } from "../acting/deferred.ts";
 import { passwordHasher, verifyPassword } from "../credentials/password.ts";
 import { checkChosenId } from "../model/draft.ts";
 import { newId } from "../model/ids.ts";
+import type { Ledger } from "../model/ledger.ts";
 import { setsPassword, type User, UserDraft } from "../model/user.ts";
 import { findRoles } from "../roles/find.ts";
+import { readLedger } from "../store/ledgers.ts";
 import { findUser, readPasswordHash } from "../store/users.ts";
+import { settingsIn } from "../users/denies.ts";
+import { asTarget } from "../users/find.ts";
+import { HELD_BACK, holdBackFromUser } from "../users/hold-back.ts";
 import { type Hasher, planNewUser, planUser, planUserUpdate, type UserPlan } from "../users/plan.ts";
+import { planSuspensionAlone } from "../users/suspend-alone.ts";
 import { toUserRow } from "../users/view.ts";
 import { validate } from "../validate.ts";
-import { OTHER_ID, type RowPlan, unlessIdle } from "./plan.ts";
+import { asRefusal, deletedMeanwhile, OTHER_ID, type RowPlan, unlessIdle } from "./plan.ts";
 import type { ImportedUser, UserWish } from "./source.ts";
 
 const NO_SECRET = "A file holds no second factor. The password opens nothing until an administrator issues one.";
+const RENAMED = "The user has been renamed. Only the suspension was stored.";
 
 /** For a plan that is never committed. */
 const skipHashing: Hasher = async () => "unhashed";
@@ -53,17 +62,13 @@ async function hasPassword({ store, organizationId }: Context, user: User, draft
   return draft.password === undefined ? draft.passwordHash === stored : verifyPassword(draft.password, stored);
 }
 
-export async function planUserRow(
+async function planWhole(
   context: Context,
+  before: User | undefined,
   row: ImportedUser,
-  { timeZone, dryRun }: { timeZone: string; dryRun: boolean },
+  wish: UserWish,
+  dryRun: boolean,
 ): Promise<RowPlan> {
-  const before = await findUser(context.store, context.organizationId, { username: row.name });
-  const wish = await row.translate({
-    current: before && (await toUserRow(context.policy, before)),
-    timeZone,
-    hasRole: async (name) => (await findRoles(context, [{ name }]))[0] !== undefined,
-  });
   let draft: UserDraft = { ...wish.draft, username: before?.username ?? row.name };
   if (before && setsPassword(draft)) {
     // First as a change of the password, or "unchanged" would confirm a guess to somebody who may not set it.
@@ -87,4 +92,60 @@ export async function planUserRow(
     change: unlessIdle(change, before, user, essence),
     notes: [...(wish.notes ?? []), ...(hasOtherId ? [OTHER_ID] : []), ...(lacksSecret ? [NO_SECRET] : [])],
   };
+}
+
+function authorizeRow(context: Context, before: User | undefined, { name, id }: ImportedUser, draft: UserDraft): void {
+  const asSent = { username: name, ...settingsIn(draft) };
+  if (before) authorizeSave(context, "PutUser", { ...asTarget(before), ...settingsIn(draft, before) }, asSent);
+  else
+    authorizeSave(
+      context,
+      id === undefined ? "PostUser" : "PutUser",
+      { ...asSent, userId: id ?? newId("usr") },
+      asSent,
+    );
+}
+
+/** A row that suspends reaches the user whom a lesser caller has renamed, and makes no twin. */
+async function planRenamed(
+  context: Context,
+  ledger: Ledger,
+  { status = "active" }: UserDraft,
+): Promise<RowPlan | undefined> {
+  const number = status === "active" ? undefined : await renamedByLesser(context, ledger);
+  const user = number === undefined ? undefined : await findUser(context.store, context.organizationId, { number });
+  if (!user) return undefined;
+  authorizeSave(context, "PutUser", { ...asTarget(user), ...settingsIn({ status }, user) });
+  return { change: (await planUserUpdate(context, user, { status })).change, notes: [RENAMED] };
+}
+
+export async function planUserRow(
+  context: DeferredContext,
+  row: ImportedUser,
+  { timeZone, dryRun }: { timeZone: string; dryRun: boolean },
+): Promise<RowPlan> {
+  const { store, organizationId, policy } = context;
+  const before = await findUser(store, organizationId, { username: row.name });
+  // After the user, so that a deletion which has just removed them is seen too.
+  const ledger = await readLedger(store, { organizationId, kind: "user", name: row.name });
+  const wish = await row.translate({
+    current: before && (await toUserRow(policy, before)),
+    timeZone,
+    hasRole: async (name) => (await findRoles(context, [{ name }]))[0] !== undefined,
+  });
+  try {
+    const renamed = !before && (await planRenamed(context, ledger, wish.draft));
+    if (renamed) return renamed;
+    authorizeRow(context, before, row, wish.draft);
+    const revocations = await revokedMeanwhile(context, ledger, before);
+    if (!before && revocations.some(({ taken }) => !taken)) throw deletedMeanwhile("user");
+    const draft = before ? await holdBackFromUser(context, before, wish.draft, revocations) : wish.draft;
+    const notes = [...(wish.notes ?? []), ...(draft === wish.draft ? [] : [HELD_BACK])];
+    return await planWhole(context, before, row, { ...wish, draft, notes }, dryRun);
+  } catch (error) {
+    const refusal = asRefusal(error);
+    const change = await planSuspensionAlone(context, before, wish.draft);
+    if (!change) throw refusal;
+    return { change, notes: [], refusal };
+  }
 }

@@ -1,13 +1,25 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Change } from "../acting/commit.ts";
+import { DirectoryError } from "../errors.ts";
 import type { Stamped } from "../model/fields.ts";
 
 export interface RowPlan {
   change: Change | undefined;
   notes: string[];
+  /** Why `change` is only the row's suspension. */
+  refusal?: DirectoryError;
 }
 
 export const OTHER_ID = "The record exists under another id, which it keeps. Entries that rest on the id will differ.";
+
+export function deletedMeanwhile(kind: "user" | "role"): DirectoryError {
+  return new DirectoryError("conflict", `Somebody else deleted the ${kind} after the import was started.`);
+}
+
+export function asRefusal(error: unknown): DirectoryError {
+  if (error instanceof DirectoryError && error.code !== "unavailable") return error;
+  throw error;
+}
 
 /** Drops a change that nobody could see, such as tidying away the link to a deleted role. `essence` leaves those out. */
 export function unlessIdle<Stored extends Stamped>(

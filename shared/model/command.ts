@@ -1,5 +1,6 @@
 import type { Caller } from "./caller.ts";
 import type { RoleDraft } from "./role.ts";
+import type { Stamp } from "./stamp.ts";
 import type { UserDraft } from "./user.ts";
 import type { Validity } from "./validity.ts";
 
@@ -31,7 +32,18 @@ export interface Command {
 /** Puts back what newer commands had made, after a deletion that arrived late has swept it away. */
 export type Repair =
   | { type: "user.restore"; username: string; role?: string }
-  | { type: "role.restore"; name: string; junior?: { name: string; stamp: string } };
+  | { type: "role.restore"; name: string; junior?: { name: string; stamp: Stamp } }
+  | HolderRepair;
+
+/**
+ * Walks over the holders of a deleted role, and goes on behind the key `after`. It has no `name`, so the first release
+ * fails on it and leaves it for a later attempt.
+ */
+export interface HolderRepair {
+  type: "holders.restore";
+  role: { name: string; number: number };
+  after?: string;
+}
 
 /** Each sender has ids of their own, or anybody could use up the id of a leaver's command beforehand. */
 export interface ReceiptName {
@@ -46,6 +58,8 @@ export interface Receipt extends ReceiptName {
   fingerprint: string;
   type: Action["type"];
   time: number;
+  /** Once it has run. It says by which key. */
+  stamp?: Stamp;
   status: "pending" | "applied" | "skipped" | "failed";
   reason: string | null;
   /** For a command that came over HTTP and may yet have to run. */
@@ -53,6 +67,7 @@ export interface Receipt extends ReceiptName {
   /** The command itself has been applied, and these are still to be made. */
   repairs?: Repair[];
   revision: string;
+  /** When the command was accepted. */
   createdAt: number;
   updatedAt: number;
 }

@@ -1,4 +1,36 @@
-/** Something that was taken from a user. */
+import { partsOf, type Stamp } from "./stamp.ts";
+
+/** A field's name, or the number of a role that was held. */
+export type Taken = string | number;
+
+/** Access that was taken away, kept so that work which was already on its way does not give it back. */
 export interface Revocation {
+  /** When it was stored. */
   at: number;
+  /** Missing if it stands for those of several senders. */
+  by?: Stamp;
+  /** Missing for everything: a deletion, or several revocations that have been merged. */
+  taken?: Taken[];
+}
+
+const MOST_BYTES = 3_000;
+
+const senderOf = ({ by }: Revocation): string | undefined => by && partsOf(by).sender;
+
+/** Oldest first. The oldest are merged and never dropped, so a flood of revocations can only hold more work back. */
+export function withRevocation(earlier: readonly Revocation[] = [], next: Revocation): Revocation[] {
+  const isReplaced = (each: Revocation): boolean =>
+    senderOf(each) === senderOf(next) &&
+    (!next.taken || each.taken?.every((what) => next.taken?.includes(what)) === true);
+  const all = [...earlier.filter((each) => !isReplaced(each)), next];
+  while (all.length > 1 && Buffer.byteLength(JSON.stringify(all)) > MOST_BYTES) {
+    const [first, second] = all as [Revocation, Revocation];
+    const by = senderOf(first) === senderOf(second) && { by: second.by };
+    all.splice(0, 2, { at: Math.max(first.at, second.at), ...by });
+  }
+  return all;
+}
+
+export function concerns({ taken }: Revocation, what: Taken): boolean {
+  return taken?.includes(what) ?? true;
 }

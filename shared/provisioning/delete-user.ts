@@ -1,12 +1,16 @@
 import { authorize } from "../acting/authorize.ts";
-import type { Context } from "../acting/context.ts";
-import { afterDeletion, isAllNewer, isNewer, type Ledger, type Stamp } from "../model/ledger.ts";
-import type { User } from "../model/user.ts";
+import { type CommandContext, revocationBy } from "../acting/deferred.ts";
+import { fitted, type Ledger } from "../model/ledger.ts";
+import { takingAway } from "../model/narrowing.ts";
+import { concerns, withRevocation } from "../model/revocation.ts";
+import { isNewer, overruling, partsOf } from "../model/stamp.ts";
+import { USER_DEFAULTS, type User } from "../model/user.ts";
 import { readPasswordHash } from "../store/users.ts";
 import { guardedUserChange } from "../users/change.ts";
 import { asTarget } from "../users/find.ts";
-import { openUser } from "./apply-to-user.ts";
-import { DONE, deletedSince, type Step, SUPERSEDED } from "./step.ts";
+import { followUser, isVoid, openUser } from "./open.ts";
+import { DONE, deletedSince, REPEATED, type Step, SUPERSEDED } from "./step.ts";
+import { isLaterRecord, survivorsOf, survivorsOfNothing } from "./survivors.ts";
 
 /** A password that is carried over still needs a code. The need has the password's stamp, and so lasts as long. */
 function withFactorOf(user: User, ledger: Ledger): Ledger {
@@ -19,15 +23,32 @@ function withFactorOf(user: User, ledger: Ledger): Ledger {
   };
 }
 
+/**
+ * A user who is rebuilt keeps the restrictions that were made after the deletion's time, and any suspension that no
+ * older command made.
+ */
+function withRestrictionsOf({ stamp }: CommandContext, user: User, stored: Ledger, ledger: Ledger): Ledger {
+  const { upserted, fields, carried } = ledger;
+  if (!upserted || !carried) return ledger;
+  const kept = Object.entries(takingAway(USER_DEFAULTS, user)).filter(([field]) => {
+    if (field in fields) return false;
+    const last = user.revocations?.findLast((each) => concerns(each, field));
+    if (!last) return field === "status" && !stored.fields.status;
+    return !last.by || isNewer(last.by, stamp) || (field === "status" && partsOf(last.by).id === "");
+  });
+  return {
+    ...ledger,
+    fields: { ...fields, ...Object.fromEntries(kept.map(([field]) => [field, upserted])) },
+    carried: { ...carried, values: { ...carried.values, ...Object.fromEntries(kept) } },
+  };
+}
+
 /** What newer commands have set is taken as it stands now, so that a later change through another door holds. */
-async function ledgerAfter(
-  { store, organizationId, policy }: Context,
-  ledger: Ledger,
-  stamp: Stamp,
-  user: User,
-): Promise<Ledger> {
+async function ledgerAfter(context: CommandContext, ledger: Ledger, user: User): Promise<Ledger> {
+  const { store, organizationId, policy } = context;
   const values = { ...user, passwordHash: await readPasswordHash(store, organizationId, user.number) };
-  const next = withFactorOf(user, afterDeletion(ledger, stamp, { id: user.id, name: user.username, values }));
+  const left = await survivorsOf(context, ledger, USER_DEFAULTS, { id: user.id, name: user.username, values }, user);
+  const next = withFactorOf(user, withRestrictionsOf(context, user, ledger, left));
   const existing = await policy.roles(next.roles.flatMap(({ held }) => held?.roleNumber ?? []));
   const roles = next.roles.map((mark) => {
     const { held } = mark;
@@ -37,21 +58,29 @@ async function ledgerAfter(
     const { validFrom, validTo } = assignment;
     return { ...mark, window: mark.window && { ...mark.window, value: { validFrom, validTo } } };
   });
-  return { ...next, roles };
+  const revocations = [...(user.revocations ?? []), revocationBy(context)].reduce(
+    withRevocation,
+    ledger.revocations ?? [],
+  );
+  return fitted({ ...next, roles, revocations, renamed: undefined });
 }
 
 /** If the user has joined again since, the old record still goes, with its keys and sessions, and a repair makes the new one. */
-export async function deleteUserAt(context: Context, stamp: Stamp, username: string): Promise<Step> {
-  const { user, ledger, replace } = await openUser(context, username);
+export async function deleteUser(context: CommandContext, name: string, isRepeat: boolean): Promise<Step> {
+  const open = await followUser(context, await openUser(context, name));
+  const { user, username, ledger, replace } = open;
   authorize(context, "DeleteUser", user ? asTarget(user) : { username });
-  if (isNewer(ledger.deleted, stamp)) return deletedSince("user");
+  if (await isVoid(context, open)) return deletedSince("user");
   if (!user) {
     const reason = "There was no such user. Older commands for this name will be skipped.";
-    return { ...DONE, reason, ledger: replace(afterDeletion(ledger, stamp)) };
+    const next = await survivorsOfNothing(context, ledger, USER_DEFAULTS);
+    return { ...(isRepeat ? REPEATED : { ...DONE, reason }), ledger: replace(next) };
   }
-  if (isAllNewer(ledger, stamp)) return { ...SUPERSEDED, ledger: replace({ ...ledger, deleted: stamp }) };
+  if (await isLaterRecord(context, ledger, user)) {
+    return { ...SUPERSEDED, ledger: replace({ ...ledger, deleted: overruling(context.stamp, ledger.deleted) }) };
+  }
 
-  const next = await ledgerAfter(context, ledger, stamp, user);
+  const next = await ledgerAfter(context, ledger, user);
   if (next.upserted) authorize(context, "PostUser", asTarget(user));
   const change = await guardedUserChange(context, { user, before: user, after: undefined });
   return { ...DONE, change, ledger: replace(next), repairs: next.upserted ? [{ type: "user.restore", username }] : [] };

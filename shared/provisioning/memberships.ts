@@ -1,38 +1,49 @@
-import type { Context } from "../acting/context.ts";
+import { type CommandContext, overrides } from "../acting/deferred.ts";
 import type { NamedRole } from "../model/command.ts";
-import { isNewer, type Ledger, type RoleMark, type Stamp } from "../model/ledger.ts";
+import type { Ledger, RoleMark } from "../model/ledger.ts";
+import { narrowerWindow } from "../model/narrowing.ts";
+import type { Role } from "../model/role.ts";
+import { isNewer, newest, overruling, type Stamp } from "../model/stamp.ts";
 import type { AssignmentDraft, User } from "../model/user.ts";
-import type { Validity } from "../model/validity.ts";
+import { exceeds, type Validity } from "../model/validity.ts";
+import { findRoles } from "../roles/find.ts";
 import { foldName } from "../text.ts";
 import { toUserRow } from "../users/view.ts";
 import { lookUpRole, type RoleState, requireRole } from "./step.ts";
 
 const FOR_GOOD: Validity = { validFrom: null, validTo: null };
 
+type Assigned = Map<string, { role: { number: number } } & Validity>;
+
 /** One user's roles and their marks, while a command works on them. A mention of a role dies with that role. */
 export class Memberships {
-  readonly #context: Context;
+  readonly #context: CommandContext;
+  readonly #user: User | undefined;
   /** Both by folded name. */
   readonly #marks: Map<string, RoleMark>;
-  readonly #assigned: Map<string, AssignmentDraft>;
+  readonly #assigned: Assigned;
+  readonly #forgotten: Stamp | undefined;
   #roleList: Stamp | undefined;
   /** Whether the command has had a say in any role. */
   isTouched = false;
+  /** The roles that it has marked as held. */
+  readonly given: Role[] = [];
 
-  private constructor(context: Context, ledger: Ledger, assigned: Map<string, AssignmentDraft>) {
+  private constructor(context: CommandContext, ledger: Ledger, user: User | undefined, assigned: Assigned) {
     this.#context = context;
+    this.#user = user;
     this.#marks = new Map(ledger.roles.map((mark) => [mark.name, { ...mark }]));
     this.#roleList = ledger.roleList;
+    this.#forgotten = ledger.forgotten;
     this.#assigned = assigned;
   }
 
-  static async of(context: Context, ledger: Ledger, user: User | undefined): Promise<Memberships> {
+  static async of(context: CommandContext, ledger: Ledger, user: User | undefined): Promise<Memberships> {
     const held = user ? (await toUserRow(context.policy, user)).roles : [];
-    return new Memberships(
-      context,
-      ledger,
-      new Map(held.map(({ role }) => [foldName(role.name), { role: { number: role.number } }])),
+    const assigned = held.map(
+      ({ role: { name, number }, ...window }) => [foldName(name), { role: { number }, ...window }] as const,
     );
+    return new Memberships(context, ledger, user, new Map(assigned));
   }
 
   get ledger(): Pick<Ledger, "roleList" | "roles"> {
@@ -49,18 +60,34 @@ export class Memberships {
     return mark;
   }
 
+  /** The newest command that has said whether the role is held. */
+  #decidedBy(name: string): Stamp | undefined {
+    const folded = foldName(name);
+    const forgotten = this.#assigned.has(folded) ? undefined : this.#forgotten;
+    return newest([this.#marks.get(folded)?.held?.stamp ?? forgotten, this.#roleList]);
+  }
+
   /** Gives the role unless the user has it. */
   #hold(state: RoleState, stamp: Stamp): void {
-    const { number } = requireRole(state);
+    const role = requireRole(state);
+    const { number } = role;
     const mark = this.#mark(state.name);
     mark.held = { stamp, value: true, roleNumber: number };
     const window = mark.window && !isNewer(state.deleted, mark.window.stamp) ? mark.window.value : FOR_GOOD;
     if (!this.#assigned.has(mark.name)) this.#assigned.set(mark.name, { role: { number }, ...window });
+    this.given.push(role);
+    this.isTouched = true;
+  }
+
+  #end(name: string, stamp: Stamp): void {
+    this.#mark(name).held = { stamp, value: false };
+    this.#assigned.delete(foldName(name));
     this.isTouched = true;
   }
 
   /** An assignment, or with `held` false its end. Whether the role is held, and when, are each the newest command's to say. */
-  set(state: RoleState, stamp: Stamp, held: boolean, window: Validity = FOR_GOOD): void {
+  set(state: RoleState, held: boolean, window: Validity = FOR_GOOD): void {
+    const { stamp } = this.#context;
     if (isNewer(state.deleted, stamp)) return;
     const mark = this.#mark(state.name);
     if (!isNewer(mark.window?.stamp, stamp)) {
@@ -69,17 +96,16 @@ export class Memberships {
       if (assignment) this.#assigned.set(mark.name, { ...assignment, ...window });
       this.isTouched ||= assignment !== undefined;
     }
-    if (isNewer(mark.held?.stamp, stamp) || isNewer(this.#roleList, stamp)) return;
-    this.#hold(state, stamp);
-    if (held) return;
-    mark.held = { stamp, value: false };
-    this.#assigned.delete(mark.name);
+    if (isNewer(this.#decidedBy(state.name), stamp)) return;
+    if (held) this.#hold(state, stamp);
+    else this.#end(state.name, stamp);
   }
 
   /** These roles and no others, apart from what newer commands have said. */
-  async replace(refs: NamedRole[], stamp: Stamp): Promise<void> {
+  async replace(refs: NamedRole[]): Promise<void> {
+    const { stamp } = this.#context;
     if (isNewer(this.#roleList, stamp)) return;
-    const isOurs = (name: string): boolean => !isNewer(this.#marks.get(foldName(name))?.held?.stamp, stamp);
+    const isOurs = (name: string): boolean => !isNewer(this.#decidedBy(name), stamp);
     const states = await Promise.all(refs.map((ref) => lookUpRole(this.#context, ref)));
     const listed = states.filter(({ name, deleted }) => isOurs(name) && !isNewer(deleted, stamp));
     const names = new Set(listed.map(({ name }) => foldName(name)));
@@ -90,12 +116,42 @@ export class Memberships {
     this.isTouched = true;
   }
 
-  /** Gives the roles that the marks say are held: all of them, or the one named. */
+  #yieldsTo(stamp: Stamp | undefined): Promise<boolean> {
+    return overrides(this.#context, stamp, this.#context.stamp, this.#user);
+  }
+
+  /** Takes the role if only a sender with less authority stands in the way. */
+  async withdraw(name: string): Promise<void> {
+    const decidedBy = this.#decidedBy(name);
+    if (!this.#assigned.has(foldName(name)) || (await this.#yieldsTo(decidedBy))) return;
+    this.#end(name, overruling(this.#context.stamp, decidedBy));
+  }
+
+  /** The same for all roles but these. */
+  async withdrawAllBut(refs: NamedRole[]): Promise<void> {
+    const listed = (await findRoles(this.#context, refs)).map((role) => role?.number);
+    for (const [name, { role }] of this.#assigned) if (!listed.includes(role.number)) await this.withdraw(name);
+  }
+
+  /** The same for the part of an assignment that lies outside `window`. */
+  async shorten(name: string, window: Validity): Promise<void> {
+    const mark = this.#mark(name);
+    const assignment = this.#assigned.get(mark.name);
+    if (!assignment || !exceeds(assignment, window) || (await this.#yieldsTo(mark.window?.stamp))) return;
+    const value = narrowerWindow(assignment, window);
+    if (!value) return this.withdraw(name);
+    mark.window = { stamp: overruling(this.#context.stamp, mark.window?.stamp), value };
+    this.#assigned.set(mark.name, { ...assignment, ...value });
+    this.isTouched = true;
+  }
+
+  /** Gives the roles that the marks say are held: all of them, or the one named if its mark is still for a deleted role. */
   async restore(only?: string): Promise<void> {
     for (const { name, held } of this.#marks.values()) {
       if (!held?.value || (only !== undefined && name !== foldName(only))) continue;
       const state = await lookUpRole(this.#context, { name });
-      if (!isNewer(state.deleted, held.stamp)) this.#hold(state, held.stamp);
+      const isRestored = only !== undefined && state.role !== undefined && state.role.number === held.roleNumber;
+      if (!isRestored && !isNewer(state.deleted, held.stamp)) this.#hold(state, held.stamp);
     }
   }
 }

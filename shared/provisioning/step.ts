@@ -1,9 +1,10 @@
 import type { Change } from "../acting/commit.ts";
 import type { Context } from "../acting/context.ts";
 import { quote } from "../errors.ts";
-import type { NamedRole, Repair } from "../model/command.ts";
-import type { Stamp } from "../model/ledger.ts";
-import type { Role } from "../model/role.ts";
+import type { Repair } from "../model/command.ts";
+import type { Ledger } from "../model/ledger.ts";
+import type { Role, RoleRef } from "../model/role.ts";
+import type { Stamp } from "../model/stamp.ts";
 import { type LedgerUpdate, readLedger } from "../store/ledgers.ts";
 import { findRole } from "../store/roles.ts";
 
@@ -11,16 +12,25 @@ import { findRole } from "../store/roles.ts";
 export interface Step {
   status: "applied" | "skipped" | "pending";
   reason?: string;
+  /** Why only a part is stored. It decides whether the command waits or fails, and completes `reason`. */
+  setback?: Error;
   change?: Change;
   ledger?: LedgerUpdate;
   repairs?: Repair[];
+  /** The roles that it assigns. Nothing in the transaction keeps them from being deleted in the same moment. */
+  assigned?: { username: string; roles: Role[] };
 }
 
 export const DONE: Step = { status: "applied" };
 export const SUPERSEDED: Step = { status: "skipped", reason: "Newer commands have overtaken it." };
+export const REPEATED: Step = { status: "skipped", reason: "Another sender has already sent this command." };
 
 export function deletedSince(kind: "user" | "role"): Step {
   return { status: "skipped", reason: `The ${kind} was deleted or renamed after the command's time.` };
+}
+
+export function deletedMeanwhile(kind: "user" | "role"): Step {
+  return { status: "skipped", reason: `Somebody else deleted the ${kind} after the command was accepted.` };
 }
 
 /** The command has arrived before its user or role. */
@@ -37,14 +47,15 @@ export interface RoleState {
   name: string;
   role: Role | undefined;
   deleted: Stamp | undefined;
+  ledger: Ledger;
 }
 
-export async function lookUpRole({ store, organizationId, policy }: Context, ref: NamedRole): Promise<RoleState> {
+export async function lookUpRole({ store, organizationId, policy }: Context, ref: RoleRef): Promise<RoleState> {
   const role = await findRole(store, policy, ref);
   const name = role?.name ?? ("name" in ref ? ref.name : undefined);
   if (name === undefined) throw new MissingError("role", Object.values(ref).join());
   const ledger = await readLedger(store, { organizationId, kind: "role", name });
-  return { name, role, deleted: ledger.deleted };
+  return { name, role, deleted: ledger.deleted, ledger };
 }
 
 export function requireRole({ name, role }: RoleState): Role {

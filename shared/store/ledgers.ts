@@ -1,5 +1,5 @@
 import { newRevision } from "../model/ids.ts";
-import { EMPTY_LEDGER, type Ledger, stampOf } from "../model/ledger.ts";
+import { EMPTY_LEDGER, fitted, type Ledger } from "../model/ledger.ts";
 import type { User } from "../model/user.ts";
 import { foldName } from "../text.ts";
 import { fromItem, type Item, toItem } from "./item.ts";
@@ -65,21 +65,15 @@ export function openRoleLedger(store: Store, policy: Policy, name: string): Prom
 }
 
 function ledgerItem({ organizationId, kind, name }: LedgerName, ledger: Ledger): Item {
-  return toItem(key.ledger(organizationId, kind, name), ledger, { revision: newRevision() });
+  return toItem(key.ledger(organizationId, kind, name), fitted(ledger), { revision: newRevision() });
 }
 
-/** When a deletion or a renaming gives up a name, no command from before `now` may bring it back. */
-export function releaseWrites(
-  { organizationId, kind, name }: LedgerName,
-  nextName: string | undefined,
-  now: number,
-): Write[] {
-  if (nextName !== undefined && foldName(nextName) === foldName(name)) return [];
-  const ledger: Ledger = { ...EMPTY_LEDGER, deleted: stampOf({ time: now, id: "" }) };
-  return [{ put: ledgerItem({ organizationId, kind, name }, ledger) }];
+/** Replaces whatever is stored. */
+export function ledgerWrite(name: LedgerName, ledger: Ledger): Write {
+  return { put: ledgerItem(name, ledger) };
 }
 
-/** `writes` without their release of a name, for a command, which dates its deletion itself. */
+/** `writes` without their own write of the ledger, for a command, which knows more of it. */
 export function withLedger(writes: Write[], ledger: LedgerUpdate["write"] | undefined): Write[] {
   return ledger ? [...writes.filter((write) => !("put" in write) || write.put.pk !== ledger.put.pk), ledger] : writes;
 }

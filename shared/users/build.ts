@@ -2,6 +2,7 @@ import type { Context } from "../acting/context.ts";
 import { maySignIn } from "../acting/standing.ts";
 import { type FieldProblem, InvalidError, invalid, quote } from "../errors.ts";
 import { withNameTimes } from "../issuers/names.ts";
+import { LIMITS } from "../limits.ts";
 import { applyFields, newStamp } from "../model/draft.ts";
 import { applyDraft } from "../model/external-id.ts";
 import { newGuid } from "../model/ids.ts";
@@ -80,6 +81,10 @@ async function resolveAssignments(context: Context, user: User, drafts: Assignme
     assignments.set(role.number, assignment);
   }
   if (problems.length > 0) throw new InvalidError(problems);
+  // With more, the user's deletion would not fit in a transaction.
+  if (assignments.size > Math.max(LIMITS.rolesPerUser, user.assignments.length)) {
+    throw invalid("roles", "limit", `a user may hold at most ${LIMITS.rolesPerUser} roles`);
+  }
   return [...assignments.values()];
 }
 

@@ -1,12 +1,16 @@
 import { authorize, refuseIfDenied } from "../acting/authorize.ts";
 import type { Change } from "../acting/commit.ts";
 import { type Context, isCaller } from "../acting/context.ts";
+import { revocationBy } from "../acting/deferred.ts";
 import { hashPassword } from "../credentials/password.ts";
 import { invalid } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
 import { restamp } from "../model/draft.ts";
 import { guardedChanges, USER_FIELD_CLASSES } from "../model/field-classes.ts";
+import { takenFrom } from "../model/narrowing.ts";
+import { withRevocation } from "../model/revocation.ts";
 import { type User, UserDraft } from "../model/user.ts";
+import { keepingAwaitedHolders } from "../store/former-holders.ts";
 import { nextUserNumber } from "../store/sequence.ts";
 import { validate } from "../validate.ts";
 import { blankUser, buildUser } from "./build.ts";
@@ -28,6 +32,17 @@ function reserveFor(context: Context, before: User | undefined, after: User): nu
   return guardedChanges(USER_FIELD_CLASSES, before, after).length > 0 ? LIMITS.reservedBytes : 0;
 }
 
+/** Notes what somebody else takes away, so that commands and imports which are on their way do not give it back. */
+async function withTaken(context: Context, before: User | undefined, after: User): Promise<User> {
+  if (!before || isCaller(context, before)) return after;
+  const live = await context.policy.roles(before.assignments.map(({ role }) => role));
+  const taken = takenFrom(before, after).filter(
+    (what) => typeof what === "string" || live.some(({ number }) => number === what),
+  );
+  if (taken.length === 0) return after;
+  return { ...after, revocations: withRevocation(before.revocations, revocationBy(context, taken)) };
+}
+
 /** The steps that follow a write's authorization. `base` is `before`, or a blank user. */
 export async function planUser(
   context: Context,
@@ -36,11 +51,15 @@ export async function planUser(
   draft: UserDraft,
   hash: Hasher = hashPassword,
 ): Promise<UserPlan> {
-  const built = await buildUser(context, before, base, draft);
+  const built = await withTaken(context, before, await buildUser(context, before, base, draft));
   const user = restamp(before, built, context.now, reserveFor(context, before, built));
   if (user === before) return { user, change: undefined };
   const passwordHash = draft.password === undefined ? draft.passwordHash : await hash(draft.password);
-  return { user, change: await guardedUserChange(context, { user, before, after: user, passwordHash }) };
+  const change = await guardedUserChange(context, { user, before, after: user, passwordHash });
+  return {
+    user,
+    change: { ...change, writes: await keepingAwaitedHolders(context.store, context.policy, before, change.writes) },
+  };
 }
 
 export async function planNewUser(

@@ -167,7 +167,8 @@ describe("rights", () => {
     const job = await imported(client, jsonLines(...rows, { type: "role", name: "r" }));
     expect(job.created).toBe(1);
     const lacking = job.errors.map(({ cause }) => /permission (\w+)/.exec(cause)[1]);
-    expect(lacking).toEqual(["PostUser", "PutUser", "PutUser", "PostRole"]);
+    expect(lacking).toEqual(["PutUser", "PutUser", "PutUser", "PutRole"]);
+    expect(job.errors[0].cause).toMatch(/a new record PostUser/);
   });
 
   test("a deny stops a job, and others' jobs need a permission", async () => {

@@ -1,0 +1,82 @@
+/**
+ * A deleted role's holder items outlive it, and tell a late deletion whom to give the role back. While it does so, the
+ * role's item says that they are awaited, and a user's write leaves them in place.
+ */
+import type { User } from "../model/user.ts";
+import { fromItem, toItem } from "./item.ts";
+import { type Key, key, range } from "./keys.ts";
+import type { Policy, StoredRole } from "./policy.ts";
+import type { Store } from "./store.ts";
+import { transact, type Write } from "./transaction.ts";
+import { findLinkedUser, type UserPointer } from "./users.ts";
+
+const HOLDERS_PER_READ = 100;
+
+interface DeletedRole extends StoredRole {
+  awaitsHolders?: true;
+}
+
+/** The writes of a role's deletion, with the mark that its holders are awaited. */
+export function awaitingHolders(organizationId: string, role: number, writes: Write[]): Write[] {
+  const own = key.role(organizationId, role);
+  return writes.map((write) => {
+    if (!("put" in write) || write.put.pk !== own.pk) return write;
+    const stored: DeletedRole = { ...fromItem<StoredRole>(write.put), awaitsHolders: true };
+    return { ...write, put: toItem(own, stored) };
+  });
+}
+
+export async function stopAwaitingHolders({ table }: Store, organizationId: string, role: number): Promise<void> {
+  const own = key.role(organizationId, role);
+  const { awaitsHolders, ...stored } = (await table.get<DeletedRole>(own)) ?? {};
+  if (awaitsHolders) await transact(table, [{ put: toItem(own, stored) }]);
+}
+
+/** The writes of a change to `user`, without the removal of holder items that are awaited. */
+export async function keepingAwaitedHolders(
+  { table }: Store,
+  policy: Policy,
+  user: User | undefined,
+  writes: Write[],
+): Promise<Write[]> {
+  const { organizationId } = policy;
+  const numbers = user?.assignments.map(({ role }) => role) ?? [];
+  const live = await policy.roles(numbers);
+  const removes = (write: Write, role: number): boolean =>
+    "delete" in write && write.delete.pk === range.holders(organizationId, role).pk;
+  const dropped = numbers.filter(
+    (role) => !live.some(({ number }) => number === role) && writes.some((write) => removes(write, role)),
+  );
+  const items = await Promise.all(dropped.map((role) => table.get<DeletedRole>(key.role(organizationId, role))));
+  const awaited = dropped.filter((_, at) => items[at]?.awaitsHolders);
+  return writes.filter((write) => !awaited.some((role) => removes(write, role)));
+}
+
+export interface FormerHolder {
+  key: Key;
+  user: User | undefined;
+}
+
+/** The holder items behind the sort key `after`, a batch read at a time. */
+export async function* formerHolders(
+  store: Store,
+  organizationId: string,
+  role: number,
+  after?: string,
+): AsyncGenerator<FormerHolder[]> {
+  for await (const page of store.table.pages(range.holders(organizationId, role), { after })) {
+    for (let start = 0; start < page.length; start += HOLDERS_PER_READ) {
+      yield Promise.all(
+        page.slice(start, start + HOLDERS_PER_READ).map(async (item) => ({
+          key: { pk: item.pk, sk: item.sk },
+          user: await findLinkedUser(store, organizationId, fromItem<UserPointer>(item)),
+        })),
+      );
+    }
+  }
+}
+
+export async function dropFormerHolders({ table }: Store, keys: Key[]): Promise<void> {
+  const writes = keys.map((each) => ({ delete: each }));
+  if (writes.length > 0) await transact(table, writes);
+}
