@@ -14,22 +14,21 @@ import { exceeds, type Validity } from "./validity.ts";
 function scopeFits(inner: Entry, outer: Entry): boolean {
   const keys = Object.entries(outer.scope);
   if (keys.length > 0 && inner.ignoreCase && !outer.ignoreCase) return false;
-  return keys.every(([key, values]) => {
-    const own = Object.hasOwn(inner.scope, key) ? inner.scope[key] : undefined;
-    return own !== undefined && new Set([...values, ...own]).size === new Set(values).size;
-  });
+  return keys.every(
+    ([key, values]) => Object.hasOwn(inner.scope, key) && inner.scope[key]?.every((value) => values.includes(value)),
+  );
 }
 
-/** `entries`, with only those permissions that one of `others` includes, or with only the rest. */
-function sift(entries: Entry[], others: Entry[], keepsIncluded: boolean): Entry[] {
+/** Cuts an entry down to the permissions that one of `others` includes, or to the rest. It may leave nothing. */
+function sieve(others: Entry[], keeps: "included" | "rest"): (entry: Entry) => Entry[] {
   const index = new ActionIndex<Entry>();
   for (const other of others) for (const each of other.permissions) index.add(parsePattern(foldCase(each)), other);
-  return entries.flatMap((entry) => {
+  return (entry) => {
     const isIncluded = (permission: string): boolean =>
       index.find(parsePattern(foldCase(permission)).join("\0")).some((other) => scopeFits(entry, other));
-    const permissions = entry.permissions.filter((each) => isIncluded(each) === keepsIncluded);
+    const permissions = entry.permissions.filter((each) => isIncluded(each) === (keeps === "included"));
     return permissions.length > 0 ? [{ ...entry, permissions }] : [];
-  });
+  };
 }
 
 const restricts = ({ effect, required }: Entry): boolean => effect === "deny" || Boolean(required?.length);
@@ -45,10 +44,13 @@ function missingFrom(others: Entry[], entries: Entry[]): Entry[] {
 function narrowerAcl(current: Entry[], wanted: Entry[]): Entry[] {
   const added = missingFrom(current, wanted);
   const removed = missingFrom(wanted, current);
-  if (!added.some(restricts) && sift(allowsOf(removed), allowsOf(wanted), false).length === 0) return current;
-  const granted = sift(allowsOf(added), allowsOf(current), true);
-  const kept = [...missingFrom(allowsOf(added), wanted), ...granted];
-  const remaining = sift(sift(allowsOf(removed), allowsOf(wanted), true), granted, false);
+  const lost = allowsOf(removed).flatMap(sieve(allowsOf(wanted), "rest"));
+  if (lost.length === 0 && !added.some(restricts)) return current;
+  const [newAllows, held] = [new Set(allowsOf(added)), sieve(allowsOf(current), "included")];
+  const kept = wanted.flatMap((entry) => (newAllows.has(entry) ? held(entry) : entry));
+  const remaining = allowsOf(removed)
+    .flatMap(sieve(allowsOf(wanted), "included"))
+    .flatMap(sieve(allowsOf(kept), "rest"));
   return [...kept, ...remaining, ...removed.filter(({ effect }) => effect === "deny")];
 }
 
@@ -114,6 +116,9 @@ export function narrowerWindow(current: Validity, wanted: Validity): Validity | 
   return validFrom !== null && validTo !== null && validTo <= validFrom ? undefined : { validFrom, validTo };
 }
 
+/** Every write is compared, and the cost grows with the product of two ACLs. Past this, any change counts as taking. */
+const BYTES_COMPARED = 20_000;
+
 /** What a write takes from a user or a role. */
 export function takenFrom<Stored extends User | Role>(before: Stored, after: Stored): Taken[] {
   const held = (record: User | Role): Assignment[] => ("assignments" in record ? record.assignments : []);
@@ -123,5 +128,10 @@ export function takenFrom<Stored extends User | Role>(before: Stored, after: Sto
       held(after).find(({ role }) => role === each.role),
     ),
   );
-  return [...Object.keys(takingAway(before, after)), ...lost.map(({ role }) => role)];
+  const large = (["acl", "permissions"] as const).filter((field) => {
+    const [from, to] = [before, after].map((record) => JSON.stringify(Reflect.get(record, field) ?? []));
+    return from !== to && Math.min(from?.length ?? 0, to?.length ?? 0) > BYTES_COMPARED;
+  });
+  const compared = { ...after, ...Object.fromEntries(large.map((field) => [field, undefined])) };
+  return [...Object.keys(takingAway(before, compared)), ...large, ...lost.map(({ role }) => role)];
 }

@@ -1,7 +1,7 @@
 import { authorizePart } from "../acting/authorize.ts";
 import { authorizeForMissingRole } from "../acting/authorize-by-name.ts";
-import { type CommandContext, overrides, renamedByLesser, revocationBy, revokedMeanwhile } from "../acting/deferred.ts";
-import type { NamedRole, UserAction } from "../model/command.ts";
+import { type CommandContext, overrides, revocationBy, revokedMeanwhile } from "../acting/deferred.ts";
+import type { UserAction } from "../model/command.ts";
 import type { Ledger } from "../model/ledger.ts";
 import { withRevocation } from "../model/revocation.ts";
 import type { Role } from "../model/role.ts";
@@ -17,6 +17,7 @@ import { followUser, isVoid, type OpenUser, openUser } from "./open.ts";
 import {
   DONE,
   deletedSince,
+  lookUpRenamedRole,
   lookUpRole,
   MissingError,
   REPEATED,
@@ -26,14 +27,6 @@ import {
 } from "./step.ts";
 
 type Action = UserAction & { type: "role.assign" | "role.unassign" };
-
-/** For a revocation: also the role that a lesser sender has renamed, while no other has the name. */
-async function followRole(context: CommandContext, ref: NamedRole): Promise<RoleState> {
-  const state = await lookUpRole(context, ref);
-  const number = state.role ? undefined : await renamedByLesser(context, state.ledger);
-  const [role] = number === undefined ? [] : await context.policy.roles([number]);
-  return role ? { ...state, name: role.name, role, deleted: undefined } : state;
-}
 
 async function authorizeAll(
   context: CommandContext,
@@ -72,7 +65,7 @@ export async function assignRoles(context: CommandContext, action: Action, isRep
   const named = await openUser(context, action.username);
   const open = gives ? named : await followUser(context, named);
   const { user, ledger, replace } = open;
-  const states = await Promise.all(action.roles.map((ref) => (gives ? lookUpRole : followRole)(context, ref)));
+  const states = await Promise.all(action.roles.map((ref) => (gives ? lookUpRole : lookUpRenamedRole)(context, ref)));
   await authorizeAll(context, open, action, states);
 
   const isUserNewer = !open.isRenamed && isNewer(ledger.deleted, stamp);

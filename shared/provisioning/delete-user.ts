@@ -3,7 +3,7 @@ import { type CommandContext, revocationBy } from "../acting/deferred.ts";
 import { fitted, type Ledger } from "../model/ledger.ts";
 import { takingAway } from "../model/narrowing.ts";
 import { concerns, withRevocation } from "../model/revocation.ts";
-import { isNewer, overruling, partsOf } from "../model/stamp.ts";
+import { isNewer, overruling, partsOf, withoutLead } from "../model/stamp.ts";
 import { USER_DEFAULTS, type User } from "../model/user.ts";
 import { readPasswordHash } from "../store/users.ts";
 import { guardedUserChange } from "../users/change.ts";
@@ -34,7 +34,8 @@ function withRestrictionsOf({ stamp }: CommandContext, user: User, stored: Ledge
     if (field in fields) return false;
     const last = user.revocations?.findLast((each) => concerns(each, field));
     if (!last) return field === "status" && !stored.fields.status;
-    return !last.by || isNewer(last.by, stamp) || (field === "status" && partsOf(last.by).id === "");
+    if (!last.by || (field === "status" && partsOf(last.by).id === "")) return true;
+    return isNewer(last.by, partsOf(last.by).sender === partsOf(stamp).sender ? stamp : withoutLead(stamp));
   });
   return {
     ...ledger,

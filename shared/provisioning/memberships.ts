@@ -9,7 +9,7 @@ import { exceeds, type Validity } from "../model/validity.ts";
 import { findRoles } from "../roles/find.ts";
 import { foldName } from "../text.ts";
 import { toUserRow } from "../users/view.ts";
-import { lookUpRole, type RoleState, requireRole } from "./step.ts";
+import { lookUpRenamedRole, lookUpRole, type RoleState, requireRole } from "./step.ts";
 
 const FOR_GOOD: Validity = { validFrom: null, validTo: null };
 
@@ -129,7 +129,11 @@ export class Memberships {
 
   /** The same for all roles but these. */
   async withdrawAllBut(refs: NamedRole[]): Promise<void> {
-    const listed = (await findRoles(this.#context, refs)).map((role) => role?.number);
+    const roles = await findRoles(this.#context, refs);
+    const renamed = refs
+      .filter((ref, at) => !roles[at] && "name" in ref)
+      .map((ref) => lookUpRenamedRole(this.#context, ref));
+    const listed = [...roles, ...(await Promise.all(renamed)).map(({ role }) => role)].map((role) => role?.number);
     for (const [name, { role }] of this.#assigned) if (!listed.includes(role.number)) await this.withdraw(name);
   }
 

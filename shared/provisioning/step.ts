@@ -1,5 +1,6 @@
 import type { Change } from "../acting/commit.ts";
 import type { Context } from "../acting/context.ts";
+import { renamedByLesser } from "../acting/deferred.ts";
 import { quote } from "../errors.ts";
 import type { Repair } from "../model/command.ts";
 import type { Ledger } from "../model/ledger.ts";
@@ -56,6 +57,14 @@ export async function lookUpRole({ store, organizationId, policy }: Context, ref
   if (name === undefined) throw new MissingError("role", Object.values(ref).join());
   const ledger = await readLedger(store, { organizationId, kind: "role", name });
   return { name, role, deleted: ledger.deleted, ledger };
+}
+
+/** For a revocation: also the role that a lesser sender has renamed, while no other has the name. */
+export async function lookUpRenamedRole(context: Context, ref: RoleRef): Promise<RoleState> {
+  const state = await lookUpRole(context, ref);
+  const number = state.role ? undefined : await renamedByLesser(context, state.ledger);
+  const [role] = number === undefined ? [] : await context.policy.roles([number]);
+  return role ? { ...state, name: role.name, role, deleted: undefined } : state;
 }
 
 export function requireRole({ name, role }: RoleState): Role {

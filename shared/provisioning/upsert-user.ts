@@ -1,15 +1,15 @@
 import { parametersOf } from "../acting/authorize.ts";
 import { authorizeSave } from "../acting/authorize-by-name.ts";
 import { isCaller } from "../acting/context.ts";
-import { type CommandContext, revokedMeanwhile } from "../acting/deferred.ts";
-import { DirectoryError } from "../errors.ts";
+import { type CommandContext, hasAuthority, revokedMeanwhile } from "../acting/deferred.ts";
+import { DirectoryError, InvalidError } from "../errors.ts";
 import { mandateOf } from "../guard/delegation.ts";
 import type { NamedRole, UserAction, UserValues } from "../model/command.ts";
 import { USER_FIELD_CLASSES } from "../model/field-classes.ts";
 import { newId } from "../model/ids.ts";
 import { claimFields, type Ledger, noteUpsert, pick } from "../model/ledger.ts";
 import { takingAway } from "../model/narrowing.ts";
-import { isNewer, isSameCommand } from "../model/stamp.ts";
+import { isNewer } from "../model/stamp.ts";
 import { USER_DEFAULTS, type User, type UserDraft } from "../model/user.ts";
 import { findRoles } from "../roles/find.ts";
 import { requireCoverOfUser } from "../users/change.ts";
@@ -22,11 +22,21 @@ import { type Claimed, overrule, withoutRepeats, wouldPass } from "./claims.ts";
 import { claimStatus } from "./deactivate-user.ts";
 import { Memberships } from "./memberships.ts";
 import { followUser, isVoid, type OpenUser, openUser } from "./open.ts";
-import { DONE, deletedMeanwhile, deletedSince, MissingError, REPEATED, type Step, SUPERSEDED } from "./step.ts";
+import {
+  DONE,
+  deletedMeanwhile,
+  deletedSince,
+  lookUpRole,
+  MissingError,
+  REPEATED,
+  type Step,
+  SUPERSEDED,
+} from "./step.ts";
 
 type Upsert = UserAction & { type: "user.upsert" };
 
 const RENAMED = "The user has been renamed. Only what takes access away was applied.";
+const TAKEN_ALONE = "What takes access away was stored, but not the rest.";
 
 /** Updates the user with `draft`, or makes one out of it and all that the ledger still holds. */
 export async function saveUser(
@@ -110,22 +120,41 @@ async function upsert(context: CommandContext, open: OpenUser, action: Upsert, s
   return { ...(await saveUser(context, open, ledger, draft, roles)), reason };
 }
 
+/** Whether a user or a lesser sender may have brought the setback about: by filling the record, or removing a listed role. */
+async function isObstructed(context: CommandContext, { roles = [] }: Upsert, setback: Error): Promise<boolean> {
+  if (setback instanceof InvalidError) return setback.problems.every(({ rule }) => rule === "limit");
+  if (!(setback instanceof MissingError)) return false;
+  for (const ref of roles.filter((each) => "name" in each)) {
+    const { role, deleted } = await lookUpRole(context, ref);
+    if (!role && deleted && !(await hasAuthority(context, deleted, context.stamp))) return true;
+  }
+  return false;
+}
+
+const isSetback = (error: unknown): error is Error =>
+  error instanceof MissingError || (error instanceof DirectoryError && error.code !== "unavailable");
+
 /** What can be stored of an upsert that was refused or has to wait. */
-async function suspendAlone(
-  context: CommandContext,
-  open: OpenUser,
-  { values }: Upsert,
-  error: unknown,
-): Promise<Step> {
-  const isSetback = error instanceof MissingError || (error instanceof DirectoryError && error.code !== "unavailable");
+async function upsertPart(context: CommandContext, open: OpenUser, action: Upsert, setback: unknown): Promise<Step> {
   const { user, ledger, replace } = open;
-  const { status = "active" } = values;
-  if (!isSetback || !user || status === "active" || (await isVoid(context, open))) throw error;
-  const step: Step = { status: "pending", reason: SUSPENDED_ALONE, setback: error };
-  if (user.status !== "active" && isSameCommand(ledger.fields.status, context.stamp)) return step;
+  if (!isSetback(setback) || !user || (await isVoid(context, open))) throw setback;
+  const { status = "active" } = action.values;
+  const step: Step = { status: "pending", reason: SUSPENDED_ALONE, setback };
+  if (await isObstructed(context, action, setback)) {
+    const part = await upsert(context, open, action, SUPERSEDED).catch((error: unknown) => {
+      if (!isSetback(error)) throw error;
+    });
+    const suspends =
+      user.status === "active" && (part?.change?.after as User | undefined)?.status === status && status !== "active";
+    if (part?.change)
+      return { ...part, ...step, reason: suspends ? `The user was suspended. ${TAKEN_ALONE}` : TAKEN_ALONE };
+  }
+
+  if (status === "active") throw setback;
+  if (user.status !== "active" && ledger.fields.status === context.stamp) return step;
   const claimed = await claimStatus(context, open, user.status, status);
   const change = await planSuspensionAlone(context, user, claimed.won);
-  if (!change) throw error;
+  if (!change) throw setback;
   return { ...step, change, ledger: replace(claimed.ledger) };
 }
 
@@ -144,5 +173,5 @@ export async function upsertUser(context: CommandContext, action: Upsert, isRepe
   const open = followed.isRenamed && (await revokes(context, followed, action)) ? followed : named;
   const isOvertaken = open.isRenamed || isNewer(open.ledger.deleted, context.stamp);
   const skipped = isRepeat ? REPEATED : isOvertaken ? deletedSince("user") : undefined;
-  return upsert(context, open, action, skipped).catch((error: unknown) => suspendAlone(context, open, action, error));
+  return upsert(context, open, action, skipped).catch((error: unknown) => upsertPart(context, open, action, error));
 }

@@ -4,7 +4,7 @@ import { EDITS_ROLES, EDITS_USERS, useSenders } from "./support.ts";
 const app = useService();
 const { administrator, sender, senderWith, userNamed, roleNamed, tick } = useSenders(app);
 const END = "2040-01-01T00:00:00Z";
-const desk = () => sender({ permissions: [...EDITS_USERS, ...EDITS_ROLES, "A", "B"] });
+const desk = () => sender({ permissions: [...EDITS_USERS, ...EDITS_ROLES, "GetUser", "A", "B"] });
 const signIn = async (username, password) => (await app.anonymous.post("/signin", { username, password })).status;
 
 describe("a command that is dated ahead", () => {

@@ -75,37 +75,52 @@ async function directoryOf(client) {
   };
 }
 
-/** Delivers as a queue would: what is pending comes again later. */
-async function expectSameDirectory(events, order) {
+/** Delivers a backlog as a queue would: what is pending comes again later. The senders take turns in the history. */
+async function expectSameDirectory(events, order, credentials = [undefined]) {
   const { history, expected } = play(events);
   const { id: organizationId } = await app.organization();
-  const [directory, caller] = [app.directory(), await app.caller()];
+  const [directory, sentAt] = [app.directory(), app.now()];
+  const callers = await Promise.all(credentials.map((each) => app.caller(each)));
   const commands = await Promise.all(
     history.map(({ type, data }, at) => toCommand(command(at, type, data, { organizationId }), app.now())),
   );
   const queue = order(commands);
   for (let waits = 0; queue.length > 0; ) {
     const [next] = queue.splice(0, 1);
-    const { status, reason } = await runCommand(directory, caller, next, { number: 1, isLast: waits > 200 });
+    const caller = callers[commands.indexOf(next) % callers.length];
+    const { status, reason } = await runCommand(directory, caller, next, { number: 1, isLast: waits > 200, sentAt });
     expect([status, reason]).not.toEqual(["failed", expect.anything()]);
     if (status === "pending") queue.splice(Math.min(queue.length, 2 + waits++), 0, next);
   }
   expect(await directoryOf(app.admin.in(organizationId))).toEqual(expected);
 }
 
-test("a history that is shuffled and partly repeated gives the directory that it gives in order", async () => {
-  const ranks = fc.noBias(fc.array(fc.nat(1_000), { minLength: 40, maxLength: 40 }));
-  const events = fc.noBias(fc.array(anyEvent, { minLength: 16, maxLength: 16 }));
-  const property = fc.asyncProperty(events, ranks, (more, rank) =>
-    expectSameDirectory([...OPENING, ...more], (commands) =>
-      [...commands, ...commands.filter((_, at) => rank[at] % 4 === 0)]
-        .map((each, at) => ({ each, rank: rank[at] }))
-        .sort((one, other) => one.rank - other.rank)
-        .map(({ each }) => each),
-    ),
-  );
-  await fc.assert(property, { seed: 7, numRuns: 15, endOnFailure: true });
-});
+const FEED = { permissions: ["Post*", "Put*", "Delete*", "X", "Y"] };
+
+test.each([
+  [1, 7, 15],
+  [2, 11, 8],
+])(
+  "a history of %d equal senders, shuffled and partly repeated, gives the directory that it gives in order",
+  async (senders, seed, numRuns) => {
+    const members = await Promise.all(Array.from({ length: senders }, () => app.member(FEED)));
+    const credentials = members.map(({ key }) => key.secretKey);
+    const ranks = fc.noBias(fc.array(fc.nat(1_000), { minLength: 40, maxLength: 40 }));
+    const events = fc.noBias(fc.array(anyEvent, { minLength: 16, maxLength: 16 }));
+    const property = fc.asyncProperty(events, ranks, (more, rank) =>
+      expectSameDirectory(
+        [...OPENING, ...more],
+        (commands) =>
+          [...commands, ...commands.filter((_, at) => rank[at] % 4 === 0)]
+            .map((each, at) => ({ each, rank: rank[at] }))
+            .sort((one, other) => one.rank - other.rank)
+            .map(({ each }) => each),
+        credentials,
+      ),
+    );
+    await fc.assert(property, { seed, numRuns, endOnFailure: true });
+  },
+);
 
 const ANN = { username: "ann" };
 const REJOIN = [

@@ -9,11 +9,13 @@ import { EDITS_USERS, MINUTE, useSenders } from "./support.ts";
 const app = useService();
 const { administrator, sender, senderWith, userNamed, roleNamed } = useSenders(app);
 
-async function storeLedger(username, ledger) {
+async function storeItem(at, document) {
   const { client, name } = app.directory().store.table;
-  const Item = toItem(key.ledger("root", "user", username), { fields: {}, roles: [], ...ledger }, { revision: "1" });
-  await client.send(new PutCommand({ TableName: name, Item }));
+  await client.send(new PutCommand({ TableName: name, Item: toItem(at, document, { revision: "1" }) }));
 }
+
+const storeLedger = (username, ledger) =>
+  storeItem(key.ledger("root", "user", username), { fields: {}, roles: [], ...ledger });
 
 describe("a revocation is stored", () => {
   test("when the ledger is full, and grants that were void stay so", async () => {
@@ -70,6 +72,33 @@ describe("a revocation is stored", () => {
     expect([await userNamed(username), await roleNamed(role.name)]).toEqual([undefined, undefined]);
   });
 
+  test("when a lesser caller has renamed a role that its list keeps", async () => {
+    const [admin, { client }] = [await administrator(), await app.member({ permissions: ["GetRole", "PutRole"] })];
+    const [kept, dropped] = [await app.role(), await app.role()];
+    const { username } = await app.user({ roleIds: [kept.id, dropped.id] });
+    ok(await client.change(`/roles/${kept.id}`, { name: unique("renamed") }));
+    const { status, reason } = await admin.send(0, "user.upsert", { username, roles: [kept.name], title: "moved" });
+    expect([status, reason]).toEqual(["pending", expect.stringMatching(/^What takes access away was stored/)]);
+    expect(await userNamed(username)).toMatchObject({ roleIds: [kept.id], title: null });
+  });
+
+  test("when the record has no room for the rest", async () => {
+    const [admin, { user, client }] = [await administrator(), await app.member({ permissions: ["A"] })];
+    const { username } = user;
+    ok(await client.put("/profile", { preferences: { filler: "x".repeat(375_000) } }));
+    const data = { username, status: "inactive", permissions: [], description: "x".repeat(60_000) };
+    const { status, reason } = await admin.send(0, "user.upsert", data);
+    expect([status, reason]).toEqual(["failed", expect.stringMatching(/^The user was suspended.*the limit is/)]);
+    expect(await userNamed(username)).toMatchObject({ status: "inactive", permissions: [], description: null });
+  });
+
+  test("when its end lies before a start that has been moved forward", async () => {
+    const [admin, validFrom] = [await administrator(), new Date(app.time - MINUTE).toISOString()];
+    const { username } = await app.user({ permissions: ["A"], validFrom });
+    expect(await admin.statusOf(0, "user.upsert", { username, validTo: "2025-01-01T00:00:00Z" })).toBe("applied");
+    expect((await app.admin.check(username, "A")).decision).toBe(false);
+  });
+
   test("for the roles that exist, while it waits for another", async () => {
     const [admin, role] = [await administrator(), await app.role()];
     const { username } = await app.user({ roleIds: [role.id] });
@@ -85,6 +114,25 @@ test("a stamp without a sender overtakes anybody's older revocation", async () =
   const [admin, { username }] = [await administrator(), await app.user()];
   await storeLedger(username, { fields: { status: toStamp({ time: app.time + MINUTE, id: "x" }) } });
   expect(await admin.statusOf(0, "user.deactivate", { username })).toBe("skipped");
+});
+
+test("a rebuilding that the first release left pending is finished", async () => {
+  const [admin, role, username, id] = [await administrator(), await app.role(), unique("back"), unique("event")];
+  const [deleted, upserted] = [-3, -2].map((minutes) => toStamp({ time: app.time + minutes * MINUTE, id: "x" }));
+  await storeLedger(username, {
+    deleted,
+    upserted,
+    fields: { title: upserted },
+    carried: { id: "u-back", name: username, values: { title: "back" } },
+    roles: [{ name: role.name, held: { stamp: upserted, value: true, roleNumber: role.number } }],
+  });
+  const sender = `root#${(await app.caller()).identity.user.number}`;
+  const times = { time: app.time - 3 * MINUTE, createdAt: app.time, updatedAt: app.time };
+  const state = { status: "pending", reason: null, repairs: [{ type: "user.restore", username }] };
+  const receipt = { organizationId: "root", id, sender, fingerprint: "f", type: "user.delete", revision: "1" };
+  await storeItem(key.command("root", id, sender), { ...receipt, ...times, ...state });
+  expect(await admin.statusOf(-3, "user.delete", { username }, { id })).toBe("applied");
+  expect(await userNamed(username)).toMatchObject({ id: "u-back", title: "back", roleIds: [role.id] });
 });
 
 describe("an upsert that suspends", () => {
