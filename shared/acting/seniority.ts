@@ -1,7 +1,8 @@
 /** Whose word counts against whose revocation. Both senders are judged by the rights that they have now. */
 import { toKeySubject } from "../engine/subject.ts";
+import { BudgetError, withinBudget } from "../guard/budget.ts";
 import { requireCover } from "../guard/change.ts";
-import { type Holdings, holdingsOfSubject } from "../guard/holdings.ts";
+import { type Holdings, holdingsOfSubject, withReach } from "../guard/holdings.ts";
 import { refusalBy } from "../guard/refusal.ts";
 import type { ApiKey } from "../model/api-key.ts";
 import { isWithin } from "../model/placement.ts";
@@ -43,10 +44,11 @@ async function findParty({ store, now }: Context, sender: Sender): Promise<Party
 /** What the user holds, and what the key lets through. The party may do only what both allow. */
 async function holdingsOf({ store, now }: Context, { user, key }: Party): Promise<Holdings[]> {
   const own = await subjectOf(await readPolicy(store, user.organizationId), user);
-  return [own, ...(key?.acl ? [toKeySubject(user, key.acl)] : [])].map((subject) => {
-    const { allows, restrictions } = holdingsOfSubject(subject, now);
-    return { allows: allows.filter(({ dormant, period }) => !dormant && period.from <= now), restrictions };
-  });
+  return [own, ...(key?.acl ? [toKeySubject(user, key.acl)] : [])].map((subject) =>
+    withReach(holdingsOfSubject(subject, now), (allows) =>
+      allows.filter(({ dormant, period }) => !dormant && period.from <= now),
+    ),
+  );
 }
 
 async function compare(context: Context, one: Sender, other: Sender): Promise<boolean> {
@@ -61,9 +63,18 @@ async function compare(context: Context, one: Sender, other: Sender): Promise<bo
     holdingsOf(context, { ...held, user: { ...held.user, id, username, email } }),
   ]);
   const organizations = { own: holder.user.organizationId, actedIn: home.id };
-  return sides.every((side) =>
-    targets.some((target) => !refusalBy(() => requireCover([{ ...side, isKey: false, organizations }], target, ""))),
-  );
+  const coversOne = (holdings: Holdings): boolean => {
+    // Not a copy, which would work out all of the holdings.
+    const side = Object.assign(holdings, { isKey: false, organizations });
+    return targets.some((target) => !refusalBy(() => requireCover([side], target, "")));
+  };
+  try {
+    return withinBudget(() => sides.every(coversOne));
+  } catch (error) {
+    // Or a sender could make a revocation fail by holding a great deal.
+    if (error instanceof BudgetError) return false;
+    throw error;
+  }
 }
 
 const verdicts = new WeakMap<Context, Map<string, Promise<boolean>>>();

@@ -2,7 +2,6 @@ import { parametersOf } from "../acting/authorize.ts";
 import { authorizeSave } from "../acting/authorize-by-name.ts";
 import { type CommandContext, revokedMeanwhile } from "../acting/deferred.ts";
 import { withRoleRevocation } from "../acting/release-name.ts";
-import { refusalBy } from "../guard/refusal.ts";
 import { guardRole } from "../guard/role.ts";
 import type { RoleValues } from "../model/command.ts";
 import { ROLE_FIELD_CLASSES } from "../model/field-classes.ts";
@@ -14,7 +13,7 @@ import { findRoles } from "../roles/find.ts";
 import { holdBackFromRole } from "../roles/hold-back.ts";
 import { planNewRole, planRoleUpdate } from "../roles/plan.ts";
 import { HELD_BACK } from "../users/hold-back.ts";
-import { type Claimed, overrule, withoutRepeats } from "./claims.ts";
+import { type Claimed, overrule, withoutRepeats, wouldPass } from "./claims.ts";
 import { followRole, isVoid, type OpenRole, openRole } from "./open.ts";
 import {
   DONE,
@@ -87,7 +86,7 @@ async function couldChange(context: CommandContext, role: Role): Promise<boolean
   const { number, requiredLevel } = role;
   const before = await context.policy.load([number]);
   const after = before.with(number, { ...role, ...ROLE_DEFAULTS, requiredLevel, juniors: [] });
-  return !refusalBy(() => guardRole(context.actor, { number, before, after }, [], parametersOf(context, {})));
+  return wouldPass(async () => guardRole(context.actor, { number, before, after }, [], parametersOf(context, {})));
 }
 
 /** The command's place in the order. A stamp holds up other commands, so it is guarded like a change of its field. */

@@ -1,3 +1,6 @@
+import { enter } from "../../../shared/acting/context.ts";
+import { covers } from "../../../shared/acting/seniority.ts";
+import { LIMITS } from "../../../shared/limits.ts";
 import { allow, deny, ok, PASSWORD, unique, useService } from "../../support/service.ts";
 import { EDITS_ROLES, EDITS_USERS, useSenders } from "./support.ts";
 
@@ -148,6 +151,18 @@ describe("a sender is lesser", () => {
       false,
       false,
     ]);
+  });
+
+  test("if comparing the two takes more than the guard's budget", async () => {
+    const [one, other, { username }] = [await desk(), await desk(), await app.user()];
+    await one.send(0, "user.upsert", { username, status: "active" });
+    const budget = import.meta.jest.replaceProperty(LIMITS, "guardSteps", 0);
+    const verdict = await covers(
+      await enter(app.directory(), await app.caller(), "root"),
+      ...[one, other].map(({ user }) => `root/${user.number}/`),
+    );
+    budget.restore();
+    expect([verdict, await other.statusOf(-5, "user.deactivate", { username })]).toEqual([false, "skipped"]);
   });
 
   test("once suspended, and from an organization below", async () => {
