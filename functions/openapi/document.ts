@@ -22,14 +22,14 @@ const BEARER = [{ bearer: [] }];
 const TEXT = { type: "string" };
 const IF_MATCH = { name: "If-Match", in: "header", schema: TEXT, description: "The ETag that was read" };
 
-function contentOf(schemas: SchemaWriter, shape: Schema | string): object {
-  return typeof shape === "string"
-    ? { [shape]: { schema: TEXT } }
-    : { "application/json": { schema: schemas.write(shape) } };
+function contentOf(schemas: SchemaWriter, shape: Schema | string, isMergePatch = false): object {
+  if (typeof shape === "string") return { [shape]: { schema: TEXT } };
+  const content = { schema: schemas.write(shape) };
+  return { ...(isMergePatch && { "application/merge-patch+json": content }), "application/json": content };
 }
 
 function describe(schemas: SchemaWriter, contract: Contract): { parameters: object[] } & Record<string, unknown> {
-  const { summary, query = {}, body, isBodyOptional, isConditional, isPublic, replies } = contract;
+  const { summary, query = {}, body, isBodyOptional, isMergePatch, isConditional, isPublic, replies } = contract;
   const refusal = { $ref: "#/components/responses/Problem" };
   const successes = Object.entries(replies).map(([status, shape]) => [
     status,
@@ -42,7 +42,7 @@ function describe(schemas: SchemaWriter, contract: Contract): { parameters: obje
       ...Object.entries(query).map(([name, schema]) => ({ name, in: "query", schema: schemas.write(schema) })),
       ...(isConditional ? [IF_MATCH] : []),
     ],
-    requestBody: body && { required: !isBodyOptional, content: contentOf(schemas, body) },
+    requestBody: body && { required: !isBodyOptional, content: contentOf(schemas, body, isMergePatch) },
     responses: { ...Object.fromEntries(successes), "4XX": refusal, "5XX": refusal },
   };
 }

@@ -10,6 +10,8 @@ export interface Contract {
   /** A JSON body, or the media type of a file. */
   body?: Schema | string;
   isBodyOptional?: true;
+  /** The body is a JSON merge patch, and may be labelled so. */
+  isMergePatch?: true;
   /** It takes `If-Match`. */
   isConditional?: true;
   isPublic?: true;

@@ -1,10 +1,11 @@
 import { changePassword, PasswordChange } from "../../shared/users/change-password.ts";
 import { validate } from "../../shared/validate.ts";
 import { operation } from "./operation.ts";
-import { created } from "./replies.ts";
+import { created, withheld } from "./replies.ts";
 import { presentProfile } from "./shapes/profile.ts";
 
 export const handler = operation({ body: true }, async ({ request, caller, body }, directory) => {
   const view = await changePassword(directory, caller, undefined, validate(PasswordChange, body));
-  return created(presentProfile(view, request), view.user);
+  const resource = presentProfile(view, request);
+  return view.isWithheld ? withheld(201, resource) : created(resource, view.user);
 });

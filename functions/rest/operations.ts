@@ -21,6 +21,7 @@ export const REST_OPERATIONS: readonly Operation[] = [
   rest("POST /roles", "create-role", () => import("./create-role.ts"), { table: [...WRITES.table, "query"] }),
   rest("GET /roles/{id}", "get-role", () => import("./get-role.ts"), QUERIES),
   rest("PUT /roles/{id}", "put-role", () => import("./put-role.ts"), CHANGES_ACCESS),
+  rest("PATCH /roles/{id}", "patch-role", () => import("./patch-role.ts"), CHANGES_ACCESS),
   rest("DELETE /roles/{id}", "delete-role", () => import("./delete-role.ts"), CHANGES_ACCESS),
   rest("GET /roles/{id}/holders", "list-role-holders", () => import("./list-role-holders.ts"), LISTS),
 
@@ -28,9 +29,11 @@ export const REST_OPERATIONS: readonly Operation[] = [
   rest("POST /users", "create-user", () => import("./create-user.ts"), { ...WRITES, heavy: true }),
   rest("GET /users/{id}", "get-user", () => import("./get-user.ts"), READS),
   rest("PUT /users/{id}", "put-user", () => import("./put-user.ts"), { ...CHANGES_ACCESS, heavy: true }),
+  rest("PATCH /users/{id}", "patch-user", () => import("./patch-user.ts"), { ...CHANGES_ACCESS, heavy: true }),
   rest("DELETE /users/{id}", "delete-user", () => import("./delete-user.ts"), CHANGES_ACCESS),
   rest("GET /users/{id}/access", "list-user-access", () => import("./list-user-access.ts"), READS),
   rest("POST /users/{id}/password", "change-user-password", () => import("./change-user-password.ts"), { table: [...WRITES.table, "check"], heavy: true }),
+  rest("POST /users/{id}/password-reset", "reset-user-password", () => import("./reset-user-password.ts"), { table: [...WRITES.table, "check"], heavy: true }),
 
   rest("GET /users/{id}/mfa", "get-user-mfa", () => import("./get-user-mfa.ts"), READS),
   rest("POST /users/{id}/totp-reset", "reset-user-totp", () => import("./reset-user-totp.ts"), { table: [...WRITES.table, "check"], readsFactorKey: true }),

@@ -1,11 +1,12 @@
 import { putRole } from "../../shared/roles/save.ts";
 import { expands } from "./lists/query.ts";
 import { operation } from "./operation.ts";
-import { saved } from "./replies.ts";
+import { saved, withheld } from "./replies.ts";
 import { presentRole, toRoleDraft } from "./shapes/role.ts";
 
 export const handler = operation({ body: true }, async ({ request, caller, id, body, precondition }, directory) => {
   const options = { precondition, withJuniors: expands(request, "juniors") };
   const view = await putRole(directory, caller, id, (current) => toRoleDraft(body, current?.role), options);
-  return saved(view.outcome, presentRole(view, request), view.role);
+  const resource = presentRole(view, request);
+  return view.isWithheld ? withheld(200, resource) : saved(view.outcome, resource, view.role);
 });

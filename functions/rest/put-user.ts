@@ -1,11 +1,12 @@
 import { putUser } from "../../shared/users/save.ts";
 import { expands } from "./lists/query.ts";
 import { operation } from "./operation.ts";
-import { saved } from "./replies.ts";
+import { saved, withheld } from "./replies.ts";
 import { presentUser, toUserDraft } from "./shapes/user.ts";
 
 export const handler = operation({ body: true }, async ({ request, caller, id, body, precondition }, directory) => {
   const withRoles = expands(request, "roles");
   const view = await putUser(directory, caller, id, (current) => toUserDraft(body, current), precondition);
-  return saved(view.outcome, presentUser(view, request, { withRoles }), view.user);
+  const resource = presentUser(view, request, { withRoles });
+  return view.isWithheld ? withheld(200, resource) : saved(view.outcome, resource, view.user);
 });

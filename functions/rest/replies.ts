@@ -16,3 +16,13 @@ export function created(resource: Resource, record?: Stamped): Reply {
 export function saved(outcome: Outcome, resource: Resource, record: Stamped): Reply {
   return (outcome === "created" ? created : found)(resource, record);
 }
+
+/**
+ * For a caller who may write the record and not read it. No body takes the field `withheld`, so a client that saves
+ * this back is refused, and clears nothing. There is no tag: it would tell whether a guessed value was the stored one.
+ */
+export function withheld(status: 200 | 201, { id, _links }: Resource, secrets: object = {}): Reply {
+  const self = _links.filter(({ rel }) => rel === "self");
+  const body = { id, withheld: true, ...secrets, _links: self };
+  return status === 201 ? created(body) : json(status, body);
+}

@@ -3,12 +3,15 @@ import { newSecret } from "../../shared/second-factor/totp.ts";
 import { validate } from "../../shared/validate.ts";
 import { factorKeyOf } from "../factor-key.ts";
 import { operation } from "./operation.ts";
-import { created } from "./replies.ts";
+import { created, withheld } from "./replies.ts";
 import { presentSecret, readOptionalJson, TotpResetBody } from "./shapes/mfa.ts";
 import { presentUser } from "./shapes/user.ts";
 
 export const handler = operation({}, async ({ request, runtime, caller, id }, directory) => {
   const { totpSecret: secret = newSecret() } = validate(TotpResetBody, readOptionalJson(request));
   const view = await setFactor(directory, caller, { id }, { secret, key: factorKeyOf(runtime) });
-  return created({ ...presentUser(view, request), ...presentSecret(secret, view.user) }, view.user);
+  const resource = presentUser(view, request);
+  // The URL names the account, for which the id must do.
+  if (view.isWithheld) return withheld(201, resource, presentSecret(secret, { ...view.user, username: id }));
+  return created({ ...resource, ...presentSecret(secret, view.user) }, view.user);
 });

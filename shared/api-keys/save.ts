@@ -1,6 +1,7 @@
 import { authorize, refuseIfDenied } from "../acting/authorize.ts";
 import { commit } from "../acting/commit.ts";
 import { act, type Context } from "../acting/context.ts";
+import { isWithheld, type Withholdable } from "../acting/disclosure.ts";
 import { type KeyText, newKeyText } from "../credentials/key-text.ts";
 import type { Directory } from "../directory.ts";
 import { invalid, quote } from "../errors.ts";
@@ -27,7 +28,7 @@ import { validate } from "../validate.ts";
 import { apiKeyChange, guardKeyChange } from "./change.ts";
 import { type ApiKeyView, viewApiKey } from "./find.ts";
 
-export interface SavedApiKey extends ApiKeyView {
+export interface SavedApiKey extends ApiKeyView, Withholdable {
   outcome: Outcome;
   /** The key itself. Only its creation returns it. */
   text?: string;
@@ -72,7 +73,7 @@ async function insert(
   const key = restamp(undefined, applyFields(blankApiKey(id, owner, secret, context.now), fields), context.now);
   await guardKeyChange(context, owner, undefined, key);
   await commit(context, apiKeyChange(key, undefined, key, apiKeyWrites(orphan, key, secret.hash)));
-  return { key, owner, text: secret.text, outcome: "created" };
+  return { key, owner, text: secret.text, outcome: "created", isWithheld: false };
 }
 
 async function update(context: Context, { key: before, owner }: ApiKeyView, input: ApiKeyDraft): Promise<SavedApiKey> {
@@ -80,10 +81,11 @@ async function update(context: Context, { key: before, owner }: ApiKeyView, inpu
   const key = restamp(before, applyFields(before, fields), context.now);
   if (userId !== owner.id) throw invalid("userId", "fixed", "cannot be changed: create another key");
   if (key.type !== before.type) throw invalid("type", "fixed", "cannot be changed: create another key");
-  if (key === before) return { key, owner, outcome: "unchanged" };
+  const view = { key, owner, isWithheld: isWithheld(context, "GetApiKey", asTarget(owner)) };
+  if (key === before) return { ...view, outcome: "unchanged" };
   await guardKeyChange(context, owner, before, key);
   await commit(context, apiKeyChange(key, before, key, apiKeyWrites(before, key)));
-  return { key, owner, outcome: "updated" };
+  return { ...view, outcome: "updated" };
 }
 
 export function createApiKey(directory: Directory, caller: Caller, draft: ApiKeyDraft): Promise<SavedApiKey> {

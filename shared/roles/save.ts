@@ -1,6 +1,7 @@
 import { authorize, refuseIfDenied } from "../acting/authorize.ts";
 import { commit, outcomeOf } from "../acting/commit.ts";
 import { act, type Context } from "../acting/context.ts";
+import { type Disclosure, isWithheld, type Withholdable } from "../acting/disclosure.ts";
 import type { Directory } from "../directory.ts";
 import type { Caller } from "../model/caller.ts";
 import {
@@ -18,29 +19,35 @@ import { findAuthorizedRole } from "./find.ts";
 import { planNewRole, planRoleUpdate, type RolePlan } from "./plan.ts";
 import { type RoleView, type RoleViewOptions, viewRole } from "./view.ts";
 
-export interface SavedRole extends RoleView {
+export interface SavedRole extends RoleView, Withholdable {
   outcome: Outcome;
+  /** The juniors of which the reply must hold nothing but the id. */
+  withheldJuniors: Role[];
 }
 
 export interface SaveRoleOptions extends RoleViewOptions {
   precondition?: Precondition;
+  disclosure?: Disclosure;
 }
 
 /** What an edit is shown of the stored role. */
 export type CurrentRole = Pick<RoleView, "role" | "juniors">;
 
-async function carryOut(context: Context, plan: Promise<RolePlan>, options: RoleViewOptions): Promise<SavedRole> {
+async function carryOut(context: Context, plan: Promise<RolePlan>, options: SaveRoleOptions): Promise<SavedRole> {
   const { role, change } = await plan;
-  const view = await viewRole(context, role, options);
+  const outcome = outcomeOf(change);
+  const withholds = ({ id }: Role): boolean => isWithheld(context, "GetRole", { roleId: id }, options.disclosure);
+  const isRoleWithheld = outcome !== "created" && withholds(role);
+  const view = await viewRole(context, role, isRoleWithheld ? {} : options);
   if (change) await commit(context, change);
-  return { ...view, outcome: outcomeOf(change) };
+  return { ...view, outcome, isWithheld: isRoleWithheld, withheldJuniors: view.juniors.filter(withholds) };
 }
 
 async function update(
   context: Context,
   before: Role,
   edit: Edit<RoleDraft, CurrentRole>,
-  options: RoleViewOptions,
+  options: SaveRoleOptions,
 ): Promise<SavedRole> {
   const current = { role: before, juniors: await context.policy.roles(before.juniors) };
   return carryOut(context, planRoleUpdate(context, before, toDraft(edit, current)), options);

@@ -1,12 +1,13 @@
 /** What an administrator does to somebody's second factor. It is guarded like setting their password. */
-import { authorize } from "../acting/authorize.ts";
+import { authorize, authorizePart, PermissionError } from "../acting/authorize.ts";
 import { commit } from "../acting/commit.ts";
 import { act, type Context } from "../acting/context.ts";
+import type { Disclosure } from "../acting/disclosure.ts";
 import { passwordHasher } from "../credentials/password.ts";
 import type { Directory } from "../directory.ts";
 import type { Caller } from "../model/caller.ts";
 import { type Edit, restamp, toDraft } from "../model/draft.ts";
-import { UserDraft, type UserRef } from "../model/user.ts";
+import { type User, UserDraft, type UserRef } from "../model/user.ts";
 import type { Write } from "../store/transaction.ts";
 import { guardedUserChange } from "../users/change.ts";
 import { settingsIn } from "../users/denies.ts";
@@ -14,14 +15,30 @@ import { asTarget, findAuthorizedUser } from "../users/find.ts";
 import { planUser, type UserPlan } from "../users/plan.ts";
 import { findUserToReset } from "../users/reset.ts";
 import { SETS_FACTOR } from "../users/second-factor.ts";
-import { toUserRow, type UserRow, type UserView, viewUser } from "../users/view.ts";
+import { toUserRow, type UserRow, viewWrittenUser, type WrittenUser } from "../users/view.ts";
 import { validate } from "../validate.ts";
 import { type NewFactor, replaceFactor } from "./replace.ts";
 
-async function store(context: Context, { user, change }: UserPlan, writes: Write[]): Promise<UserView> {
-  const view = await viewUser(context, user);
+async function store(
+  context: Context,
+  { user, change }: UserPlan,
+  writes: Write[],
+  disclosure?: Disclosure,
+): Promise<WrittenUser> {
+  const view = await viewWrittenUser(context, user, user, disclosure);
   if (change) await commit(context, { ...change, writes: [...change.writes, ...writes] });
   return view;
+}
+
+/** `rolegate:ResetCredentials` alone is no right to read the user. */
+function disclosureFor(context: Context, user: User): Disclosure {
+  try {
+    authorizePart(context, "PostUserTotpReset", { ...asTarget(user), ...SETS_FACTOR });
+    return "unless-denied";
+  } catch (error) {
+    if (error instanceof PermissionError) return "if-allowed";
+    throw error;
+  }
 }
 
 /** Null removes the factor. */
@@ -30,7 +47,7 @@ export function setFactor(
   caller: Caller,
   ref: UserRef,
   factor: NewFactor | null,
-): Promise<UserView> {
+): Promise<WrittenUser> {
   return act(directory, caller, async (context) => {
     const before = await findUserToReset(context, ref, "factor");
     const replaced = await replaceFactor(context, before, factor);
@@ -40,6 +57,7 @@ export function setFactor(
       context,
       { user, change: user === before ? undefined : await guardedUserChange(context, step) },
       replaced.writes,
+      disclosureFor(context, before),
     );
   });
 }
@@ -51,7 +69,7 @@ export function updateUserAndFactor(
   ref: UserRef,
   edit: Edit<UserDraft, UserRow>,
   factor: NewFactor | null,
-): Promise<UserView> {
+): Promise<WrittenUser> {
   const hash = passwordHasher();
   const Draft = UserDraft.omit({ username: true, roles: true, level: true });
   return act(directory, caller, async (context) => {

@@ -2,6 +2,7 @@ import * as z from "zod";
 import { authorizeSelf } from "../acting/authorize.ts";
 import { commit } from "../acting/commit.ts";
 import { act, actAtHome } from "../acting/context.ts";
+import { isWithheld } from "../acting/disclosure.ts";
 import { passwordHasher } from "../credentials/password.ts";
 import type { Directory } from "../directory.ts";
 import { invalid } from "../errors.ts";
@@ -13,8 +14,8 @@ import { validate } from "../validate.ts";
 import { withNewPassword } from "./build.ts";
 import { guardedUserChange, userChange } from "./change.ts";
 import { requireCurrentPassword } from "./current-password.ts";
-import { findAuthorizedUser } from "./find.ts";
-import { type UserView, viewUser } from "./view.ts";
+import { asTarget, findAuthorizedUser } from "./find.ts";
+import { viewUser, type WrittenUser } from "./view.ts";
 
 export const PasswordChange = z.strictObject({ currentPassword: z.string().max(1024), newPassword: Password });
 export type PasswordChange = z.infer<typeof PasswordChange>;
@@ -25,7 +26,7 @@ export async function changePassword(
   caller: Caller,
   id: string | undefined,
   input: PasswordChange,
-): Promise<UserView> {
+): Promise<WrittenUser> {
   const change = validate(PasswordChange, input);
   const hash = passwordHasher();
   return (id === undefined ? actAtHome : act)(directory, caller, async (context) => {
@@ -47,6 +48,6 @@ export async function changePassword(
       isSelf && actor.session ? sessionWrites(actor.session, { ...actor.session, epoch: user.sessionEpoch }) : [];
     const view = await viewUser(context, user);
     await commit(context, { ...changed, writes: [...changed.writes, ...kept] });
-    return view;
+    return { ...view, isWithheld: isWithheld(context, id === undefined ? "GetProfile" : "GetUser", asTarget(user)) };
   });
 }

@@ -24,7 +24,7 @@ import { withNewPassword } from "./build.ts";
 import { guardedUserChange } from "./change.ts";
 import { asTarget, refAsTarget } from "./find.ts";
 import { SETS_FACTOR } from "./second-factor.ts";
-import { toUserRow, type UserView, viewUser } from "./view.ts";
+import { toUserRow, viewWrittenUser, type WrittenUser } from "./view.ts";
 
 const RESET = "rolegate:ResetCredentials";
 
@@ -32,7 +32,7 @@ const RESET = "rolegate:ResetCredentials";
 export const PasswordReset = z.strictObject({ password: Password.optional() });
 export type PasswordReset = z.infer<typeof PasswordReset>;
 
-export interface ResetUser extends UserView {
+export interface ResetUser extends WrittenUser {
   /** Only a random one, which nobody else has seen. */
   password?: string;
 }
@@ -71,7 +71,7 @@ export async function resetPassword(
     const user = restamp(before, withNewPassword(before, context.now, true), context.now);
     const step = { user, before, after: user, passwordHash: await hash(password), isReset: true } as const;
     const change = await guardedUserChange(context, step);
-    const view = await viewUser(context, user);
+    const view = await viewWrittenUser(context, before, user, "if-allowed");
     await commit(context, change);
     return chosen === undefined ? { ...view, password } : view;
   });

@@ -1,5 +1,6 @@
 import { commit, outcomeOf } from "../acting/commit.ts";
 import { act, type Context } from "../acting/context.ts";
+import type { Disclosure } from "../acting/disclosure.ts";
 import { passwordHasher } from "../credentials/password.ts";
 import type { Directory } from "../directory.ts";
 import type { Caller } from "../model/caller.ts";
@@ -17,23 +18,28 @@ import { findUser } from "../store/users.ts";
 import { asTarget, findAuthorizedUser } from "./find.ts";
 import { type Hasher, planNewUser, planUser, planUserUpdate, type UserPlan } from "./plan.ts";
 import { authorizeUpsert } from "./upsert.ts";
-import { toUserRow, type UserRow, type UserView, viewUser } from "./view.ts";
+import { toUserRow, type UserRow, viewWrittenUser, type WrittenUser } from "./view.ts";
 
-export interface SavedUser extends UserView {
+export interface SavedUser extends WrittenUser {
   outcome: Outcome;
 }
 
 /** The view is made first, so that a write is never stored and then left without a reply. */
-async function carryOut(context: Context, plan: Promise<UserPlan>): Promise<SavedUser> {
+async function carryOut(
+  context: Context,
+  before: User | undefined,
+  plan: Promise<UserPlan>,
+  disclosure?: Disclosure,
+): Promise<SavedUser> {
   const { user, change } = await plan;
-  const view = await viewUser(context, user);
+  const view = await viewWrittenUser(context, before, user, disclosure);
   if (change) await commit(context, change);
   return { ...view, outcome: outcomeOf(change) };
 }
 
 /** For a use case that has authorized the write itself. `base` is `before`, or a blank user. */
 export function saveUser(context: Context, before: User | undefined, base: User, draft: UserDraft): Promise<SavedUser> {
-  return carryOut(context, planUser(context, before, base, draft));
+  return carryOut(context, before, planUser(context, before, base, draft));
 }
 
 async function update(
@@ -41,15 +47,16 @@ async function update(
   before: User,
   edit: Edit<UserDraft, UserRow>,
   hash: Hasher,
+  disclosure?: Disclosure,
 ): Promise<SavedUser> {
   const draft = toDraft(edit, await toUserRow(context.policy, before));
-  return carryOut(context, planUserUpdate(context, before, draft, hash));
+  return carryOut(context, before, planUserUpdate(context, before, draft, hash), disclosure);
 }
 
 export function createUser(directory: Directory, caller: Caller, draft: UserDraft): Promise<SavedUser> {
   const hash = passwordHasher();
   return act(directory, caller, (context) =>
-    carryOut(context, planNewUser(context, "PostUser", newId("usr"), draft, hash)),
+    carryOut(context, undefined, planNewUser(context, "PostUser", newId("usr"), draft, hash)),
   );
 }
 
@@ -59,12 +66,13 @@ export function updateUser(
   ref: UserRef,
   edit: Edit<UserDraft, UserRow>,
   precondition?: Precondition,
+  disclosure?: Disclosure,
 ): Promise<SavedUser> {
   const hash = passwordHasher();
   return act(directory, caller, async (context) => {
     const before = await findAuthorizedUser(context, "PutUser", ref);
     checkPrecondition("user", before, precondition);
-    return update(context, before, edit, hash);
+    return update(context, before, edit, hash, disclosure);
   });
 }
 
@@ -86,6 +94,6 @@ export async function putUser(
     checkPrecondition("user", before, precondition);
     return before
       ? update(context, before, edit, hash)
-      : carryOut(context, planNewUser(context, "PutUser", id, toDraft(edit, undefined), hash));
+      : carryOut(context, undefined, planNewUser(context, "PutUser", id, toDraft(edit, undefined), hash));
   });
 }

@@ -1,10 +1,12 @@
 import { type Context, subjectOf } from "../acting/context.ts";
+import { type Disclosure, isWithheld, type Withholdable } from "../acting/disclosure.ts";
 import { computedPermissions } from "../engine/computed-permissions.ts";
 import type { Role } from "../model/role.ts";
 import type { User } from "../model/user.ts";
 import type { Validity } from "../model/validity.ts";
 import type { Policy } from "../store/policy.ts";
 import { readLastSignIn } from "../store/users.ts";
+import { asTarget } from "./find.ts";
 
 export interface HeldRole extends Validity {
   role: Role;
@@ -36,4 +38,20 @@ export async function viewUser(
 ): Promise<UserView> {
   const [subject, lastSignInAt = null] = await Promise.all([subjectOf(policy, user), readLastSignIn(store, user)]);
   return { ...(await toUserRow(policy, user)), computedPermissions: computedPermissions(subject, now), lastSignInAt };
+}
+
+export interface WrittenUser extends UserView, Withholdable {}
+
+/** The view for the reply to a write. A renamed user must be readable under both names. */
+export async function viewWrittenUser(
+  context: Context,
+  before: User | undefined,
+  user: User,
+  disclosure?: Disclosure,
+): Promise<WrittenUser> {
+  const states = before ? [before, user] : [];
+  return {
+    ...(await viewUser(context, user)),
+    isWithheld: states.some((state) => isWithheld(context, "GetUser", asTarget(state), disclosure)),
+  };
 }

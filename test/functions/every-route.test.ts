@@ -20,6 +20,7 @@ const bodies = () => [
   [/mfa|totp/, {}],
   [/create-trusted-issuer/, { issuer: "https://issuer.invalid", audience: "new" }],
   [/trusted-issuer/, { issuer: "https://issuer.invalid", audience: "changed" }],
+  [/reset-user-password/, {}],
   [/password/, NEW_PASSWORD],
   [/role/, { name: "new", acl: [] }],
   [/user/, { username: "new" }],

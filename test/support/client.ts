@@ -23,6 +23,7 @@ export function clientOf(baseUrl, defaultHeaders = {}) {
     get: (path, headers) => send("GET", path, undefined, headers),
     post: (path, body, headers) => send("POST", path, body, headers),
     put: (path, body, headers) => send("PUT", path, body, headers),
+    patch: (path, body, headers) => send("PATCH", path, body, headers),
     delete: (path, headers) => send("DELETE", path, undefined, headers),
     /** The same credential, under an organization's prefix. */
     in: (organizationId) => clientOf(`${baseUrl}/organizations/${organizationId}`, defaultHeaders),

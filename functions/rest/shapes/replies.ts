@@ -14,6 +14,13 @@ const RECORD = { id: z.string(), ...TIMES, _links };
 const NUMBERED = { number: z.int(), guid: z.string() };
 const WINDOW = { validFrom: Timestamp.nullable(), validTo: Timestamp.nullable() };
 
+export const Withheld = named(
+  "Withheld",
+  z
+    .strictObject({ id: z.string(), withheld: z.literal(true), _links })
+    .describe("The write was stored, and the caller may not read the record"),
+);
+
 const PlainRole = RoleFields.extend({
   ...RECORD,
   ...NUMBERED,

@@ -9,9 +9,12 @@ import { link, type Resource } from "./links.ts";
 
 const field = RoleFields.shape;
 
+export const ROLE_READ_ONLY = ["id", "number", "guid", "seniorIds", "usersCount", "vendor"];
+export const MAX_LENGTHS = { name: 50 };
+
 /** A field of Rebilly's that is left out is cleared. An extension is kept, since Rebilly's clients cannot send it. */
 export const RoleBody = ignoring(
-  ["id", "number", "guid", "seniorIds", "usersCount", "vendor"],
+  ROLE_READ_ONLY,
   z.strictObject({
     name: field.name,
     description: field.description.default(null),
@@ -24,7 +27,7 @@ export const RoleBody = ignoring(
 );
 
 export function toRoleDraft(body: unknown, stored?: Role): RoleDraft {
-  const { juniorIds, ...fields } = validate(RoleBody, body, { also: vendorProblems(body, stored, { name: 50 }) });
+  const { juniorIds, ...fields } = validate(RoleBody, body, { also: vendorProblems(body, stored, MAX_LENGTHS) });
   return { ...fields, juniors: juniorIds.map((id) => ({ id })) };
 }
 

@@ -1,8 +1,8 @@
 import * as z from "zod";
-import { invalid } from "../../../shared/errors.ts";
+import { type InvalidError, invalid } from "../../../shared/errors.ts";
 import { LIMITS } from "../../../shared/limits.ts";
 import { formatTime, Time } from "../../../shared/model/time.ts";
-import { type AssignmentDraft, Password, type UserDraft, UserFields } from "../../../shared/model/user.ts";
+import { type AssignmentDraft, Password, type User, type UserDraft, UserFields } from "../../../shared/model/user.ts";
 import type { UserRow, UserView } from "../../../shared/users/view.ts";
 import { validate } from "../../../shared/validate.ts";
 import type { HttpRequest } from "../../pipeline/request.ts";
@@ -12,7 +12,7 @@ import { link, type Resource } from "./links.ts";
 const field = UserFields.shape;
 
 /** PHP encodes an empty map as an empty list. */
-function map<Value extends z.ZodType>(value: Value): z.ZodType<Record<string, z.output<Value>>> {
+export function map<Value extends z.ZodType>(value: Value): z.ZodType<Record<string, z.output<Value>>> {
   return z.preprocess(
     (input) => (Array.isArray(input) && input.length === 0 ? {} : input),
     z.record(z.string(), value),
@@ -71,7 +71,17 @@ export const UserFieldsOfBody = z.strictObject({
 
 export const UserBody = ignoring(USER_READ_ONLY, UserFieldsOfBody);
 
-const MAX_LENGTHS = { email: 80, firstName: 45, lastName: 45, businessPhone: 20, mobilePhone: 20 };
+export const MAX_LENGTHS = { email: 80, firstName: 45, lastName: 45, businessPhone: 20, mobilePhone: 20 };
+
+export function strayWindow(roleId: string): InvalidError {
+  return invalid(`roleWindows.${roleId.slice(0, 50)}`, "unknown-reference", "is not in roleIds");
+}
+
+/** A stale copy must not take a factor away, and there is none without a secret. */
+export function requireSameFactor(totpRequired: boolean | undefined, stored: User | undefined): void {
+  if (totpRequired === undefined || totpRequired === (stored?.secondFactor !== undefined)) return;
+  throw invalid("totpRequired", "fixed", "is changed by POST /users/{id}/totp-reset and DELETE /users/{id}/mfa");
+}
 
 function toAssignments(
   roleIds: string[],
@@ -82,7 +92,7 @@ function toAssignments(
   // The window of a role that is being taken away may still be in a fetched user. Any other is a slip.
   const known = [...roleIds, ...(current?.roles.map(({ role }) => role.id) ?? [])];
   const stray = Object.keys(windows).find((id) => !known.includes(id));
-  if (stray !== undefined) throw invalid(`roleWindows.${stray.slice(0, 50)}`, "unknown-reference", "is not in roleIds");
+  if (stray !== undefined) throw strayWindow(stray);
   const byId = new Map(Object.entries(windows));
   return roleIds.map((id) => ({ role: { id }, validFrom: null, validTo: null, ...byId.get(id) }));
 }
@@ -90,9 +100,7 @@ function toAssignments(
 export function toUserDraft(body: unknown, current?: UserRow): UserDraft {
   const also = vendorProblems(body, current?.user, MAX_LENGTHS);
   const { roleIds, roleWindows, preferences, totpRequired, ...fields } = validate(UserBody, body, { also });
-  // A stale copy must not take a factor away, and there is none without a secret.
-  if (totpRequired !== undefined && totpRequired !== (current?.user.secondFactor !== undefined))
-    throw invalid("totpRequired", "fixed", "is changed by POST /users/{id}/totp-reset and DELETE /users/{id}/mfa");
+  requireSameFactor(totpRequired, current?.user);
   if (fields.username === undefined && fields.email === null)
     throw invalid("email", "missing", "is required, unless there is a username");
   return { ...fields, roles: toAssignments(roleIds, roleWindows, current), vendor: { rebilly: { preferences } } };

@@ -16,7 +16,7 @@ test.each(["/", "/nothing", "/roles/a/b", "/organizations/root/nothing", "/roles
 );
 
 test.each([
-  ["PATCH", "/roles/x", "GET, PUT, DELETE"],
+  ["POST", "/roles/x", "GET, PUT, PATCH, DELETE"],
   ["DELETE", "/users/", "GET, POST"],
   ["DELETE", "/organizations/root", "GET, PUT"],
   ["GET", "/organizations/root/signin", "POST"],

@@ -93,6 +93,7 @@ test("real requests and replies of every described operation fit their schemas",
     await call(`GET /${kind}${expand}`);
     const fetched = await call(`GET /${kind}/${id}${expand}`);
     await call(`PUT /${kind}/${id}`, fetched);
+    if (expand) await call(`PATCH /${kind}/${id}${expand}`, { description: null, externalId: "x-1" });
     if (kind !== "organizations") await call(`DELETE /${kind}/${id}`);
   }
 
@@ -114,6 +115,11 @@ test("real requests and replies of every described operation fit their schemas",
   await call("DELETE /profile/mfa", { currentPassword: PASSWORD, currentOneTimePassword: codeAt(1) }, own);
   await call("POST /logout", undefined, own);
   app.time = undefined;
+
+  await call(`POST /users/${id}/password-reset`);
+  const { client: blind } = await app.member({ acl: [allow("*"), deny("GetUser")] });
+  await call(`PATCH /users/${id}`, { roleWindows: { [junior.id]: { validTo: null } } }, blind);
+  await call(`POST /users/${(await app.user()).id}/password-reset`, { password: PASSWORD }, blind);
 
   const question = {
     subject: { type: "user", id },
