@@ -1,10 +1,16 @@
+import type { ApiKeyView } from "../../shared/api-keys/find.ts";
 import { putApiKey } from "../../shared/api-keys/save.ts";
 import { operation } from "./operation.ts";
 import { saved, withheld } from "./replies.ts";
 import { presentApiKey, toApiKeyDraft } from "./shapes/api-key.ts";
+import { aclToStore } from "./shapes/sdk-acl.ts";
 
 export const handler = operation({ body: true }, async ({ request, caller, id, body, precondition }, directory) => {
-  const view = await putApiKey(directory, caller, id, (current) => toApiKeyDraft(body, current?.key), precondition);
+  const edit = (current: ApiKeyView | undefined) => {
+    const draft = toApiKeyDraft(body, current?.key);
+    return { ...draft, acl: aclToStore(request, body, draft.acl ?? null, current?.key.acl) };
+  };
+  const view = await putApiKey(directory, caller, id, edit, precondition);
   const resource = presentApiKey(view, request);
   return view.isWithheld ? withheld(200, resource) : saved(view.outcome, resource, view.key);
 });

@@ -1,12 +1,17 @@
-import { putRole } from "../../shared/roles/save.ts";
+import { type CurrentRole, putRole } from "../../shared/roles/save.ts";
 import { expands } from "./lists/query.ts";
 import { operation } from "./operation.ts";
 import { saved, withheld } from "./replies.ts";
 import { presentRole, toRoleDraft } from "./shapes/role.ts";
+import { aclToStore } from "./shapes/sdk-acl.ts";
 
 export const handler = operation({ body: true }, async ({ request, caller, id, body, precondition }, directory) => {
   const options = { precondition, withJuniors: expands(request, "juniors") };
-  const view = await putRole(directory, caller, id, (current) => toRoleDraft(body, current?.role), options);
+  const edit = (current: CurrentRole | undefined) => {
+    const draft = toRoleDraft(body, current?.role);
+    return { ...draft, acl: aclToStore(request, body, draft.acl ?? [], current?.role.acl) };
+  };
+  const view = await putRole(directory, caller, id, edit, options);
   const resource = presentRole(view, request);
   return view.isWithheld ? withheld(200, resource) : saved(view.outcome, resource, view.role);
 });

@@ -53,6 +53,7 @@ const FIELDS: [field: string, read: cell.CellReader, ...titles: string[]][] = [
   ["password", cell.secret],
   ["passwordHash", cell.code],
   ["mustChangePassword", cell.flag],
+  ["totpRequired", cell.flag],
 ];
 
 const fold = (title: string): string =>

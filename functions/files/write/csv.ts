@@ -7,7 +7,7 @@ import { userRecord } from "./json-lines.ts";
 const COLUMNS = [
   "username", "email", "firstName", "lastName", "displayName", "title", "status", "roles", "level", "validFrom", "validTo",
   "description", "alternateEmail", "businessPhone", "mobilePhone", "faxNumber", "country", "timeZone", "allowedIps",
-  "permissions", "acl", "defaultPolicy", "id", "externalId",
+  "permissions", "acl", "defaultPolicy", "id", "externalId", "mustChangePassword", "totpRequired",
 ];
 
 /** An import drops the spaces around a cell that has no quotes. */
@@ -27,5 +27,7 @@ export const CSV_HEADER = `\uFEFF${toLine(COLUMNS)}`;
 export function userCsvLine(exported: ExportedUser): string {
   const record = userRecord(exported);
   const roles = record.roles.map((role) => (role.validFrom || role.validTo || role.belowLevel ? role : role.name));
-  return toLine(COLUMNS.map((column) => escapeCell(toText(column === "roles" ? roles : record[column]))));
+  // An empty cell keeps what is stored, so an old file does not make a temporary password permanent.
+  const cells: Record<string, unknown> = { ...record, roles, mustChangePassword: record.mustChangePassword || null };
+  return toLine(COLUMNS.map((column) => escapeCell(toText(cells[column]))));
 }

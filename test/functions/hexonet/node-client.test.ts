@@ -48,6 +48,8 @@ test("it pages through the list of a sub-account", async () => {
 });
 
 test("a deny survives although the client deletes its variable from the reply", async () => {
+  // A running clock would renew the session, which is a write.
+  app.time = Date.now();
   const ROLEID = (await app.user({ acl: [deny("Approve", { author: ["${subject.id}"] })] })).username;
   const { ACL } = properties(await owner.request({ COMMAND: "StatusRoleUser", ROLEID }));
   expect(ACL).toEqual(["Approve[author=$]:DENY"]);
