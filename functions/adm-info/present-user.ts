@@ -26,8 +26,13 @@ export interface WrittenBound {
 }
 
 function boundOf({ vendor }: User, name: "validfrom" | "validto", time: number | null): string {
-  const written = vendor.enaio?.[name] as WrittenBound | undefined;
-  return written?.time === time ? written.text : presentBound(time);
+  const written = vendor.enaio?.[name] as Partial<WrittenBound> | undefined;
+  return written?.time === time && typeof written.text === "string" ? written.text : presentBound(time);
+}
+
+/** An import can put anything in the vendor data, and that must not stop a later update. */
+function textOf(value: unknown, fallback: string): string {
+  return value === undefined || typeof value === "object" ? fallback : String(value);
 }
 
 /** A `User` element's attributes. `passwort` is never among them. */
@@ -35,7 +40,7 @@ export function presentUser({ user, roles }: UserRow): Record<string, string> {
   const stored = user.vendor.enaio ?? {};
   const defaults = Object.entries({ ...STORED_DEFAULTS, loginname: user.username });
   return {
-    ...Object.fromEntries(defaults.map(([name, fallback]) => [name, String(stored[name] ?? fallback)])),
+    ...Object.fromEntries(defaults.map(([name, fallback]) => [name, textOf(stored[name], fallback)])),
     bemerkung: user.description ?? "",
     benutzer: user.username,
     changepwd: user.mustChangePassword ? "1" : "0",

@@ -12,6 +12,7 @@ export const handler = resource(async (call, directory) => {
   });
   const path = `duties/${dutyId}`;
   // No more than this, because the caller may lack the right to read the duty.
-  const duty = { dutyId, name: saved.juniors.find(({ number }) => number === dutyId)?.name, dutyLink: call.link(path) };
+  const junior = saved.juniors.find((each) => each.number === dutyId && !saved.withheldJuniors.includes(each));
+  const duty = { dutyId, name: junior?.name, dutyLink: call.link(path) };
   return isWrapped ? created(call, "roleDuty", { duty }, path) : created(call, "duty", duty, path);
 });

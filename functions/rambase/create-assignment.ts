@@ -9,6 +9,8 @@ export const handler = resource(async (call, directory) => {
   const saved = await assignRole(directory, call.caller, { user, role }, (state) =>
     toTerms(body, state, calendar, call.request.time),
   );
-  const fields = presentAssignment(call, calendar, holdingOf(saved, role.number));
+  const fields = saved.isWithheld
+    ? { userAssignmentId: user.number }
+    : presentAssignment(call, calendar, holdingOf(saved, role.number));
   return created(call, "userAssignment", fields, `roles/${role.number}/user-assignments/${user.number}`);
 });

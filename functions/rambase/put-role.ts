@@ -5,8 +5,8 @@ import { presentRole, readRole, toRoleDraft } from "./shapes/role.ts";
 
 export const handler = resource(async (call, directory) => {
   const body = readRole(call);
-  const { role } = await updateRole(directory, call.caller, call.ref("roleId"), (current) =>
+  const { role, isWithheld } = await updateRole(directory, call.caller, call.ref("roleId"), (current) =>
     toRoleDraft(call, body, current.role),
   ).catch(asDuplicateOf(body.name));
-  return found(call, "role", presentRole(call, role));
+  return found(call, "role", isWithheld ? { roleId: role.number } : presentRole(call, role));
 });

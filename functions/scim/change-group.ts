@@ -1,7 +1,7 @@
 import type { Directory } from "../../shared/directory.ts";
 import { checkPrecondition, type Precondition } from "../../shared/model/draft.ts";
 import type { Role } from "../../shared/model/role.ts";
-import { changeHolders } from "../../shared/roles/change-holders.ts";
+import { changeHolders, onlyRemovals } from "../../shared/roles/change-holders.ts";
 import { getRole } from "../../shared/roles/get.ts";
 import { type HolderWish, planHolders } from "../../shared/roles/plan-holders.ts";
 import { updateRole } from "../../shared/roles/save.ts";
@@ -19,7 +19,7 @@ export function checkVersion(row: RoleRow, precondition: Precondition): Precondi
   return typeof precondition.oneOf === "object" ? { oneOf: [row.role.revision] } : {};
 }
 
-/** The members are planned first, so that a request which is refused for one of them stores nothing. */
+/** The members are planned first, so that a request which is refused stores nothing but the removals that are allowed. */
 export async function changeGroup(
   { request, caller, id, precondition: tags }: Call,
   directory: Directory,
@@ -30,10 +30,15 @@ export async function changeGroup(
   const precondition = checkVersion(row, tags);
   const ref = { number: row.role.number };
   const edit = ({ role }: { role: Role }) => toRoleDraft(change({ id, ...attributesOf(role) }), role);
-  // Okta sends the name with every change of members, and that must not take the right to change the role.
-  const changesRole = !isUnassigned(edit(row));
-  const plan = await planHolders(directory, caller, row.role, wish);
-  const saved = changesRole ? await updateRole(directory, caller, ref, edit, { precondition }) : row;
+  let plan = await planHolders(directory, caller, row.role, wish);
+  let saved = row;
+  try {
+    // Okta sends the name with every change of members, and that must not take the right to change the role.
+    const changesRole = !plan.refusal && !isUnassigned(edit(row));
+    if (changesRole) saved = await updateRole(directory, caller, ref, edit, { precondition });
+  } catch (error) {
+    plan = onlyRemovals(plan, error);
+  }
   await changeHolders(directory, caller, row.role, plan, request.time + TIME_FOR_MEMBERS_MS);
   return plan.steps.length > 0 ? rereadGroup(directory, caller, saved) : saved;
 }

@@ -1,8 +1,8 @@
 import { DirectoryError, type FieldProblem, InvalidError } from "../../shared/errors.ts";
+import { PartlyStoredError, withNote } from "../../shared/partly-stored.ts";
 import type { Door } from "../pipeline/endpoint.ts";
 import { operationsOf } from "../pipeline/operation.ts";
 import { FAULT_MESSAGE, toProblem } from "../pipeline/problem.ts";
-import type { Reply } from "../pipeline/reply.ts";
 import { ScimError, type ScimType } from "./errors.ts";
 import { errorReply, MEDIA_TYPE } from "./replies.ts";
 
@@ -31,24 +31,27 @@ function scimTypeOf({ field, rule }: FieldProblem): ScimType {
   return rule === "limit" && ["filter", "sort", "offset"].includes(field) ? "tooMany" : "invalidValue";
 }
 
-function toReply(error: unknown, status: number): Reply {
-  if (!(error instanceof DirectoryError)) return errorReply(500, FAULT_MESSAGE);
-  if (error instanceof ScimError) return errorReply(400, error.message, error.scimType);
-  if (error.code === "malformed") return errorReply(400, error.message, "invalidSyntax");
-  if (error.code !== "invalid") return errorReply(status, error.message);
+function describe(error: unknown, status: number): [status: number, detail: string, scimType?: ScimType] {
+  if (!(error instanceof DirectoryError)) return [500, FAULT_MESSAGE];
+  if (error instanceof ScimError) return [400, error.message, error.scimType];
+  if (error.code === "malformed") return [400, error.message, "invalidSyntax"];
+  if (error.code !== "invalid") return [status, error.message];
 
   const problems = error instanceof InvalidError ? error.problems : [];
-  if (!problems[0]) return errorReply(400, error.message, "invalidValue");
+  if (!problems[0]) return [400, error.message, "invalidValue"];
   const renamed = problems.map((problem) => ({ ...problem, field: FIELD_NAMES.get(problem.field) ?? problem.field }));
   const scimType = scimTypeOf(problems[0]);
-  return errorReply(scimType === "uniqueness" ? 409 : 400, new InvalidError(renamed).message, scimType);
+  return [scimType === "uniqueness" ? 409 : 400, new InvalidError(renamed).message, scimType];
 }
 
 export const SCIM: Door = {
   name: "scim",
   refuse(error, request) {
-    const { statusCode, headers } = toProblem(error, request);
-    return { ...toReply(error, statusCode), headers: { ...headers, ...MEDIA_TYPE } };
+    const { refusal, note } = error instanceof PartlyStoredError ? error : { refusal: error, note: undefined };
+    const { statusCode, headers } = toProblem(refusal, request);
+    const [status, detail, scimType] = describe(refusal, statusCode);
+    const reply = errorReply(status, note ? withNote(detail, note) : detail, scimType);
+    return { ...reply, headers: { ...headers, ...MEDIA_TYPE } };
   },
 };
 

@@ -12,8 +12,7 @@ import { presentGroup } from "./shapes/group.ts";
 export const handler = operation({ body: true }, async (call, directory) => {
   const selection = readSelection(GROUP, queryOf(call));
   const { wish, others } = splitMembers(impliedOperations(GROUP, "replace", call.body));
-  const resource = buildResource(GROUP, others);
-  const row = await changeGroup(call, directory, wish, () => resource);
+  const row = await changeGroup(call, directory, wish, () => buildResource(GROUP, others));
   return resourceReply(
     200,
     selection,

@@ -1,21 +1,16 @@
-import { updateUser } from "../../shared/users/save.ts";
+import { changeUser } from "./change-user.ts";
 import { operation } from "./door.ts";
-import { queryOf } from "./parameters.ts";
 import { buildResource } from "./patch/apply.ts";
 import { impliedOperations } from "./patch/read.ts";
 import { USER } from "./schema/types.ts";
-import { readSelection, resourceReply } from "./selection.ts";
-import { onRevision, presentUser, toUserDraft } from "./shapes/user.ts";
+import { toUserDraft } from "./shapes/user.ts";
 
-export const handler = operation({ body: true }, async ({ request, caller, id, body, precondition }, directory) => {
-  const selection = readSelection(USER, queryOf({ request }));
-  const resource = buildResource(USER, impliedOperations(USER, "replace", body));
-  const saved = await updateUser(
-    directory,
-    caller,
-    { id },
-    ({ user }) => toUserDraft(resource, user),
-    onRevision(precondition),
-  );
-  return resourceReply(200, selection, presentUser(saved, request));
-});
+export const handler = operation({}, (call, directory) =>
+  changeUser(call, directory, {
+    operationsIn: (body) => impliedOperations(USER, "replace", body),
+    toEdit(operations) {
+      const resource = buildResource(USER, operations);
+      return ({ user }) => toUserDraft(resource, user);
+    },
+  }),
+);

@@ -16,7 +16,8 @@ export const command: Command = {
     const acting = await inAccountOfUser(directory, caller, fields, "PutUser");
     const { timeZone } = await readSettings(directory, acting);
     const saved = await updateUser(directory, acting, { username }, (current) => toDraft(fields, timeZone, current));
-    return savedUser("User successfully updated.", fields, saved, timeZone);
+    const Message = "User successfully updated.";
+    return saved.isWithheld ? { Message, UserDetails: null } : savedUser(Message, fields, saved, timeZone);
   },
 };
 

@@ -2,6 +2,7 @@ import type { Directory } from "../directory.ts";
 import { DirectoryError, NotFoundError } from "../errors.ts";
 import type { Caller } from "../model/caller.ts";
 import type { Role } from "../model/role.ts";
+import { isRefusal, PartlyStoredError } from "../partly-stored.ts";
 import { assignRole, unassignRole } from "../users/assign.ts";
 import { aboutHolder, type HolderPlan, type HolderStep } from "./plan-holders.ts";
 
@@ -22,16 +23,18 @@ export async function changeHolders(
   directory: Directory,
   caller: Caller,
   role: Role,
-  { steps, isWhole }: HolderPlan,
+  { steps, isWhole, refusal }: HolderPlan,
   deadline: number,
 ): Promise<void> {
   const failures: unknown[] = [];
   let stored = 0;
   // The first steps are taken however late it is, so that every call gets further.
-  const mayGoOn = (): boolean => failures.length === 0 && (stored === 0 || directory.now() < deadline);
+  const hasTime = (): boolean => stored + failures.length === 0 || directory.now() < deadline;
+  // A removal does not depend on any other step.
+  const mayTake = ({ holds }: HolderStep): boolean => hasTime() && (!holds || failures.length === 0);
 
   const work = async (queue: Iterator<HolderStep>): Promise<void> => {
-    for (let next = queue.next(); !next.done && mayGoOn(); next = queue.next()) {
+    for (let next = queue.next(); !next.done && mayTake(next.value); next = queue.next()) {
       const { userId, holds } = next.value;
       try {
         await (holds ? assignRole : unassignRole)(directory, caller, {
@@ -55,10 +58,21 @@ export async function changeHolders(
   if (isWhole) await work(steps.filter(isOwn).values());
 
   if (failures.length > 0) throw stopped(failures[0], stored);
-  if (stored === steps.length && isWhole) return;
+  if (stored === steps.length && isWhole) {
+    if (!refusal) return;
+    const removed = stored === 1 ? "1 member was" : `${stored} members were`;
+    throw new PartlyStoredError(refusal, `${removed} removed, and the rest was not stored.`);
+  }
   const left = `${isWhole ? "" : "at least "}${Math.max(1, steps.length - stored)}`;
   throw new DirectoryError(
     "unavailable",
     `Time ran out: ${stored} changes of holders were stored, and ${left} are left. Send the same request again, and it goes on from there.`,
   );
+}
+
+/** What is left of a plan when another part of its request has failed with `error`. Throws that if nothing is. */
+export function onlyRemovals({ steps, isWhole }: HolderPlan, error: unknown): HolderPlan {
+  const removals = steps.filter(({ holds }) => !holds);
+  if (removals.length === 0 || !isRefusal(error)) throw error;
+  return { steps: removals, isWhole: isWhole || removals.length < steps.length, refusal: error };
 }

@@ -7,6 +7,7 @@ import type { Caller } from "../model/caller.ts";
 import { newId } from "../model/ids.ts";
 import type { Role, RoleDraft } from "../model/role.ts";
 import type { User } from "../model/user.ts";
+import { isRefusal } from "../partly-stored.ts";
 import { holderIds } from "../store/holder-ids.ts";
 import { findRole } from "../store/roles.ts";
 import { sandboxOf } from "../store/sandbox.ts";
@@ -39,6 +40,8 @@ export interface HolderPlan {
   steps: HolderStep[];
   /** False if there is more to do than one plan holds. */
   isWhole: boolean;
+  /** The first step that would be refused. With it, `steps` has only removals: one member must not keep another in. */
+  refusal?: DirectoryError;
 }
 
 /** Says which of many users an error is about. */
@@ -91,21 +94,32 @@ async function planSteps(context: Context, role: Role, wish: HolderWish): Promis
   }
   const wanted = await wantedSteps(context, role, wish);
   const steps: HolderStep[] = [];
+  let refusal: DirectoryError | undefined;
+  const plan = (isWhole: boolean): HolderPlan => {
+    if (!refusal) return { steps, isWhole };
+    const removals = steps.filter(({ holds }) => !holds);
+    if (removals.length === 0) throw refusal;
+    return { steps: removals, isWhole, refusal };
+  };
   for (let start = 0; start < wanted.length; start += USERS_PER_READ) {
     const batch = wanted.slice(start, start + USERS_PER_READ);
     const users = await Promise.all(batch.map(({ userId }) => findUser(store, organizationId, { id: userId })));
     for (const [at, step] of batch.entries()) {
-      if (steps.length === PLAN_LIMIT.steps) return { steps, isWhole: false };
+      if (steps.length === PLAN_LIMIT.steps) return plan(false);
+      if (refusal && step.holds) return plan(true);
       const isNeeded = await rehearse(context, role, step, users[at]).catch((error: unknown) => {
-        throw aboutHolder(step.userId, error);
+        const named = aboutHolder(step.userId, error);
+        if (!isRefusal(named)) throw named;
+        refusal ??= named;
+        return false;
       });
       if (isNeeded) steps.push(step);
     }
   }
-  return { steps, isWhole: true };
+  return plan(true);
 }
 
-/** Stores nothing, so that a wish with one step that is refused is refused whole. */
+/** Stores nothing. Throws if a step is refused, unless there are removals that can go ahead without it. */
 export function planHolders(directory: Directory, caller: Caller, role: Role, wish: HolderWish): Promise<HolderPlan> {
   return act(directory, caller, async (context) =>
     planSteps(context, await findAuthorizedRole(context, "GetRole", { number: role.number }), wish),

@@ -1,5 +1,6 @@
 import { authorizePart } from "../acting/authorize.ts";
 import { act, type Context } from "../acting/context.ts";
+import { isWithheld } from "../acting/disclosure.ts";
 import type { Directory } from "../directory.ts";
 import { NotFoundError } from "../errors.ts";
 import type { Caller } from "../model/caller.ts";
@@ -32,6 +33,11 @@ export type AssignmentTerms = Partial<Validity> & { vendor?: VendorData };
 
 export type SavedMembership = SavedUser & { role: Role };
 
+/** An assignment is part of the user's record, and shows the role's name. */
+export function isMembershipWithheld(context: Context, user: User, role: Role): boolean {
+  return isWithheld(context, "GetUser", asTarget(user)) || isWithheld(context, "GetRole", { roleId: role.id });
+}
+
 async function changeMembership(
   context: Context,
   part: "AddUserRole" | "RemoveUserRole",
@@ -55,7 +61,8 @@ async function changeMembership(
     if (number !== role.number) return [{ role: { number } }];
     return part === "AddUserRole" ? [{ role: { number }, ...window }] : [];
   });
-  return { ...(await saveUser(context, user, user, validate(UserDraft, { roles, vendor }))), role };
+  const saved = await saveUser(context, user, user, validate(UserDraft, { roles, vendor }));
+  return { ...saved, role, isWithheld: isMembershipWithheld(context, user, role) };
 }
 
 /** Gives a user one role, or changes when they hold it. `AddUserRole` allows it, and so does `PutUser`. */

@@ -1,12 +1,24 @@
 import { type Change, commit } from "../acting/commit.ts";
 import type { Context } from "../acting/context.ts";
 import { DirectoryError } from "../errors.ts";
+import { LIMITS } from "../limits.ts";
 import { countWrites } from "../store/counts.ts";
 import type { Key } from "../store/keys.ts";
 import type { Write } from "../store/transaction.ts";
 
 /** DynamoDB takes 100 actions and 4 MB. The bytes are counted as JSON, which leaves room for what is added later. */
 const TRANSACTION = { actions: 100, bytes: 3_500_000 };
+
+export class TransactionTooLargeError extends DirectoryError {
+  constructor() {
+    super("too-large", "These users are too large to be changed together. Name fewer at a time.");
+  }
+}
+
+/** A large audit record is stored in three items. The margin is for its envelope. */
+function auditActions({ before, after }: Change): number {
+  return Buffer.byteLength(JSON.stringify([before, after])) > LIMITS.recordBytes - 10_000 ? 3 : 1;
+}
 
 const nameOf = ({ pk, sk }: Key): string => JSON.stringify([pk, sk]);
 
@@ -40,8 +52,9 @@ export async function commitTogether(
   const [first, ...others] = changes.map((change) => ({ ...change, writes: [] }));
   if (!first) return;
   const bytes = Buffer.byteLength(JSON.stringify([writes, first, others]));
-  if (others.length > 0 && (writes.length + changes.length > TRANSACTION.actions || bytes > TRANSACTION.bytes)) {
-    throw new DirectoryError("too-large", "These users are too large to be changed together. Name fewer at a time.");
+  const actions = changes.reduce((count, change) => count + auditActions(change), writes.length);
+  if (others.length > 0 && (actions > TRANSACTION.actions || bytes > TRANSACTION.bytes)) {
+    throw new TransactionTooLargeError();
   }
   await commit(context, { ...first, writes }, ...others);
 }

@@ -1,17 +1,19 @@
 import { authorizePart } from "../acting/authorize.ts";
 import type { Change } from "../acting/commit.ts";
 import { act, type Context } from "../acting/context.ts";
+import type { Withholdable } from "../acting/disclosure.ts";
 import type { Directory } from "../directory.ts";
 import { DirectoryError, NotFoundError } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
 import type { Caller } from "../model/caller.ts";
 import type { Role } from "../model/role.ts";
 import { type User, UserDraft, type UserRef } from "../model/user.ts";
+import { PartlyStoredError } from "../partly-stored.ts";
 import { findRole } from "../store/roles.ts";
 import { findUser } from "../store/users.ts";
 import { validate } from "../validate.ts";
-import type { Membership, MembershipState } from "./assign.ts";
-import { commitTogether } from "./commit-together.ts";
+import { isMembershipWithheld, type Membership, type MembershipState } from "./assign.ts";
+import { commitTogether, TransactionTooLargeError } from "./commit-together.ts";
 import { asTarget, refAsTarget } from "./find.ts";
 import { planUser } from "./plan.ts";
 import { toUserRow } from "./view.ts";
@@ -66,22 +68,56 @@ async function changePairs(context: Context, part: Part, pairs: Pair[]): Promise
   await commitTogether(context, changes, holders);
 }
 
-/** Gives or takes several roles, all or none. An existing assignment keeps its window. Returns how each stood before. */
+/** Users can fill their own records until no transaction holds several, and must not keep a role by that. */
+async function removeUserByUser(directory: Directory, caller: Caller, pairs: Pair[]): Promise<void> {
+  const { user: own, organizationId } = caller.identity;
+  const isOwn = (user: User): number => Number(user.id === own.id && user.organizationId === organizationId);
+  // The caller's own roles go last: they may be what allows the other removals.
+  const users = [...new Map(pairs.map(({ user }) => [user.number, user])).values()].sort((a, b) => isOwn(a) - isOwn(b));
+  const failures: unknown[] = [];
+  for (const { number } of users) {
+    const memberships = pairs
+      .filter(({ user }) => user.number === number)
+      .map(({ role }) => ({ user: { number }, role: { number: role.number } }));
+    await act(directory, caller, async (context) =>
+      changePairs(context, "RemoveUserRole", await findPairs(context, "RemoveUserRole", memberships)),
+    ).catch((error: unknown) => failures.push(error));
+  }
+  if (failures.length === 0) return;
+  const [failure] = failures;
+  if (!(failure instanceof DirectoryError) || failures.length === users.length) throw failure;
+  throw new PartlyStoredError(failure, `${users.length - failures.length} of the ${users.length} users were changed.`);
+}
+
+/**
+ * Gives or takes several roles, all or none, except that removals which no transaction can hold are stored user by
+ * user. An existing assignment keeps its window. Returns how each stood before.
+ */
 export async function changeMemberships(
   directory: Directory,
   caller: Caller,
   part: Part,
   memberships: Membership[],
-): Promise<MembershipState[]> {
+): Promise<(MembershipState & Withholdable)[]> {
   if (memberships.length > AT_ONCE.memberships) throw tooMany();
-  return act(directory, caller, async (context) => {
+  const { states, isStored } = await act(directory, caller, async (context) => {
     const pairs = await findPairs(context, part, memberships);
-    await changePairs(context, part, pairs);
-    return pairs.map((pair) => ({
-      ...pair,
-      held: pair.user.assignments.find(({ role }) => role === pair.role.number),
+    const states = pairs.map(({ user, role }) => ({
+      user,
+      role,
+      held: user.assignments.find((each) => each.role === role.number),
+      isWithheld: isMembershipWithheld(context, user, role),
     }));
+    try {
+      await changePairs(context, part, pairs);
+      return { states, isStored: true };
+    } catch (error) {
+      if (part === "RemoveUserRole" && error instanceof TransactionTooLargeError) return { states, isStored: false };
+      throw error;
+    }
   });
+  if (!isStored) await removeUserByUser(directory, caller, states);
+  return states;
 }
 
 /** Takes every role from a user, or none. */

@@ -19,7 +19,8 @@ export interface UserRow {
 }
 
 export interface UserView extends UserRow {
-  computedPermissions: string[];
+  /** A function, because with many denies it is slow, and a suspension must not wait for it. */
+  computedPermissions(): string[];
   lastSignInAt: number | null;
 }
 
@@ -37,7 +38,11 @@ export async function viewUser(
   user: User,
 ): Promise<UserView> {
   const [subject, lastSignInAt = null] = await Promise.all([subjectOf(policy, user), readLastSignIn(store, user)]);
-  return { ...(await toUserRow(policy, user)), computedPermissions: computedPermissions(subject, now), lastSignInAt };
+  return {
+    ...(await toUserRow(policy, user)),
+    computedPermissions: () => computedPermissions(subject, now),
+    lastSignInAt,
+  };
 }
 
 export interface WrittenUser extends UserView, Withholdable {}

@@ -16,7 +16,7 @@ export const addUserGroupAsc: Job = {
     const memberships = readAssociations(parameters);
     const before = await changeMemberships(directory, caller, "AddUserRole", memberships).catch(rethrowAsAssociation);
     const notes = before
-      .filter(({ held }) => held && (held.validFrom !== null || held.validTo !== null))
+      .filter(({ held, isWithheld }) => !isWithheld && held && (held.validFrom !== null || held.validTo !== null))
       .map(({ user, role }) => `${quote(user.username)} is in ${quote(role.name)} for a limited time, which was kept.`);
     return { notes };
   },

@@ -26,6 +26,6 @@ export const updateRoleUser = command(
     const saved = await (secret === undefined
       ? updateUser(directory, caller, { username }, edit)
       : updateUserAndFactor(directory, caller, { username }, edit, factor));
-    return given.ACL ? hiddenEntries(showAcl(saved.user).hidden) : {};
+    return given.ACL && !saved.isWithheld ? hiddenEntries(showAcl(saved.user).hidden) : {};
   },
 );

@@ -29,7 +29,7 @@ export function presentProfile(view: UserView, request: HttpRequest): Resource {
     ...presentUser(view, request),
     organizationId: user.organizationId,
     displayName: fullNameOf(user),
-    permissions: presentComputed(computedPermissions),
+    permissions: presentComputed(computedPermissions()),
     hasPermissionsEmulation: false,
     _links: [link("self", request, user.organizationId, "/profile")],
   };

@@ -41,7 +41,7 @@ export function presentSession(signedIn: SignedIn, request: HttpRequest): Resour
     token,
     userId: user.id,
     organizationId: organization.id,
-    permissions: presentComputed(computedPermissions),
+    permissions: presentComputed(computedPermissions()),
     mustChangePassword: user.mustChangePassword || undefined,
     memberships: [
       {

@@ -152,7 +152,7 @@ export function presentUser(view: UserView, request: HttpRequest, { withRoles = 
     permissions: user.permissions,
     acl: user.acl,
     defaultPolicy: user.defaultPolicy,
-    computedPermissions: presentComputed(computedPermissions),
+    computedPermissions: presentComputed(computedPermissions()),
     mustChangePassword: user.mustChangePassword || undefined,
     totpRequired: user.secondFactor && true,
     loginTime: formatTime(lastSignInAt),

@@ -25,7 +25,7 @@ export interface ContactList {
   fits(value: string): boolean;
 }
 
-const hasType = (type: string) => (item: Complex) => sameName(String(item.type), type);
+const hasType = (type: string) => (item: Complex) => typeof item.type === "string" && sameName(item.type, type);
 
 const pickMain: Slot["pick"] = (items) =>
   items.find(isPrimary) ?? items.find(hasType("work")) ?? items.find((item) => !hasType("other")(item));
