@@ -49,6 +49,12 @@ export function pathOf({ path }: Kind, id: string): string {
   return `${path}/${segment(id)}`;
 }
 
+async function findByName(api: Api, kind: Kind, name: string): Promise<ApiRecord | undefined> {
+  if (!kind.nameField || name === "") return undefined;
+  const filter = `${kind.nameField}:${name.replace(/[,;!@\\]/g, "\\$&")}`;
+  return (await api.send<ApiRecord[]>("GET", kind.path, { query: { filter } })).body[0];
+}
+
 /** By id, or else by name. */
 export async function find<Found extends ApiRecord>(api: Api, kind: Kind, handle: string): Promise<Reply<Found>> {
   let failure = new CliError(`There is no ${kind.noun} "${handle}".`, {
@@ -63,26 +69,22 @@ export async function find<Found extends ApiRecord>(api: Api, kind: Kind, handle
       if (error.status === 403) failure = error;
     }
   }
-  if (!kind.nameField || handle === "") throw failure;
-  const filter = `${kind.nameField}:${handle.replace(/[,;!@\\]/g, "\\$&")}`;
-  const [named] = (await api.send<Found[]>("GET", kind.path, { query: { filter } })).body;
+  const named = await findByName(api, kind, handle);
   if (!named) throw failure;
   return api.send<Found>("GET", pathOf(kind, named.id));
+}
+
+/** For a write that needs no right to read. A handle that the caller may not look up is taken for an id. */
+export async function findId(api: Api, kind: Kind, handle: string): Promise<string> {
+  const unlessForbidden = (error: unknown): undefined => {
+    if (!(error instanceof CliError) || error.status !== 403) throw error;
+  };
+  const found = await find(api, kind, handle).catch(unlessForbidden);
+  return (found?.body ?? (await findByName(api, kind, handle).catch(unlessForbidden)))?.id ?? handle;
 }
 
 export async function idsOf(api: Api, kind: Kind, handles: string[]): Promise<string[]> {
   const ids = new Set<string>();
   for (const handle of handles) ids.add((await find(api, kind, handle)).body.id);
   return [...ids];
-}
-
-/** Writes a fetched record back with `changes`, unless somebody has changed it since. */
-export async function change<Found extends ApiRecord>(
-  api: Api,
-  kind: Kind,
-  { body, etag }: Reply<Found>,
-  changes: object,
-): Promise<Found> {
-  const request = { body: { ...body, ...changes }, headers: { "if-match": etag } };
-  return (await api.send<Found>("PUT", pathOf(kind, body.id), request)).body;
 }

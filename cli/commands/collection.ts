@@ -1,8 +1,9 @@
 import type { Command } from "commander";
+import { setFields } from "../change.ts";
 import { type Connect, type Context, examples, wholeNumber } from "../command.ts";
 import { CliError } from "../errors.ts";
 import { readJson } from "../files.ts";
-import { type ApiRecord, change, find, type Kind, pathOf } from "../records.ts";
+import { type ApiRecord, find, type Kind, pathOf } from "../records.ts";
 
 export type Fields = Record<string, unknown>;
 
@@ -103,13 +104,14 @@ export function addCollection<Options>(program: Command, connect: Connect, kind:
       if (Object.keys(fields).length === 0) {
         throw new CliError("No change was given.", { hint: `See \`rolegate ${noun}s update --help\`.` });
       }
-      show(context, await change(context.api, kind, await find(context.api, kind, handle), fields));
+      show(context, await setFields(context.api, kind, handle, fields));
     });
 
   add("delete", `<${noun}>`, `delete a ${noun} for good`).action(async (handle: string) => {
     const { api, out } = await connect();
-    const { body, etag } = await find(api, kind, handle);
-    await api.send("DELETE", pathOf(kind, body.id), { headers: { "if-match": etag } });
+    const { body } = await find(api, kind, handle);
+    // Without If-Match, or users could stave off their deletion by editing their own preferences.
+    await api.send("DELETE", pathOf(kind, body.id));
     out.result({ id: body.id, deleted: true }, () => out.line(`Deleted the ${noun} ${body[kind.nameField ?? "id"]}.`));
   });
   return group;

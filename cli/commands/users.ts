@@ -1,33 +1,16 @@
-import { Option } from "commander";
-import { type Context, examples, type Register, repeated, wholeNumber } from "../command.ts";
-import { CliError } from "../errors.ts";
-import { readText } from "../files.ts";
-import { type ApiUser, type ApiWindow, change, find, idsOf, ROLES, USERS } from "../records.ts";
+import { edit } from "../change.ts";
+import { examples, type Register, repeated, wholeNumber } from "../command.ts";
+import { type ApiUser, type ApiWindow, findId, idsOf, pathOf, ROLES, USERS } from "../records.ts";
 import { addCollection, orNull, toAcl, toList } from "./collection.ts";
+import { addPasswordOptions, type PasswordOptions, readPassword } from "./password.ts";
 
-type Texts = "email" | "firstName" | "lastName" | "status" | "defaultPolicy" | "validFrom" | "validTo" | "acl" | "file";
+type Texts =
+  "email" | "externalId" | "firstName" | "lastName" | "status" | "defaultPolicy" | "validFrom" | "validTo" | "acl";
 
-interface Options extends Partial<Record<Texts, string>> {
+interface Options extends Partial<Record<Texts, string>>, PasswordOptions {
   level?: number;
   role?: string[];
   allowedIp?: string[];
-  passwordStdin?: boolean;
-  passwordEnv?: boolean;
-}
-
-async function readPassword(
-  { passwordStdin, passwordEnv, file }: Options,
-  { io }: Context,
-): Promise<string | undefined> {
-  if (passwordEnv) {
-    if (io.env.ROLEGATE_PASSWORD) return io.env.ROLEGATE_PASSWORD;
-    throw new CliError("ROLEGATE_PASSWORD is not set.", { hint: "Set it, or use --password-stdin." });
-  }
-  if (!passwordStdin) return undefined;
-  if (io.stdin.isTTY || file === "-") {
-    throw new CliError("--password-stdin needs a pipe of its own.", { hint: "Pipe it in, or use --password-env." });
-  }
-  return (await readText(io, "-")).replace(/\r?\n$/, "");
 }
 
 export const users: Register = (program, connect) => {
@@ -43,8 +26,9 @@ export const users: Register = (program, connect) => {
       delete: "ada",
     },
     addOptions: (command) =>
-      command
+      addPasswordOptions(command)
         .option("--email <address>", "an empty value clears this, as it does the other fields")
+        .option("--external-id <id>", "what an identity provider calls the user")
         .option("--first-name <name>")
         .option("--last-name <name>")
         .option("--status <status>", "active, inactive or pending-confirmation")
@@ -54,11 +38,10 @@ export const users: Register = (program, connect) => {
         .option("--valid-to <time>")
         .option("--role <role>", "repeat it for each; replaces all roles", repeated)
         .option("--allowed-ip <cidr>", "repeat it for each; replaces the list", repeated)
-        .option("--acl <json>", "the user's own entries")
-        .option("--password-stdin", "read the password from standard input")
-        .addOption(new Option("--password-env", "take the password from ROLEGATE_PASSWORD").conflicts("passwordStdin")),
+        .option("--acl <json>", "the user's own entries"),
     toFields: async (options, context) => ({
       email: orNull(options.email),
+      externalId: orNull(options.externalId),
       firstName: orNull(options.firstName),
       lastName: orNull(options.lastName),
       status: options.status,
@@ -82,17 +65,18 @@ export const users: Register = (program, connect) => {
     .action(async (handle: string, roles: string[], window: Partial<ApiWindow>) => {
       const { api, out } = await connect();
       const ids = await idsOf(api, ROLES, roles);
-      const found = await find<ApiUser>(api, USERS, handle);
       const bounds = Object.fromEntries(Object.entries(window).map(([name, time]) => [name, time || null]));
-      const windows = new Map<string, Partial<ApiWindow>>(Object.entries(found.body.roleWindows));
-      for (const id of ids) windows.set(id, { ...windows.get(id), ...bounds });
-      const roleIds = [...new Set([...found.body.roleIds, ...ids])];
-      const user = await change(api, USERS, found, { roleIds, roleWindows: Object.fromEntries(windows) });
+      const { before, after: user } = await edit<ApiUser>(api, USERS, handle, ({ roleIds }) => ({
+        roleIds: [...new Set([...roleIds, ...ids])],
+        roleWindows: Object.fromEntries(ids.map((id) => [id, bounds])),
+      }));
       out.result(user, () => {
-        for (const [id, { validFrom, validTo }] of windows) {
-          if (!ids.includes(id)) continue;
+        for (const id of ids) {
+          const { validFrom, validTo } = { ...before.roleWindows[id], ...bounds };
           const when = `${validFrom ? ` from ${validFrom}` : ""}${validTo ? ` until ${validTo}` : ""}`;
-          out.line(`${user.username} is assigned ${ids.length === roles.length ? roles[ids.indexOf(id)] : id}${when}.`);
+          out.line(
+            `${before.username} is assigned ${ids.length === roles.length ? roles[ids.indexOf(id)] : id}${when}.`,
+          );
         }
       });
     });
@@ -104,10 +88,27 @@ export const users: Register = (program, connect) => {
     .action(async (handle: string, roles: string[]) => {
       const { api, out } = await connect();
       const ids = await idsOf(api, ROLES, roles);
-      const found = await find<ApiUser>(api, USERS, handle);
-      const roleIds = found.body.roleIds.filter((id) => !ids.includes(id));
-      const user = await change(api, USERS, found, { roleIds });
-      const taken = found.body.roleIds.length - roleIds.length;
-      out.result(user, () => out.line(`${user.username} is not assigned ${roles.join(", ")} (${taken} taken away).`));
+      const { before, after: user } = await edit<ApiUser>(api, USERS, handle, ({ roleIds }) => ({
+        roleIds: roleIds.filter((id) => !ids.includes(id)),
+      }));
+      const taken = before.roleIds.filter((id) => ids.includes(id)).length;
+      out.result(user, () => out.line(`${before.username} is not assigned ${roles.join(", ")} (${taken} taken away).`));
+    });
+
+  addPasswordOptions(group.command("reset-password <user>"))
+    .description("give a temporary password, by default a random one, and end the user's sessions")
+    .addHelpText("after", examples("users reset-password ada"))
+    .action(async (handle: string, options: PasswordOptions) => {
+      const context = await connect();
+      const { api, out } = context;
+      const body = { password: await readPassword(options, context) };
+      const path = `${pathOf(USERS, await findId(api, USERS, handle))}/password-reset`;
+      const { id, password } = (await api.send<{ id: string; password?: string }>("POST", path, { body })).body;
+      out.result({ id, password }, () => {
+        if (password) out.line(password);
+        out.note(
+          `${handle} must choose another password at the next sign-in.${password ? " This one is not shown again." : ""}`,
+        );
+      });
     });
 };

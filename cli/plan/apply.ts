@@ -38,7 +38,7 @@ export async function applyPlan(api: Api, plan: Plan, onDone: (step: Step) => vo
     if (action === "delete") return void (await api.send("DELETE", pathOf(ROLES, id), { headers }));
     const body = { ...fields, juniorIds: juniors.map((junior) => ids.get(junior)) };
     const reply = await (id
-      ? api.send<ApiRole>("PUT", pathOf(ROLES, id), { body, headers })
+      ? api.send<ApiRole>(action === "create" ? "PUT" : "PATCH", pathOf(ROLES, id), { body, headers })
       : api.send<ApiRole>("POST", ROLES.path, { body }));
     ids.set(number, reply.body.id);
     etags.set(number, reply.etag);

@@ -1,4 +1,4 @@
-/** The API's records, as far as the console reads them. Their other fields are sent back as they came. */
+/** The API's records, as far as the console reads them. */
 
 export interface Entry {
   permissions: string[];
@@ -16,6 +16,7 @@ export interface Validity {
 export interface User extends Validity {
   id: string;
   username: string;
+  externalId: string | null;
   email: string | null;
   firstName: string | null;
   lastName: string | null;
@@ -36,6 +37,7 @@ export interface User extends Validity {
 export interface Role {
   id: string;
   name: string;
+  externalId: string | null;
   description: string | null;
   acl: Entry[];
   allowedIps: string[] | null;

@@ -10,6 +10,7 @@ import { Moment, Text, Tick } from "../ui/inputs.tsx";
 import { usePages } from "../ui/loading.ts";
 import { Card, Page } from "../ui/page.tsx";
 import { href } from "../ui/route.ts";
+import { Secret } from "../ui/secret.tsx";
 import { announce } from "../ui/states.tsx";
 import { type Columns, PagedTable } from "../ui/table.tsx";
 import { Tags } from "../ui/tags.tsx";
@@ -65,29 +66,6 @@ export function Keys(): VNode {
   );
 }
 
-function Secret({ text }: { text: string }): VNode {
-  const copy = (): Promise<void> =>
-    navigator.clipboard.writeText(text).then(
-      () => announce("Copied."),
-      () => announce("The browser refused. Select the key, and copy it."),
-    );
-  return (
-    <Card title="Copy the key now" lead="It is shown only this once. rolegate keeps just its hash.">
-      <output class="secret" aria-label="Secret key">
-        {text}
-      </output>
-      <div class="buttons">
-        <button type="button" class="primary" onClick={copy}>
-          Copy
-        </button>
-        <a class="button" href={href("keys")}>
-          Done
-        </a>
-      </div>
-    </Card>
-  );
-}
-
 export function NewKey(): VNode {
   const { session } = sessionState();
   const [secret, setSecret] = useState<string>();
@@ -111,7 +89,16 @@ export function NewKey(): VNode {
   return (
     <Page title="New key">
       {secret ? (
-        <Secret text={secret} />
+        <Secret
+          title="Copy the key now"
+          lead="It is shown only this once. rolegate keeps just its hash."
+          label="Secret key"
+          text={secret}
+        >
+          <a class="button" href={href("keys")}>
+            Done
+          </a>
+        </Secret>
       ) : (
         <Form class="editor" submit="Create key" onSubmit={create}>
           <Card title="About">

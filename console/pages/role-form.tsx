@@ -11,6 +11,7 @@ import { Tags } from "../ui/tags.tsx";
 export const BLANK_ROLE: Role = {
   id: "",
   name: "",
+  externalId: null,
   description: null,
   acl: [],
   allowedIps: null,
@@ -46,6 +47,7 @@ export function RoleForm({ record, save, reload }: Editing<Role>): VNode {
             hint="Its allows count only from these."
             {...bind("allowedIps")}
           />
+          <OptionalText label="External id" hint="What an identity provider calls it." {...bind("externalId")} />
         </div>
       </Card>
       <Card

@@ -15,6 +15,7 @@ export const BLANK_USER: User = {
   ...ALWAYS,
   id: "",
   username: "",
+  externalId: null,
   email: null,
   firstName: null,
   lastName: null,
@@ -30,7 +31,6 @@ export const BLANK_USER: User = {
   acl: [],
 };
 
-/** The draft starts as the whole record, because a PUT clears what it leaves out. */
 export function UserForm({ record, save, reload }: Editing<User>): VNode {
   const [draft, bind] = useDraft(() => ({
     ...record,
@@ -69,6 +69,7 @@ export function UserForm({ record, save, reload }: Editing<User>): VNode {
           <OptionalText label="E-mail" {...bind("email")} />
           <OptionalText label="Display name" {...bind("displayName")} />
           <OptionalText label="Job title" {...bind("title")} />
+          <OptionalText label="External id" hint="What an identity provider calls them." {...bind("externalId")} />
         </div>
       </Card>
       <Card title="Roles" lead="A role without dates is held for good. Times are in your own time zone.">
@@ -78,13 +79,15 @@ export function UserForm({ record, save, reload }: Editing<User>): VNode {
         <div class="grid">
           <Choice label="Status" options={STATUSES} {...bind("status")} />
           <Choice label="Level" options={LEVELS} {...bind("level")} />
-          <Text
-            label="New password"
-            secret
-            autocomplete="new-password"
-            hint={record.id ? "Leave it empty to keep the present one." : "Without one, only keys work."}
-            {...bind("password")}
-          />
+          {!record.id && (
+            <Text
+              label="Password"
+              secret
+              autocomplete="new-password"
+              hint="Without one, only keys work."
+              {...bind("password")}
+            />
+          )}
           <Moment label="Valid from" {...bind("validFrom")} />
           <Moment label="Valid until" {...bind("validTo")} />
           <Tags label="Allowed addresses" placeholder="Any address" {...bind("allowedIps")} />

@@ -3,11 +3,13 @@ import { useState } from "preact/hooks";
 import { call, pathOf } from "../api/client.ts";
 import type { Access, User } from "../api/records.ts";
 import { searchUsers } from "../api/search.ts";
+import { Confirm } from "../ui/confirm.tsx";
 import { Search } from "../ui/inputs.tsx";
 import { useLoad, usePages, useSettled } from "../ui/loading.ts";
 import { Page } from "../ui/page.tsx";
 import { create, RecordPage } from "../ui/record-page.tsx";
 import { href } from "../ui/route.ts";
+import { Secret } from "../ui/secret.tsx";
 import { Empty, Loaded } from "../ui/states.tsx";
 import { type Columns, PagedTable, Table } from "../ui/table.tsx";
 import { Chain, EntryText, Status, Time } from "../ui/values.tsx";
@@ -84,6 +86,10 @@ function EffectiveAccess({ id }: { id: string }): VNode {
 }
 
 export function UserPage({ id, tab }: { id: string; tab: string }): VNode {
+  const [password, setPassword] = useState<string>();
+  const resetPassword = async (): Promise<void> => {
+    setPassword((await call<{ password: string }>("POST", `${pathOf("users", id)}/password-reset`)).data.password);
+  };
   return (
     <RecordPage<User>
       collection="users"
@@ -98,10 +104,39 @@ export function UserPage({ id, tab }: { id: string; tab: string }): VNode {
         "Their keys and sessions end at once. This cannot be undone; to suspend them, set the status to inactive."
       }
       links={({ username }) => (
-        <a class="button" href={href("why", undefined, { user: username })}>
-          Check access
-        </a>
+        <>
+          <a class="button" href={href("why", undefined, { user: username })}>
+            Check access
+          </a>
+          <Confirm
+            action="Reset password"
+            question={`Reset the password of ${username}?`}
+            consequence="Their present password and their sessions end at once. You get a temporary password to pass on."
+            onConfirm={resetPassword}
+          />
+        </>
       )}
+      notice={(reload) =>
+        password && (
+          <Secret
+            title="Pass on the temporary password"
+            lead="It is shown only this once. They must choose another when they sign in."
+            label="Temporary password"
+            text={password}
+          >
+            <button
+              type="button"
+              onClick={() => {
+                setPassword(undefined);
+                // Not sooner: after a reset of one's own password, the next call ends the session.
+                reload();
+              }}
+            >
+              Done
+            </button>
+          </Secret>
+        )
+      }
     />
   );
 }

@@ -1,5 +1,6 @@
-import type { VNode } from "preact";
+import type { ComponentChildren, VNode } from "preact";
 import { call, pathOf } from "../api/client.ts";
+import { changedFields } from "../api/patch.ts";
 import { Confirm } from "./confirm.tsx";
 import { useLoad } from "./loading.ts";
 import { Page } from "./page.tsx";
@@ -29,16 +30,31 @@ interface RecordProps<Item> {
   nameOf(record: Item): string;
   /** What deleting it does, or nothing if it cannot be deleted. */
   deletion(record: Item): string | undefined;
+  /** More links and buttons for the head of the page. */
   links(record: Item): VNode;
+  /** Shown above the tabs. */
+  notice?(reload: () => void): ComponentChildren;
 }
 
-/** One user or role. Every write carries the tag of the version on the screen. */
-export function RecordPage<Item>({ collection, id, tab, tabs, nameOf, deletion, links }: RecordProps<Item>): VNode {
+/** One user or role. Every write but a plain suspension carries the tag of the version on the screen. */
+export function RecordPage<Item>({
+  collection,
+  id,
+  tab,
+  tabs,
+  nameOf,
+  deletion,
+  links,
+  notice,
+}: RecordProps<Item>): VNode {
   const path = pathOf(collection, id);
   const loading = useLoad(path, (signal) => call<Item>("GET", path, { signal }));
   const { reload, value: { data: record, etag } = {} } = loading;
-  const save = async (body: object): Promise<void> => {
-    await call("PUT", path, { body, etag });
+  const save = async (edited: object): Promise<void> => {
+    const body: { status?: string } = changedFields(record ?? {}, edited);
+    // Users can change their own record at will, and must not hold off a suspension by that.
+    const onlySuspends = Object.keys(body).length === 1 && body.status === "inactive";
+    await call("PATCH", path, { body, etag: onlySuspends ? undefined : etag });
     announce("Saved.");
     reload();
   };
@@ -72,6 +88,7 @@ export function RecordPage<Item>({ collection, id, tab, tabs, nameOf, deletion, 
       lead={<code>{id}</code>}
       actions={actions}
     >
+      {notice?.(reload)}
       <nav class="tabs" aria-label="Sections">
         {Object.entries(tabs).map(([name, { title }]) => (
           <a

@@ -76,6 +76,24 @@ describe("signing in", () => {
   });
 });
 
+test("a help desk resets a password, and is shown the temporary one once", async () => {
+  // It may list neither organizations nor roles.
+  tab.expectedStatuses.push(403, 403, 403);
+  const permissions = ["GetUser", "GetUserCollection", "rolegate:ResetCredentials"];
+  const desk = await app.user({ password: PASSWORD, permissions });
+  const staff = await app.user({ roleIds: ["support"], email: "staff@example.com" });
+  await signIn(desk.username, PASSWORD);
+  await follow(staff.username);
+  await press("Reset password");
+  await press("Reset password", tab.page.getByRole("dialog"));
+  const password = await field("Temporary password").innerText();
+  expect((await app.signIn(staff.username, password)).session.mustChangePassword).toBe(true);
+  await Promise.all([tab.page.waitForResponse(/\/roles\?/), press("Done")]);
+  await field("External id").waitFor();
+  expect(await tab.page.content()).not.toContain(password);
+  expect(await read(`/users/${staff.id}`)).toMatchObject({ roleIds: ["support"], email: "staff@example.com" });
+});
+
 describe("an administrator", () => {
   beforeAll(async () => {
     await signIn("admin", app.credentials.password);
@@ -131,18 +149,51 @@ describe("an administrator", () => {
     await fill({ "E-mail": "no address" });
     await press("Save");
     expect(await problemOf("E-mail")).toMatch(/e-mail/i);
-    await fill({ "E-mail": "", "First name": "Zoë", "Add a role": "supp" });
+    await fill({ "E-mail": "", "First name": "Zoë", "External id": "00u7", "Add a role": "supp" });
     await press("Add support");
     await fill({ Until: "2097-07-01T12:00" }, tab.page.getByRole("group", { name: "support" }));
     await press("Save");
     await see("Saved.");
-    const { updatedTime, computedPermissions, roleIds, ...kept } = before;
+    const { updatedTime, computedPermissions, roleIds, vendor, ...kept } = before;
     expect(await read(`/users/${before.id}`)).toMatchObject({
       ...kept,
       firstName: "Zoë",
+      externalId: "00u7",
       roleIds: expect.arrayContaining(["viewer", "support"]),
       roleWindows: { ...before.roleWindows, support: { validTo: "2097-07-01T10:00:00Z" } },
     });
+  });
+
+  test("suspends a user who has changed their record meanwhile", async () => {
+    const { user, client } = await app.member({
+      acl: [allow("A", { b: ["c"] }, { effect: "deny", ignoreCase: true })],
+    });
+    await open(`users/${user.id}`);
+    await field("Status").selectOption("inactive");
+    ok(await client.put("/profile", { preferences: { busy: true } }));
+    await press("Save");
+    await see("Saved.");
+    expect(await read(`/users/${user.id}`)).toMatchObject({
+      status: "inactive",
+      preferences: { busy: true },
+      acl: user.acl,
+    });
+  });
+
+  test("edits one entry of a role, and the restrictions of all stay", async () => {
+    const acl = [
+      allow("A", { note: ["a, b"] }, { required: ["note"], ignoreCase: true }),
+      allow("B", { author: ["${subject.id}"] }, { effect: "deny" }),
+    ];
+    const role = await app.role({ acl, allowedIps: ["203.0.113.0/24"], requiredLevel: 400, juniorIds: ["viewer"] });
+    await open(`roles/${role.id}`);
+    await fill({ "External id": "00g1" });
+    await fill({ Permissions: "C" }, tab.page.getByRole("group", { name: "Entry 1" }));
+    await press("Save");
+    await see("Saved.");
+    const { updatedTime, vendor, ...kept } = role;
+    const edited = acl.with(0, { ...acl[0], permissions: ["A", "C"] });
+    expect(await read(`/roles/${role.id}`)).toMatchObject({ ...kept, acl: edited, externalId: "00g1" });
   });
 
   test("does not overwrite somebody else's change, and deletes after a confirmation", async () => {

@@ -152,9 +152,54 @@ describe("records", () => {
   test("an edit does not overwrite one made meanwhile", async () => {
     const { id } = await app.role();
     const meddle = async ({ method }) =>
-      void (method === "PUT" && (await app.admin.change(`/roles/${id}`, { description: "theirs" })));
+      void (method === "PATCH" && (await app.admin.change(`/roles/${id}`, { description: "theirs" })));
     expect((await through(meddle, `roles update ${id} --description mine`)).code).toBe(2);
     expect(ok(await app.admin.get(`/roles/${id}`)).description).toBe("theirs");
+  });
+
+  test.each([
+    ["update ID --status inactive", Infinity, { status: "inactive" }],
+    ["unassign ID account-viewer", 2, { roleIds: [] }],
+    ["delete ID", Infinity, { status: 404 }],
+  ])("a user who keeps editing their preferences does not stop `users %s`", async (args, edits, result) => {
+    const { user, client } = await app.member({ roleIds: ["account-viewer"] });
+    let count = 0;
+    const meddle = async ({ method }) =>
+      void (method !== "GET" && count++ < edits && ok(await client.put("/profile", { preferences: { count } })));
+    expect((await through(meddle, `users ${args.replace("ID", user.id)}`)).code).toBe(0);
+    expect((await app.admin.get(`/users/${user.id}`)).body).toMatchObject(result);
+  });
+
+  test("an object in --file replaces the stored one", async () => {
+    const { id } = await app.user({ preferences: { a: { b: 1, c: 2 }, d: 3 } });
+    const stdin = JSON.stringify({ preferences: { a: { b: 4 }, e: 5 } });
+    expect((await cli(`users update ${id} --file - --json`, { stdin })).json().preferences).toEqual({
+      a: { b: 4 },
+      e: 5,
+    });
+  });
+
+  test.each(["users", "roles"])("%s have an externalId", async (kind) => {
+    await cli(`${kind} create linked --external-id 00u7`);
+    expect((await cli(`${kind} get linked`)).stdout).toMatch(/^externalId +00u7$/m);
+    expect((await cli(`${kind} list --filter externalId:00u7 --json`)).json()).toHaveLength(1);
+    expect((await cli([kind, "update", "linked", "--external-id", "", "--json"])).json().externalId).toBeNull();
+  });
+
+  test("a help desk resets a password, by id if it may not look users up", async () => {
+    const { id, username } = await app.user({ roleIds: [(await app.role({ acl: [allow("Order")] })).id] });
+    const desk = async (...permissions) => {
+      const { key } = await app.member({ permissions: ["rolegate:ResetCredentials", ...permissions] });
+      return { ROLEGATE_URL: app.url, ROLEGATE_API_KEY: key.secretKey };
+    };
+    const { stdout } = await cli(`users reset-password ${username}`, { env: await desk("GetUserCollection") });
+    expect((await app.signIn(username, stdout.trim())).session.mustChangePassword).toBe(true);
+    const chosen = await cli(`users reset-password ${id} --password-stdin --json`, {
+      env: await desk(),
+      stdin: PASSWORD,
+    });
+    expect(chosen.json()).toEqual({ id });
+    await app.signIn(username);
   });
 
   test("lists follow cursors, ask for less after a 413, and wait out a 429", async () => {
@@ -277,7 +322,11 @@ describe("plan and apply", () => {
     file([clerk("Write"), { name: "renamed", id: "two" }, { name: "three" }]);
     const args = `apply r.yaml --json --organization ${organization}`;
     const meddle = async ({ method, url }) =>
-      void (method === "PUT" && url.endsWith("/two") && (await admin.change("/roles/two", { description: "theirs" })));
+      void (
+        method === "PATCH" &&
+        url.endsWith("/two") &&
+        (await admin.change("/roles/two", { description: "theirs" }))
+      );
     const raced = await through(meddle, args);
     expect([raced.code, raced.json()]).toMatchObject([
       5,
