@@ -22,6 +22,7 @@ const bodies = () => [
   [/trusted-issuer/, { issuer: "https://issuer.invalid", audience: "changed" }],
   [/reset-user-password/, {}],
   [/password/, NEW_PASSWORD],
+  [/patch/, { description: "patched" }],
   [/role/, { name: "new", acl: [] }],
   [/user/, { username: "new" }],
   [/api-key/, { description: "new", userId: "target" }],

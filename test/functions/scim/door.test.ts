@@ -70,11 +70,14 @@ test("the key that docs/scim.md sets up takes a user from joining to leaving", a
   ok(await provider.addMembers(group.id, id));
   expect((await app.admin.check(id, "Refund")).decision).toBe(true);
   expect((await provider.addMembers("account-administrator", id)).status).toBe(403);
-  expect((await provider.delete(`/Groups/${group.id}`)).status).toBe(403);
   ok(await provider.change(`/Users/${id}`, { userName: "eva@example.com", active: false }));
   expect((await app.admin.check(id, "Refund")).decision).toBe(false);
   ok(await provider.delete(`/Users/${id}`));
   expect(await provider.memberIds(group.id)).toEqual([]);
+  ok(await provider.delete(`/Groups/${group.id}`));
+  const administrator = await app.user({ roleIds: ["account-administrator"], permissions: ["Refund"] });
+  ok(await provider.change(`/Users/${administrator.id}`, { active: false }));
+  expect((await app.admin.check(administrator.id, "Refund")).context.reason).toBe("inactive");
 });
 
 test("a key sees only its own organization", async () => {
