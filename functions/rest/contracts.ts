@@ -83,7 +83,7 @@ export const REST_CONTRACTS: Record<string, Contract> = {
   "sign-in": { summary: "Sign in", body: SignInBody, isPublic: true, replies: { 201: reply.Session } },
   "sign-out": { summary: "End the calling session", replies: { 204: null } },
   "get-profile": { summary: "Get your profile", replies: { 200: Profile } },
-  "put-profile": { summary: "Change your preferences", body: ProfileBody, isConditional: true, replies: { 200: Profile } },
+  "put-profile": { summary: "Change your preferences", body: ProfileBody, isConditional: true, replies: { 200: orWithheld(Profile) } },
   "change-own-password": { summary: "Change your password", body: PasswordChange, replies: { 201: orWithheld(Profile) } },
   "get-jwks": { summary: "Get the keys that verify session tokens", isPublic: true, replies: { 200: reply.KeySet } },
 };

@@ -1,9 +1,10 @@
 import { updateProfile } from "../../shared/users/profile.ts";
 import { operation } from "./operation.ts";
-import { found } from "./replies.ts";
+import { found, withheld } from "./replies.ts";
 import { presentProfile, toProfileChanges } from "./shapes/profile.ts";
 
 export const handler = operation({ body: true }, async ({ request, caller, body, precondition }, directory) => {
   const view = await updateProfile(directory, caller, toProfileChanges(body), precondition);
-  return found(presentProfile(view, request), view.user);
+  const resource = presentProfile(view, request);
+  return view.isWithheld ? withheld(200, resource) : found(resource, view.user);
 });

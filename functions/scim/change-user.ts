@@ -1,7 +1,7 @@
 import type { Directory } from "../../shared/directory.ts";
 import type { UserDraft } from "../../shared/model/user.ts";
 import { updateUser } from "../../shared/users/save.ts";
-import { suspendAnyway } from "../../shared/users/suspend-anyway.ts";
+import { suspendAlone } from "../../shared/users/suspend-alone.ts";
 import type { UserRow } from "../../shared/users/view.ts";
 import { readJson } from "../pipeline/json.ts";
 import type { Call } from "../pipeline/operation.ts";
@@ -45,6 +45,6 @@ export async function changeUser(call: Call, directory: Directory, change: UserC
     if (saved.isWithheld) return json(200, { schemas: [USER.schema.id], id: saved.user.id }, MEDIA_TYPE);
     return resourceReply(200, selection, presentUser(saved, request));
   } catch (error) {
-    throw deactivates(request, change) ? await suspendAnyway(directory, caller, { id }, error, precondition) : error;
+    throw deactivates(request, change) ? await suspendAlone(directory, caller, { id }, error, precondition) : error;
   }
 }

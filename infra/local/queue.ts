@@ -15,10 +15,13 @@ export class FolderQueue {
   readonly #name: string;
   readonly #folder: string;
   /** A restart makes every message visible, and starts its attempts anew. */
-  readonly #deliveries = new Map<string, { count: number; visibleAt: number }>();
+  readonly #deliveries = new Map<string, { count: number; visibleAt: number; sentAt: number }>();
+  /** The service's clock, which a message's time is compared with. */
+  readonly #now: () => number;
   onMessage = (): void => {};
 
-  constructor(name: string, folder: string) {
+  constructor(name: string, folder: string, now: () => number = Date.now) {
+    this.#now = now;
     this.#name = name;
     this.#folder = folder;
     mkdirSync(folder, { recursive: true });
@@ -29,7 +32,7 @@ export class FolderQueue {
     if (Object.keys(attributes).length > 0)
       writeWhole(join(this.#folder, file + ATTRIBUTES), JSON.stringify(attributes));
     writeWhole(join(this.#folder, file), body);
-    this.#deliveries.set(file, { count: 0, visibleAt: 0 });
+    this.#deliveries.set(file, { count: 0, visibleAt: 0, sentAt: this.#now() });
     this.onMessage();
   }
 
@@ -46,16 +49,19 @@ export class FolderQueue {
     for (const file of readdirSync(this.#folder).sort()) {
       if (records.length === limit) break;
       if (!this.#isReady(file)) continue;
-      const count = (this.#deliveries.get(file)?.count ?? 0) + 1;
-      this.#deliveries.set(file, { count, visibleAt: Date.now() + visibilitySeconds * 1000 });
-      records.push(this.#toRecord(file, count));
+      const { count, sentAt } = this.#deliveries.get(file) ?? { count: 0, sentAt: this.#writtenAt(file) };
+      this.#deliveries.set(file, { count: count + 1, visibleAt: Date.now() + visibilitySeconds * 1000, sentAt });
+      records.push(this.#toRecord(file, count + 1, sentAt));
     }
     return records;
   }
 
-  #toRecord(file: string, count: number): SQSRecord {
+  #writtenAt(file: string): number {
+    return Math.round(this.#now() - (Date.now() - statSync(join(this.#folder, file)).ctimeMs));
+  }
+
+  #toRecord(file: string, count: number, sentAt: number): SQSRecord {
     const body = readFileSync(join(this.#folder, file), "utf8");
-    const now = String(Date.now());
     return {
       messageId: file,
       receiptHandle: file,
@@ -63,8 +69,8 @@ export class FolderQueue {
       md5OfBody: createHash("md5").update(body).digest("hex"),
       attributes: {
         ApproximateReceiveCount: String(count),
-        ApproximateFirstReceiveTimestamp: now,
-        SentTimestamp: now,
+        ApproximateFirstReceiveTimestamp: String(this.#now()),
+        SentTimestamp: String(sentAt),
         SenderId: "local",
       },
       messageAttributes: {},

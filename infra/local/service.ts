@@ -83,7 +83,7 @@ export async function startService(options: ServiceOptions): Promise<Service> {
 
     const gateway = await startGateway(port, async (baseUrl) => {
       const privateKey = await install({ store: createStore(connect(), tableName), now }, folder, baseUrl, options);
-      const services = localServices(folder);
+      const services = localServices(folder, now);
       const signingKey = { read: async () => privateKey };
       const backend = hostFunctions({
         baseUrl,

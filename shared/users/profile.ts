@@ -1,12 +1,14 @@
 import { authorizeSelf } from "../acting/authorize.ts";
 import { commit } from "../acting/commit.ts";
 import { actAtHome } from "../acting/context.ts";
+import { isWithheld } from "../acting/disclosure.ts";
 import type { Directory } from "../directory.ts";
 import type { Caller } from "../model/caller.ts";
 import { checkPrecondition, mergeVendorData, type Precondition, restamp } from "../model/draft.ts";
 import type { VendorData } from "../model/fields.ts";
 import { userChange } from "./change.ts";
-import { type UserView, viewUser } from "./view.ts";
+import { asTarget } from "./find.ts";
+import { type UserView, viewUser, type WrittenUser } from "./view.ts";
 
 export function getProfile(directory: Directory, caller: Caller): Promise<UserView> {
   return actAtHome(directory, caller, (context) => {
@@ -21,7 +23,7 @@ export function updateProfile(
   caller: Caller,
   vendor: VendorData,
   precondition?: Precondition,
-): Promise<UserView> {
+): Promise<WrittenUser> {
   return actAtHome(directory, caller, async (context) => {
     authorizeSelf(context, "PutProfile");
     const before = context.actor.user;
@@ -29,6 +31,6 @@ export function updateProfile(
     const user = restamp(before, { ...before, vendor: mergeVendorData(before.vendor, vendor) }, context.now);
     const view = await viewUser(context, user);
     if (user !== before) await commit(context, userChange({ user, before, after: user }, context.policy.graph));
-    return view;
+    return { ...view, isWithheld: isWithheld(context, "GetProfile", asTarget(user)) };
   });
 }

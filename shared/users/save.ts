@@ -25,7 +25,7 @@ export interface SavedUser extends WrittenUser {
 }
 
 /** The view is made first, so that a write is never stored and then left without a reply. */
-async function carryOut(
+export async function carryOut(
   context: Context,
   before: User | undefined,
   plan: Promise<UserPlan>,
@@ -47,10 +47,9 @@ async function update(
   before: User,
   edit: Edit<UserDraft, UserRow>,
   hash: Hasher,
-  disclosure?: Disclosure,
 ): Promise<SavedUser> {
   const draft = toDraft(edit, await toUserRow(context.policy, before));
-  return carryOut(context, before, planUserUpdate(context, before, draft, hash), disclosure);
+  return carryOut(context, before, planUserUpdate(context, before, draft, hash));
 }
 
 export function createUser(directory: Directory, caller: Caller, draft: UserDraft): Promise<SavedUser> {
@@ -66,13 +65,12 @@ export function updateUser(
   ref: UserRef,
   edit: Edit<UserDraft, UserRow>,
   precondition?: Precondition,
-  disclosure?: Disclosure,
 ): Promise<SavedUser> {
   const hash = passwordHasher();
   return act(directory, caller, async (context) => {
     const before = await findAuthorizedUser(context, "PutUser", ref);
     checkPrecondition("user", before, precondition);
-    return update(context, before, edit, hash, disclosure);
+    return update(context, before, edit, hash);
   });
 }
 

@@ -14,7 +14,7 @@ const stored = async ({ id }) => (await app.admin.get(`/users/${id}`)).body;
 const replace = (path, value) => ({ op: "replace", path, value });
 
 describe("a SCIM deactivation whose request is refused", () => {
-  const NOTE = /\. The user was suspended, and the rest was not stored\.$/;
+  const NOTE = /\. The user was suspended, but the rest was not stored\.$/;
   const provider = () => scimWith(allow(["PutUser", "rolegate:Offboard"]));
 
   describe.each([

@@ -110,3 +110,10 @@ test("without the allow to read, PUT still shows the record, and PATCH and the r
     false,
   ]);
 });
+
+test("a deny of GetProfile withholds the profile from a change of preferences", async () => {
+  const { client, user } = await app.member({ acl: [deny("GetProfile")] });
+  const reply = await client.put("/profile", { preferences: { theme: "dark" } });
+  expect([reply.status, reply.body]).toEqual([200, { id: user.id, withheld: true, _links: expect.any(Array) }]);
+  expect(ok(await app.admin.get(`/users/${user.id}`)).preferences).toEqual({ theme: "dark" });
+});

@@ -6,6 +6,7 @@ import { applyFields } from "../../../shared/model/draft.ts";
 import { Time } from "../../../shared/model/time.ts";
 import { Password, USER_DEFAULTS, type UserDraft, UserFields } from "../../../shared/model/user.ts";
 import type { Validity } from "../../../shared/model/validity.ts";
+import type { UserPatch as DomainPatch } from "../../../shared/users/patch.ts";
 import type { UserRow } from "../../../shared/users/view.ts";
 import { validate } from "../../../shared/validate.ts";
 import { ignoring, vendorProblems } from "./common.ts";
@@ -52,7 +53,7 @@ function patchPreferences({ preferences: patch }: UserPatch, { user }: UserRow):
   return isDeepStrictEqual(preferences, stored) ? undefined : { rebilly: { preferences } };
 }
 
-export function patchToUserDraft(body: unknown, current: UserRow): UserDraft {
+function patchToUserDraft(body: unknown, current: UserRow): UserDraft {
   const { user } = current;
   const patch = validate(UserPatch, body, { also: vendorProblems(body, user, MAX_LENGTHS) });
   const { roleIds, roleWindows, preferences, totpRequired, password, ...fields } = patch;
@@ -65,5 +66,15 @@ export function patchToUserDraft(body: unknown, current: UserRow): UserDraft {
     password,
     roles: patchRoles(patch, current),
     vendor: patchPreferences(patch, current),
+  };
+}
+
+const Parts = z.strictObject({ status, roleIds: z.unknown(), roleWindows: z.unknown() }).partial();
+
+export function toUserPatch(body: unknown): DomainPatch {
+  const parts = Parts.safeParse(body).data;
+  return {
+    edit: (current) => patchToUserDraft(body, current),
+    only: parts && { status: parts.status, roles: "roleIds" in parts || "roleWindows" in parts },
   };
 }

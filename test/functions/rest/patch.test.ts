@@ -146,3 +146,45 @@ describe("a password reset", () => {
     expect(refusal(await app.admin.post("/users/none/password-reset"))).toEqual([404]);
   });
 });
+
+describe("a caller with only a part of PutUser", () => {
+  const statusOf = async (client, { id }, patch) => (await client.patch(`/users/${id}`, patch)).status;
+
+  test("suspends with SuspendUser, and can neither lift that nor test a guess", async () => {
+    const { client } = await app.member({ permissions: ["SuspendUser"] });
+    const user = await app.user({ title: "Clerk" });
+    for (const patch of [{}, { title: "Clerk" }, { status: "inactive", title: "Clerk" }, { roleIds: [] }]) {
+      expect([patch, await statusOf(client, user, patch)]).toEqual([patch, 403]);
+    }
+    expect(ok(await client.patch(`/users/${user.id}`, { status: "inactive" })).withheld).toBe(true);
+    expect(await statusOf(client, user, { status: "active" })).toBe(403);
+    expect(ok(await app.admin.get(`/users/${user.id}`)).status).toBe("inactive");
+    expect(await statusOf(client, { id: "nobody" }, { status: "inactive" })).toBe(404);
+    expect(await statusOf(client, { id: "nobody" }, { status: "active" })).toBe(403);
+  });
+
+  test("needs the part for each role that differs, and for a window that moves", async () => {
+    const [mine, other] = [await app.role({}), await app.role({})];
+    const { client } = await app.member({ acl: [allow("GetUser"), allow("AddUserRole", { roleId: [mine.id] })] });
+    const user = await app.user({ roleIds: [other.id], roleWindows: { [other.id]: { validTo: END } } });
+    const both = { roleIds: [other.id, mine.id] };
+    expect([
+      await statusOf(client, user, { roleIds: [mine.id] }),
+      await statusOf(client, user, { ...both, roleWindows: null }),
+      await statusOf(client, user, { ...both, status: "inactive" }),
+      await statusOf(client, user, both),
+      await statusOf(client, user, both),
+      await statusOf(client, user, { roleWindows: { [mine.id]: { validTo: LATER } } }),
+      await statusOf(client, user, { roleIds: [other.id] }),
+    ]).toEqual([403, 403, 403, 200, 200, 200, 403]);
+    const { roleWindows } = ok(await app.admin.get(`/users/${user.id}`));
+    expect([other, mine].map(({ id }) => Date.parse(roleWindows[id].validTo))).toEqual([END, LATER].map(Date.parse));
+  });
+
+  test("is stopped by a deny of the whole, and by the guard", async () => {
+    const denied = await app.member({ acl: [allow("SuspendUser"), deny("PutUser")] });
+    expect(await statusOf(denied.client, await app.user(), { status: "inactive" })).toBe(403);
+    const { client } = await app.member({ permissions: ["SuspendUser"] });
+    expect(await statusOf(client, await app.user({ permissions: ["Wire"] }), { status: "inactive" })).toBe(403);
+  });
+});
