@@ -6,6 +6,7 @@ import type { User } from "../model/user.ts";
 import { commitAudited } from "../store/audit.ts";
 import type { Store } from "../store/store.ts";
 import type { Write } from "../store/transaction.ts";
+import { withPolicyVersion } from "../store/user-writes.ts";
 import type { Context } from "./context.ts";
 
 /** One record's change: what to write, and what to tell the audit. */
@@ -60,7 +61,9 @@ export function commitAs(
 }
 
 /** Stores the changes and their audit records in one transaction. */
-export function commit({ store, caller, actor, now }: Context, first: Change, ...others: Change[]): Promise<void> {
+export async function commit(context: Context, first: Change, ...others: Change[]): Promise<void> {
+  const { store, caller, actor, policy, now } = context;
   const author = { origin: caller, actor: toAuditActor(actor.user, caller.identity.credential), now };
-  return commitAs(store, author, first, ...others);
+  const versioned = (change: Change): Change => ({ ...change, writes: withPolicyVersion(change.writes, policy) });
+  await commitAs(store, author, versioned(first), ...others.map(versioned));
 }

@@ -9,6 +9,7 @@ import type { User } from "../model/user.ts";
 import { readPlacement } from "../store/organizations.ts";
 import { type Policy, readPolicy } from "../store/policy.ts";
 import { retrying } from "../store/retry.ts";
+import { readSnapshot } from "../store/snapshot.ts";
 import type { Store } from "../store/store.ts";
 import { readStanding, type Standing } from "./standing.ts";
 
@@ -52,6 +53,15 @@ export async function resolveOrganization(store: Store, caller: Caller): Promise
   return placement.id;
 }
 
+/** The caller's user, credential and roles, as they all were at one moment. */
+function readCaller(store: Store, { identity }: Caller, now: number): Promise<[Standing, Policy]> {
+  return readSnapshot<[Standing, Policy]>(store.seenRevisions, {
+    read: () => Promise.all([readStanding(store, identity, now), readPolicy(store, identity.organizationId)]),
+    revisionsOf: ([{ revisions }, policy]) => [...revisions, policy.revision],
+    prefetch: ([{ user }, policy]) => policy.load(user.assignments.map(({ role }) => role)),
+  });
+}
+
 /** Its reads start at once, so others that start beside it share its one round trip. */
 export async function enter(
   { store, now: clock }: Directory,
@@ -60,9 +70,8 @@ export async function enter(
 ): Promise<Context> {
   const now = clock();
   const home = caller.identity.organizationId;
-  const [standing, homePolicy, otherPolicy] = await Promise.all([
-    readStanding(store, caller.identity, now),
-    readPolicy(store, home),
+  const [[standing, homePolicy], otherPolicy] = await Promise.all([
+    readCaller(store, caller, now),
     organizationId === home ? undefined : readPolicy(store, organizationId),
   ]);
   const { user, key } = standing;

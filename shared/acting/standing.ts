@@ -7,7 +7,7 @@ import type { Session } from "../model/session.ts";
 import type { User } from "../model/user.ts";
 import { isValidAt } from "../model/validity.ts";
 import { readApiKey } from "../store/api-keys.ts";
-import { readIssuers } from "../store/issuers.ts";
+import { readIssuerSet } from "../store/issuers.ts";
 import { readKeySet, readSession } from "../store/sessions.ts";
 import type { Store } from "../store/store.ts";
 import { findLinkedUser } from "../store/users.ts";
@@ -17,6 +17,8 @@ export interface Standing {
   user: User;
   key: ApiKey | undefined;
   session: Session | undefined;
+  /** Of every item on which this rests. */
+  revisions: string[];
 }
 
 export function badCredential(): DirectoryError {
@@ -32,12 +34,12 @@ export async function readStanding(store: Store, identity: Identity, now: number
   const { organizationId, credential } = identity;
   const link = keyBehind(credential);
   const kid = credential.kind === "session" ? credential.kid : undefined;
-  const [user, key, session, keySet, issuers] = await Promise.all([
+  const [user, key, session, keySet, issuerSet] = await Promise.all([
     findLinkedUser(store, organizationId, identity.user),
     link && readApiKey(store, organizationId, link.id),
     credential.kind === "session" ? readSession(store, credential.id) : undefined,
     kid === undefined ? undefined : readKeySet(store),
-    credential.kind === "outside-token" ? readIssuers(store, organizationId) : [],
+    credential.kind === "outside-token" ? readIssuerSet(store, organizationId) : undefined,
   ]);
   if (!user || !maySignIn(user, now)) throw badCredential();
 
@@ -58,9 +60,12 @@ export async function readStanding(store: Store, identity: Identity, now: number
   if (credential.kind === "session" && !sessionIsLive) throw badCredential();
   if (credential.kind === "password" && credential.epoch !== user.sessionEpoch) throw badCredential();
   if (credential.kind === "outside-token") {
-    const trust = issuers.find(({ revision }) => revision === credential.revision);
+    const trust = issuerSet?.issuers.find(({ revision }) => revision === credential.revision);
     if (!trust || now >= credential.expiresAt || nameOf(user, trust.userField) !== credential.name)
       throw badCredential();
   }
-  return { user, key, session };
+  const revisions = [user, key, keySet, issuerSet].flatMap((each) => each?.revision ?? []);
+  // Only a renewal changes a session within one epoch, and that takes nothing away.
+  if (session) revisions.push(`session ${session.id} ${session.epoch}`);
+  return { user, key, session, revisions };
 }

@@ -6,27 +6,51 @@ import { type Page, readPage } from "../lists/page.ts";
 import type { User } from "../model/user.ts";
 import type { Slot } from "../store/assignments.ts";
 import { candidateCollection } from "../store/candidates.ts";
+import { readPolicy } from "../store/policy.ts";
+import { isRecentlyWritten, readSubjects } from "./subjects.ts";
 
 export interface Paging {
   limit: number;
   cursor?: string;
 }
 
+type Picker<Row> = (user: User, subject: Subject) => Row | undefined;
+
+/**
+ * The users were read after the policy. If the roles have changed since, a user's last write may have come later still,
+ * and the two never held together. Such users are read and judged again.
+ */
+async function pickAmong<Row>(
+  { store, organizationId, policy, now }: Context,
+  users: (User | undefined)[],
+  pick: Picker<Row>,
+): Promise<(Row | undefined)[]> {
+  const graph = await policy.load(users.flatMap((user) => user?.assignments.map(({ role }) => role) ?? []));
+  const rows = users.map((user) => user && pick(user, toSubject(user, graph)));
+  const doubtful = users.map((user, at) => (user && rows[at] && isRecentlyWritten(user, now) ? user.id : undefined));
+  if (!doubtful.some(Boolean) || (await readPolicy(store, organizationId)).revision === policy.revision) return rows;
+  const again = await readSubjects(store, organizationId, doubtful, now);
+  return again.map((found, at) => (doubtful[at] === undefined ? rows[at] : found && pick(found.user, found.subject)));
+}
+
 /** Those whom `pick` takes, of the holders of `roles` and of their seniors, and of users with own allows for an action. */
 export async function readCandidates<Row>(
-  { store, organizationId, policy }: Context,
+  context: Context,
   { roles, actionNames }: { roles: number[]; actionNames?: string[] },
   { limit, cursor = FIRST_CURSOR }: Paging,
-  pick: (user: User, subject: Subject) => Row | undefined,
+  pick: Picker<Row>,
 ): Promise<Page<Row>> {
+  const { store, organizationId, policy } = context;
   const assigned = roles.length > 0 ? (await policy.hierarchy()).upwardsFrom(roles) : [];
   return readPage<Slot, Row>(
     {
       collection: candidateCollection(store, organizationId, assigned, actionNames),
-      async toRows(slots) {
-        const graph = await policy.load(slots.flatMap(({ user }) => user?.assignments.map(({ role }) => role) ?? []));
-        return slots.map(({ user }) => user && pick(user, toSubject(user, graph)));
-      },
+      toRows: (slots) =>
+        pickAmong(
+          context,
+          slots.map(({ user }) => user),
+          pick,
+        ),
       find: async () => undefined,
     },
     { limit, cursor, order: "creation" },

@@ -3,12 +3,12 @@ import { type Context, enter, isCaller, resolveOrganization } from "../acting/co
 import type { Directory } from "../directory.ts";
 import { type Decision, decide } from "../engine/decide.ts";
 import { type Question, toRequest } from "../engine/request.ts";
-import { type Subject, toSubject } from "../engine/subject.ts";
+import type { Subject } from "../engine/subject.ts";
 import type { Caller } from "../model/caller.ts";
 import type { User } from "../model/user.ts";
 import { retrying } from "../store/retry.ts";
-import { findUser } from "../store/users.ts";
 import { asTarget, refAsTarget } from "../users/find.ts";
+import { type FoundSubject, readSubjects } from "./subjects.ts";
 
 export interface Check extends Omit<Question, "time"> {
   /** A user's id or username. Undefined for a subject that is no user at all. */
@@ -25,22 +25,32 @@ function answer({ organizationId, now }: Context, subject: Subject | undefined, 
   return decide(subject, toRequest({ action, parameters, address, time: now }, organizationId));
 }
 
-/** Answers in order. On a warm instance the caller, the subjects and the policy version come in one round trip. */
-export function checkAccess(directory: Directory, caller: Caller, checks: readonly Check[]): Promise<Decision[]> {
+/**
+ * Runs `work` for a caller who may ask about all of `handles`. On a warm instance the caller, the subjects and the
+ * policy version come in one round trip.
+ */
+export function askAbout<Result>(
+  directory: Directory,
+  caller: Caller,
+  handles: readonly (string | undefined)[],
+  work: (context: Context, found: (FoundSubject | undefined)[]) => Result,
+): Promise<Result> {
   const { store } = directory;
-  const handles = [...new Set(checks.map(({ subject }) => subject))];
   return retrying(async () => {
     const organizationId = await resolveOrganization(store, caller);
-    const [context, users] = await Promise.all([
+    const [context, found] = await Promise.all([
       enter(directory, caller, organizationId),
-      Promise.all(
-        handles.map((handle) => (handle === undefined ? undefined : findUser(store, organizationId, { handle }))),
-      ),
+      readSubjects(store, organizationId, handles, directory.now()),
     ]);
-    for (const [index, handle] of handles.entries()) authorizeCheck(context, handle, users[index]);
-
-    const roles = await context.policy.load(users.flatMap((user) => user?.assignments.map(({ role }) => role) ?? []));
-    const subjects = new Map(users.map((user, index) => [handles[index], user && toSubject(user, roles)]));
-    return checks.map((check) => answer(context, subjects.get(check.subject), check));
+    for (const [index, handle] of handles.entries()) authorizeCheck(context, handle, found[index]?.user);
+    return work(context, found);
   });
+}
+
+/** Answers in order. */
+export function checkAccess(directory: Directory, caller: Caller, checks: readonly Check[]): Promise<Decision[]> {
+  const handles = [...new Set(checks.map(({ subject }) => subject))];
+  return askAbout(directory, caller, handles, (context, found) =>
+    checks.map((check) => answer(context, found[handles.indexOf(check.subject)]?.subject, check)),
+  );
 }

@@ -1,23 +1,18 @@
 import { authorize } from "../acting/authorize.ts";
-import { act, isCaller, subjectOf } from "../acting/context.ts";
+import { isCaller } from "../acting/context.ts";
 import type { Directory } from "../directory.ts";
 import { type Bar, barTo } from "../engine/decide.ts";
 import { type AllowedAction, allowedActions, type EffectiveRule, effectiveRules } from "../engine/effective.ts";
 import { NotFoundError } from "../errors.ts";
 import type { Caller } from "../model/caller.ts";
-import { findUser } from "../store/users.ts";
 import { asTarget, refAsTarget } from "../users/find.ts";
-import { authorizeCheck, type Check } from "./check-access.ts";
+import { askAbout, type Check } from "./check-access.ts";
 
 /** An unknown subject may do nothing. */
 export function whatCan(directory: Directory, caller: Caller, check: Omit<Check, "action">): Promise<AllowedAction[]> {
-  return act(directory, caller, async (context) => {
-    const { store, organizationId, policy, now } = context;
-    const user =
-      check.subject === undefined ? undefined : await findUser(store, organizationId, { handle: check.subject });
-    authorizeCheck(context, check.subject, user);
-    return user ? allowedActions(await subjectOf(policy, user), { ...check, time: now }, organizationId) : [];
-  });
+  return askAbout(directory, caller, [check.subject], ({ organizationId, now }, [found]) =>
+    found ? allowedActions(found.subject, { ...check, time: now }, organizationId) : [],
+  );
 }
 
 export interface Access {
@@ -28,13 +23,12 @@ export interface Access {
 
 /** Users may see their own. Another's needs `CheckAccess`, whose answers show entries too, and `GetUser`. */
 export function accessOf(directory: Directory, caller: Caller, handle: string): Promise<Access> {
-  return act(directory, caller, async (context) => {
-    const { store, organizationId, policy, now } = context;
-    const user = await findUser(store, organizationId, { handle });
-    authorizeCheck(context, handle, user);
+  return askAbout(directory, caller, [handle], (context, [found]) => {
+    const { now } = context;
+    const user = found?.user;
     if (!isCaller(context, user)) authorize(context, "GetUser", user ? asTarget(user) : refAsTarget({ handle }));
-    if (!user) throw new NotFoundError("user");
-    const subject = await subjectOf(policy, user);
+    if (!found) throw new NotFoundError("user");
+    const { subject } = found;
     return {
       bar: barTo({ ...subject, addresses: null }, { address: undefined, time: now }),
       rules: effectiveRules(subject, now),

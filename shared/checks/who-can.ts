@@ -1,5 +1,6 @@
 import { authorize } from "../acting/authorize.ts";
 import { act } from "../acting/context.ts";
+import { permits } from "../acting/permits.ts";
 import type { Directory } from "../directory.ts";
 import { type Decision, decide } from "../engine/decide.ts";
 import { type AccessRequest, type Question, toRequest } from "../engine/request.ts";
@@ -13,6 +14,7 @@ import type { Role } from "../model/role.ts";
 import type { User } from "../model/user.ts";
 import { rolesThatMayAllow } from "../store/grants.ts";
 import { type Paging, readCandidates } from "./candidates.ts";
+import { authorizeCheck } from "./check-access.ts";
 
 const FIXED_ROLES = BUILT_IN_ROLES.map(({ number }) => number).filter(fixedAcl);
 const NOBODY = { id: "", username: "", email: null };
@@ -27,7 +29,7 @@ function mayAllow(role: Role, request: AccessRequest): boolean {
     });
 }
 
-/** Everybody for whom a check would say yes. Only users whom some allow could concern are read. */
+/** Everybody for whom the caller's own check would say yes. Only users whom some allow could concern are read. */
 export function whoCan(
   directory: Directory,
   caller: Caller,
@@ -49,7 +51,8 @@ export function whoCan(
       .map(({ number }) => number);
     return readCandidates(context, { roles, actionNames }, paging, (user, subject) => {
       const decision = decide(subject, request);
-      return decision.allowed ? { user, decision } : undefined;
+      const isShown = decision.allowed && permits(() => authorizeCheck(context, user.id, user));
+      return isShown ? { user, decision } : undefined;
     });
   });
 }

@@ -71,6 +71,11 @@ export class Policy {
     });
   }
 
+  /** Unlike that of any other version or organization. */
+  get revision(): string {
+    return `policy ${this.organizationId} ${this.head.version}`;
+  }
+
   /** Undefined when the head does not reach back that far. */
   #changedSince(version: number): number[] | undefined {
     const steps = this.head.version - version;

@@ -7,6 +7,7 @@ import type { Placement } from "../model/placement.ts";
 import type { VerificationKey } from "../model/session.ts";
 import type { Policy } from "./policy.ts";
 import type { NumberBlock } from "./sequence.ts";
+import { SeenRevisions } from "./snapshot.ts";
 import { Table } from "./table.ts";
 
 /** The table, and what one warm instance remembers of it. Nothing here can outlive a revocation. */
@@ -14,6 +15,8 @@ export interface Store {
   table: Table;
   /** Used only while the organization's policy version is still theirs. */
   policies: QuickLRU<string, Policy>;
+  /** They only spare a second read: the items themselves are read on every request. */
+  seenRevisions: SeenRevisions;
   /** These never change. */
   placements: QuickLRU<string, Placement>;
   /** By the hash of a key or token, whom it names. Whether it still counts is read on every request. */
@@ -31,6 +34,7 @@ export function createStore(client: DynamoDBClient, tableName: string): Store {
   return {
     table: new Table(client, tableName),
     policies: new QuickLRU({ maxSize: 50 }),
+    seenRevisions: new SeenRevisions(),
     placements: new QuickLRU({ maxSize: 5_000 }),
     identities: new QuickLRU({ maxSize: 5_000 }),
     publicKeys: new QuickLRU({ maxSize: 50 }),

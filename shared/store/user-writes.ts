@@ -8,6 +8,7 @@ import { toDocument } from "./documents.ts";
 import { withGrantWrites } from "./grants.ts";
 import { type Item, toItem } from "./item.ts";
 import { indexKeys, type Key, key } from "./keys.ts";
+import type { Policy } from "./policy.ts";
 import { expecting, type Write } from "./transaction.ts";
 import type { UserPointer } from "./users.ts";
 
@@ -102,6 +103,16 @@ export function userWrites(write: UserWrite): Write[] {
     before: ownAllows(before),
     after: ownAllows(after),
   });
+}
+
+/** Notes on the organization's users among `writes` which roles their author saw. A check tells by it whether its own are older. */
+export function withPolicyVersion(writes: Write[], { organizationId, head }: Policy): Write[] {
+  const { pk: prefix, sk } = key.user(organizationId, "");
+  return writes.map((write) =>
+    "put" in write && write.put.pk.startsWith(prefix) && write.put.sk === sk
+      ? { ...write, put: { ...write.put, policyVersion: head.version } }
+      : write,
+  );
 }
 
 export function userIsCurrent(user: User): Write {

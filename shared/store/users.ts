@@ -31,6 +31,25 @@ export async function findUser(store: Store, organizationId: string, ref: UserRe
   return byId || byName ? user : undefined;
 }
 
+export interface VersionedUser {
+  user: User;
+  /** The policy version that the user's last write had read, if it noted that. */
+  policyVersion: number | undefined;
+}
+
+/** By id or username, with one key read. */
+export async function findVersionedUser(
+  { table }: Store,
+  organizationId: string,
+  handle: string,
+): Promise<VersionedUser | undefined> {
+  const item = await table.getItem(key.user(organizationId, handle));
+  if (!item) return undefined;
+  const user = fromDocument(fromItem<Document<User>>(item));
+  const isNamed = user.id === handle || foldName(user.username) === foldName(handle);
+  return isNamed ? { user, policyVersion: item.policyVersion } : undefined;
+}
+
 /** The user who keeps anybody else from taking `handle` as an id or a username. */
 export async function findClaimant(
   { table }: Store,
