@@ -56,10 +56,10 @@ export async function runJob(exchange: Exchange, caller: Caller, call: JobCall):
   try {
     const job = JOBS.get(call.name.toLowerCase());
     if (!job) throw new JobError("unknown-job", `There is no job ${quote(call.name)}.`);
-    if (job.writes) await meterWrite(exchange, caller);
+    const metered = job.writes ? await meterWrite(exchange, caller) : caller;
     const parameters = new Parameters(call.parameters);
     refuseUnknown(job, parameters);
-    const { documents, notes } = await job.run(parameters, caller, exchange.runtime.directory);
+    const { documents, notes } = await job.run(parameters, metered, exchange.runtime.directory);
     return { returnCode: 0, message: notes?.join(" ") || undefined, documents };
   } catch (error) {
     if (!(error instanceof DirectoryError) || OF_THE_TRANSPORT.includes(error.code)) throw error;

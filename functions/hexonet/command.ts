@@ -28,9 +28,9 @@ export function command<Given extends Values & { SUBUSER?: string }>(
   { shape, writes, unknownAccount, onOneUser }: Options<Given>,
   work: (given: Given, caller: Caller, directory: Directory, runtime: Runtime) => Promise<Properties>,
 ): Command {
-  return async (exchange, caller, parameters) => {
+  return async (exchange, identified, parameters) => {
     const { directory } = exchange.runtime;
-    if (writes) await meterWrite(exchange, caller);
+    const caller = writes ? await meterWrite(exchange, identified) : identified;
     const given = readParameters(shape, parameters);
     try {
       const acting = given.SUBUSER === undefined ? caller : await descendTo(directory, caller, given.SUBUSER);

@@ -17,9 +17,13 @@ export function callerWith(door: Door, request: HttpRequest, identity: Identity)
   return { ...originOf(door, request), identity, organizationId: organizationNamedBy(request) };
 }
 
-/** Counts the request against the caller's writes per minute, and says in the reply how many are left. */
-export async function meterWrite({ runtime, headers }: Exchange, { identity }: Caller): Promise<void> {
-  const { limit, remaining } = await spendWrite(runtime.directory, identity);
+/**
+ * Counts the request against the caller's writes per minute, and says in the reply how many are left. The write must be
+ * made as the caller that this returns, or the limit does not hold.
+ */
+export async function meterWrite({ runtime, headers }: Exchange, unmetered: Caller): Promise<Caller> {
+  const { limit, remaining, caller } = await spendWrite(runtime.directory, unmetered);
   headers["x-ratelimit-limit"] = String(limit);
   headers["x-ratelimit-remaining"] = String(remaining);
+  return caller;
 }

@@ -34,8 +34,9 @@ export function operationsOf(
   return (options, work) =>
     endpoint(door, async (exchange) => {
       const { request, runtime } = exchange;
-      const caller = callerOf(door, exchange);
-      if (request.method !== "GET" && !options.unmetered) await meterWrite(exchange, caller);
+      const identified = callerOf(door, exchange);
+      const caller =
+        request.method === "GET" || options.unmetered ? identified : await meterWrite(exchange, identified);
       const body = options.body && readJson(request);
       const id = request.pathParameters.id ?? "";
       return work({ request, runtime, caller, id, body, precondition: preconditionOf(request) }, runtime.directory);

@@ -49,9 +49,9 @@ export function resource(work: (call: Call, directory: Directory) => Promise<Doc
   return endpoint(DOOR, async (exchange) => {
     const { request, runtime } = exchange;
     const identified = await identify(runtime.directory, request);
-    if (request.method !== "GET") await meterWrite(exchange, identified);
+    const metered = request.method === "GET" ? identified : await meterWrite(exchange, identified);
     const query = readQuery(request);
-    const caller = query.$db === undefined ? identified : await descendTo(runtime.directory, identified, query.$db);
+    const caller = query.$db === undefined ? metered : await descendTo(runtime.directory, metered, query.$db);
     const ref = (variable: string): { number: number } => ({
       number: Number(/^\d{1,10}$/.exec(request.pathParameters[variable] ?? "")?.[0] ?? 0),
     });

@@ -53,12 +53,10 @@ export async function perform(
   const { request, runtime } = exchange;
   const { directory } = runtime;
   const identity = await (command.identify?.(directory, readFields()) ?? identifyByHeaders(directory, request));
-  const caller = callerWith(door, request, identity);
+  const identified = callerWith(door, request, identity);
   const fields = readFields();
-  if (command.writes) {
-    await meterWrite(exchange, caller);
-    fields.allowOnly(command.takes);
-  }
+  const caller = command.writes ? await meterWrite(exchange, identified) : identified;
+  if (command.writes) fields.allowOnly(command.takes);
   const { cookie, Message, ...payload } = await command.run({ directory, caller, fields, request });
   return { answer: { ...payload, Success: true, Message, StatusCode: 0 }, cookies: cookie ? [cookie] : undefined };
 }

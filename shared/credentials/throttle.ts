@@ -1,11 +1,57 @@
+/** Limits on guessing passwords and one-time codes. */
 import type { Directory } from "../directory.ts";
 import { RateLimitedError } from "../errors.ts";
 import { parseAddress } from "../model/address.ts";
-import { addToTally, readTally, type Tally } from "../store/tallies.ts";
+import { addToTally, readTally, setTally, type Tally } from "../store/tallies.ts";
 
 const WINDOW_MS = 15 * 60_000;
-/** The wider limit is for all addresses together, so that one stranger cannot lock a user out. */
-const FAILURES = { fromOneAddress: 10, fromAll: 100 };
+const DAY_MS = 24 * 60 * 60_000;
+/** For so long after a right password, its address is familiar. */
+const FAMILIAR_MS = 30 * DAY_MS;
+/** The wider limit is for many addresses together, so that one stranger cannot lock a user out. */
+const WRONG_PASSWORDS = { fromOneAddress: 10, fromAll: 100 };
+
+export interface Counter {
+  name: string[];
+  limit: number;
+}
+
+/** Gives undefined for a wrong guess. */
+type Attempt<Result> = () => Promise<Result | undefined>;
+
+/**
+ * Runs `attempt` unless a counter is full, and counts it if it fails. The counts are looked at again afterwards, so a
+ * burst of parallel guesses learns no more than a series, and parallel sign-ins do not hinder each other.
+ */
+export async function throttled<Result>(
+  { store, now }: Directory,
+  secrets: string,
+  narrowestFirst: Counter[],
+  attempt: Attempt<Result>,
+): Promise<Result | undefined> {
+  const refusal = (limit: number, { resetsAt }: Tally): RateLimitedError =>
+    new RateLimitedError(`Too many wrong ${secrets}. Try again later.`, limit, resetsAt);
+  const requireRoom = async (): Promise<void> => {
+    const tallies = await Promise.all(
+      narrowestFirst.map(async ({ name, limit }) => ({ limit, ...(await readTally(store, name, now())) })),
+    );
+    const full = tallies.find(({ count, limit }) => count >= limit);
+    if (full) throw refusal(full.limit, full);
+  };
+
+  await requireRoom();
+  const result = await attempt();
+  if (result !== undefined) {
+    await requireRoom();
+    return result;
+  }
+  // One after the other, or a burst from one address would fill the count of all.
+  for (const { name, limit } of narrowestFirst) {
+    const tally = await addToTally(store, name, WINDOW_MS, now());
+    if (tally.count > limit) throw refusal(limit, tally);
+  }
+  return undefined;
+}
 
 /** One IPv6 subscriber has a whole /64. */
 function networkOf(text: string | undefined): string {
@@ -14,31 +60,43 @@ function networkOf(text: string | undefined): string {
   return (address >> 32n === 0xffffn ? address : address >> 64n).toString(16);
 }
 
-/**
- * Runs a password check unless `name` has failed too often, and counts it if it fails. The count is looked at again
- * afterwards, so a burst of parallel guesses learns no more than a series, and parallel sign-ins do not hinder each other.
- */
-export async function throttled<Result>(
-  { store, now }: Directory,
-  name: string[],
-  address: string | undefined,
-  attempt: () => Promise<Result | undefined>,
-  secrets = "passwords",
-): Promise<Result | undefined> {
-  const counters = [
-    { name: ["failures", ...name, networkOf(address)], limit: FAILURES.fromOneAddress },
-    { name: ["all failures", ...name], limit: FAILURES.fromAll },
-  ];
-  const requireRoom = async (tallyOf: (name: string[]) => Promise<Tally>, spare: number): Promise<void> => {
-    const tallies = await Promise.all(counters.map(async ({ name, limit }) => ({ limit, ...(await tallyOf(name)) })));
-    const full = tallies.find(({ count, limit }) => count + spare > limit);
-    if (full) throw new RateLimitedError(`Too many wrong ${secrets}. Try again later.`, full.limit, full.resetsAt);
-  };
-  const read = (name: string[]): Promise<Tally> => readTally(store, name, now());
+export interface PasswordGuess {
+  name: string[];
+  /** What the guess is compared with. Each hash has counts of its own, so a new password ends every lock-out. */
+  hash: string | undefined;
+  address: string | undefined;
+}
 
-  await requireRoom(read, 1);
-  const result = await attempt();
-  if (result === undefined) await requireRoom((name) => addToTally(store, name, WINDOW_MS, now()), 0);
-  else await requireRoom(read, 1);
+/**
+ * A right password clears the count of its address, and never the wider one. Familiar addresses share a wider count of
+ * their own, so strangers cannot lock a user out of the usual places.
+ */
+export async function throttledPassword<Result>(
+  directory: Directory,
+  { name, hash = "", address }: PasswordGuess,
+  attempt: Attempt<Result>,
+): Promise<Result | undefined> {
+  const { store, now } = directory;
+  const network = networkOf(address);
+  const fromHere = ["failures", ...name, hash, network];
+  const familiarity = ["familiar", ...name, hash, network];
+  const [failures, familiar] = await Promise.all([
+    readTally(store, fromHere, now()),
+    readTally(store, familiarity, now()),
+  ]);
+  const fromAll = [familiar.count > 0 ? "familiar failures" : "all failures", ...name, hash];
+  const counters = [
+    { name: fromHere, limit: WRONG_PASSWORDS.fromOneAddress },
+    { name: fromAll, limit: WRONG_PASSWORDS.fromAll },
+  ];
+  const result = await throttled(directory, "passwords", counters, attempt);
+  if (result === undefined) return undefined;
+
+  // Some clients send the password with every call, so the mark is renewed only once a day.
+  const isMarkDue = network !== "" && familiar.resetsAt < now() + FAMILIAR_MS - DAY_MS;
+  await Promise.all([
+    failures.count > 0 && setTally(store, fromHere, { count: 0, resetsAt: now() }),
+    isMarkDue && setTally(store, familiarity, { count: 1, resetsAt: now() + FAMILIAR_MS }),
+  ]);
   return result;
 }

@@ -1,5 +1,6 @@
 import { refuseIfDenied } from "../acting/authorize.ts";
 import { act } from "../acting/context.ts";
+import { requireAllowance } from "../acting/write-allowance.ts";
 import type { Directory } from "../directory.ts";
 import type { Caller } from "../model/caller.ts";
 import { newStamp } from "../model/draft.ts";
@@ -19,6 +20,7 @@ export function startImport(directory: Directory, caller: Caller, request: Impor
   const { id, dryRun, storeFile } = request;
   return act(directory, caller, async (context) => {
     const { store, organizationId, now } = context;
+    requireAllowance(caller);
     refuseIfDenied(context, "PostImport", {});
     const known = await readJob(store, { organizationId, id });
     if (known) return known;

@@ -40,6 +40,7 @@ export function issuerChanges(
       target: { kind: "trusted-issuer", id },
       before,
       after,
+      isRevocation: !after,
       writes: at === 0 ? [write] : [],
     }));
 }

@@ -41,4 +41,6 @@ export interface Caller extends Origin {
   organizationId?: string;
   /** A door's own parameters, for entries that are scoped by them. They never replace those of the use case. */
   parameters?: Readonly<Record<string, string | readonly string[]>>;
+  /** This request is past the limit on writes, and may only revoke. Not to be stored with work that runs later. */
+  overLimit?: { limit: number; resetsAt: number };
 }

@@ -99,6 +99,7 @@ export const ORGANIZATION_FIELD_CLASSES: FieldClasses<Organization> = {
   owner: "identity",
   ancestors: "access",
   writesPerMinute: "access",
+  writeLimits: "access",
   name: "profile",
   timeZone: "profile",
   /** It only offers a weaker kind of password to whoever may set one. */

@@ -28,7 +28,16 @@ export const OrganizationDraft = OrganizationFields.extend({
 }).partial();
 export type OrganizationDraft = z.infer<typeof OrganizationDraft>;
 
+/** The most that an organization's `writesPerMinute` may be, by the word of one above it. */
+export interface WriteLimit {
+  /** An organization's id. */
+  setBy: string;
+  writesPerMinute: number;
+}
+
 export interface Organization extends OrganizationFields, Placement, Stamped {
   /** Being the owner grants nothing. */
   owner: UserLink | null;
+  /** Absent where they have never been recorded. */
+  writeLimits?: WriteLimit[];
 }

@@ -12,6 +12,7 @@ import { readOrganization } from "../store/organizations.ts";
 import { validate } from "../validate.ts";
 import { blankOrganization, organizationChange } from "./change.ts";
 import type { OrganizationView } from "./view.ts";
+import { firstWriteLimit } from "./write-limits.ts";
 
 /** `PostOrganization` is scoped by the parent's id. */
 export function createOrganization(
@@ -40,7 +41,8 @@ export function createOrganization(
     if (await readOrganization(store, id)) throw invalid("id", "duplicate", `${quote(id)} is taken`);
 
     const placement = { id, ancestors: [...parent.ancestors, parent.id] };
-    const organization = applyFields(blankOrganization(placement, fields.name, now), fields);
+    const limit = await firstWriteLimit(context, parent, fields.writesPerMinute);
+    const organization = applyFields(blankOrganization(placement, fields.name, now), { ...fields, ...limit });
     await commit(context, organizationChange(undefined, organization));
     return { organization, parentId: parent.id, owner: undefined };
   });

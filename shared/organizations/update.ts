@@ -10,7 +10,9 @@ import { linkTo, type UserLink } from "../model/user.ts";
 import { findUser } from "../store/users.ts";
 import { validate } from "../validate.ts";
 import { organizationChange } from "./change.ts";
+import { guardOrganization } from "./guard.ts";
 import { currentOrganization, type OrganizationView, viewOrganization } from "./view.ts";
+import { limitsAfter } from "./write-limits.ts";
 
 async function resolveOwner({ store, organizationId }: Context, id: string): Promise<UserLink> {
   const user = await findUser(store, organizationId, { id });
@@ -38,10 +40,14 @@ export function updateOrganization(
     checkPrecondition("organization", before, precondition);
 
     const owner = typeof ownerId === "string" ? await resolveOwner(context, ownerId) : ownerId;
-    const after = restamp(before, applyFields(before, { ...fields, owner }), context.now);
+    const { writesPerMinute = before.writesPerMinute } = fields;
+    const writeLimits =
+      writesPerMinute === before.writesPerMinute ? undefined : limitsAfter(context, before, writesPerMinute);
+    const after = restamp(before, applyFields(before, { ...fields, owner, writeLimits }), context.now);
     const view = await viewOrganization(context, after);
     requireSameId("id", id, before.id);
     requireSameId("parentId", parentId, view.parentId);
+    await guardOrganization(context, before, after);
     if (after !== before) await commit(context, organizationChange(before, after));
     return view;
   });

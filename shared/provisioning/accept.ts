@@ -1,11 +1,13 @@
 import { authorize, refuseIfDenied } from "../acting/authorize.ts";
 import { act } from "../acting/context.ts";
+import { requireAllowance } from "../acting/write-allowance.ts";
 import type { Directory } from "../directory.ts";
 import { DirectoryError } from "../errors.ts";
 import type { Caller } from "../model/caller.ts";
 import type { Command, Receipt } from "../model/command.ts";
 import { readReceipt, readReceipts, receiptWrite } from "../store/receipts.ts";
 import { transact } from "../store/transaction.ts";
+import { isPermittedRevocation } from "./is-revocation.ts";
 import { amended, newReceipt, receiptName } from "./receipt.ts";
 
 /**
@@ -17,10 +19,11 @@ export function acceptCommand(directory: Directory, sender: Caller, command: Com
   return act(directory, caller, async (context) => {
     const { store, organizationId, now } = context;
     refuseIfDenied(context, "PostProvisioningEvent", {});
+    if (caller.overLimit && !(await isPermittedRevocation(context, command.action))) requireAllowance(caller);
     const name = receiptName(organizationId, caller, command.id);
     const stored = await readReceipt(store, name);
     if (stored && stored.status !== "failed") return stored;
-    const more = { submission: { caller, command }, repairs: stored?.repairs };
+    const more = { submission: { caller: { ...caller, overLimit: undefined }, command }, repairs: stored?.repairs };
     const receipt = amended(newReceipt(name, command, now), more, now);
     await transact(store.table, [receiptWrite(stored, receipt)]);
     return receipt;

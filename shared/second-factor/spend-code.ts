@@ -7,6 +7,9 @@ import { expecting, transact } from "../store/transaction.ts";
 import { type FactorKeySource, unseal } from "./seal.ts";
 import { stepOfCode } from "./totp.ts";
 
+/** The second limit is for somebody with a session and the password, who could change it after every ten guesses. */
+const WRONG_CODES = { perEpoch: 10, inAll: 30 };
+
 /** A code as it was typed, and what it takes to check one. */
 export interface OneTimeCode {
   text: string;
@@ -32,5 +35,10 @@ async function trySpending({ store, now }: Directory, user: User, code: OneTimeC
 export async function spendCode(directory: Directory, user: User, code: OneTimeCode): Promise<boolean> {
   const attempt = (): Promise<true | undefined> => retrying(() => trySpending(directory, user, code));
   const name = ["code", user.organizationId, String(user.number)];
-  return (await throttled(directory, name, undefined, attempt, "one-time codes")) ?? false;
+  const counters = [
+    // A new password or factor starts a new epoch.
+    { name: ["failures", ...name, String(user.sessionEpoch)], limit: WRONG_CODES.perEpoch },
+    { name: ["all failures", ...name], limit: WRONG_CODES.inAll },
+  ];
+  return (await throttled(directory, "one-time codes", counters, attempt)) ?? false;
 }

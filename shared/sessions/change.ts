@@ -5,5 +5,12 @@ import { sessionWrites } from "../store/sessions.ts";
 export function sessionChange(session: Session, step: "start" | "end"): Change {
   const [before, after] = step === "start" ? [undefined, session] : [session, undefined];
   const { organizationId, id } = session;
-  return { organizationId, target: { kind: "session", id }, before, after, writes: sessionWrites(before, after) };
+  return {
+    organizationId,
+    target: { kind: "session", id },
+    before,
+    after,
+    isRevocation: !after,
+    writes: sessionWrites(before, after),
+  };
 }

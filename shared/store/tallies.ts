@@ -1,7 +1,7 @@
 import { UpdateCommand, type UpdateCommandInput } from "@aws-sdk/lib-dynamodb";
 import { FORMAT } from "./item.ts";
 import { key, TTL_ATTRIBUTE } from "./keys.ts";
-import { asBusy, retrying, StaleError } from "./retry.ts";
+import { asBusy, isTransient, retrying, StaleError } from "./retry.ts";
 import type { Store } from "./store.ts";
 
 /** How often something happened in a window that opened with the first time. */
@@ -18,9 +18,31 @@ function toTally(item: Record<string, unknown> | undefined): Tally {
   return { count: Number(item?.count), resetsAt: Number(item?.resetsAt) };
 }
 
+function setting({ count, resetsAt }: Tally, values: Record<string, number> = {}): Partial<UpdateCommandInput> {
+  return {
+    UpdateExpression: "SET #count = :count, #resetsAt = :resetsAt, #ttl = :ttl, #format = :format",
+    ExpressionAttributeNames: { ...NAMES, "#ttl": TTL_ATTRIBUTE, "#format": "format" },
+    ExpressionAttributeValues: {
+      ...values,
+      ":count": count,
+      ":resetsAt": resetsAt,
+      ":ttl": Math.ceil(resetsAt / 1000),
+      ":format": FORMAT,
+    },
+  };
+}
+
 export async function readTally({ table }: Store, name: readonly string[], now: number): Promise<Tally> {
   const tally = toTally(await table.getItem(key.tally(name)));
   return tally.resetsAt > now ? tally : { count: 0, resetsAt: now };
+}
+
+/** Its loss is harmless, so a table that is busy does not fail the request. */
+export async function setTally({ table }: Store, name: readonly string[], tally: Tally): Promise<void> {
+  const update = new UpdateCommand({ TableName: table.name, Key: key.tally(name), ...setting(tally) });
+  await table.client.send(update).catch((error: unknown) => {
+    if (!isTransient(error)) throw error;
+  });
 }
 
 export function addToTally({ table }: Store, name: readonly string[], windowMs: number, now: number): Promise<Tally> {
@@ -41,18 +63,7 @@ export function addToTally({ table }: Store, name: readonly string[], windowMs: 
         ExpressionAttributeNames: NAMES,
         ExpressionAttributeValues: { ":now": now, ":one": 1 },
       })) ??
-      (await update({
-        ConditionExpression: WINDOW_IS_OVER,
-        UpdateExpression: "SET #count = :one, #resetsAt = :resetsAt, #ttl = :ttl, #format = :format",
-        ExpressionAttributeNames: { ...NAMES, "#ttl": TTL_ATTRIBUTE, "#format": "format" },
-        ExpressionAttributeValues: {
-          ":now": now,
-          ":one": 1,
-          ":resetsAt": resetsAt,
-          ":ttl": Math.ceil(resetsAt / 1000),
-          ":format": FORMAT,
-        },
-      }));
+      (await update({ ConditionExpression: WINDOW_IS_OVER, ...setting({ count: 1, resetsAt }, { ":now": now }) }));
     if (!tally) throw new StaleError("Another request opened the window.");
     return tally;
   });

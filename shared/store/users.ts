@@ -60,15 +60,28 @@ export async function findClaimant(
   return document && fromDocument(document);
 }
 
-/** Users with this name in any organization. `complete` is false when there may be more. */
+/** Users of any organization who share a name. */
+export interface Namesakes {
+  users: User[];
+  /** Of all items that were read, also those that turned out to be somebody's id. */
+  organizationIds: string[];
+  /** False when there may be more. */
+  complete: boolean;
+}
+
+function toNamesakes(users: User[], read: { organizationId: string }[], limit: number): Namesakes {
+  const organizationIds = [...new Set(read.map(({ organizationId }) => organizationId))];
+  return { users, organizationIds, complete: read.length <= limit };
+}
+
 export async function findNamesakes(
   { table }: Store,
   username: string,
   limit: number = NAMESAKES_READ,
-): Promise<{ users: User[]; complete: boolean }> {
+): Promise<Namesakes> {
   const claimants = (await table.list<Document<User>>(range.usersNamed(username), limit + 1)).map(fromDocument);
   const users = claimants.filter((user) => foldName(user.username) === foldName(username));
-  return { users, complete: claimants.length <= limit };
+  return toNamesakes(users, claimants, limit);
 }
 
 /** What an item that points at a user holds. */
@@ -81,10 +94,15 @@ async function follow(store: Store, pointers: UserPointer[]): Promise<User[]> {
   return users.filter((user) => user !== undefined);
 }
 
+export async function findEmailNamesakes(store: Store, email: string): Promise<Namesakes> {
+  const pointers = await store.table.list<UserPointer>(range.usersWithEmail(email), NAMESAKES_READ + 1);
+  return toNamesakes(await follow(store, pointers), pointers, NAMESAKES_READ);
+}
+
 /** E-mail addresses need not be unique. */
 export async function findUsersByEmail(
   store: Store,
-  organizationId: string | undefined,
+  organizationId: string,
   email: string,
   limit: number,
 ): Promise<User[]> {

@@ -1,6 +1,7 @@
 import type { Context } from "../acting/context.ts";
+import { requireAllowance } from "../acting/write-allowance.ts";
 import { verifyPassword } from "../credentials/password.ts";
-import { throttled } from "../credentials/throttle.ts";
+import { throttledPassword } from "../credentials/throttle.ts";
 import type { Directory } from "../directory.ts";
 import { invalid } from "../errors.ts";
 import type { User } from "../model/user.ts";
@@ -13,9 +14,13 @@ export async function requireCurrentPassword(
   { organizationId, number }: User,
   password: string,
 ): Promise<void> {
-  const isRight = await throttled(directory, ["change", organizationId, String(number)], caller.address, async () => {
-    const hash = await readPasswordHash(directory.store, organizationId, number);
-    return (await verifyPassword(password, hash)) || undefined;
-  });
+  requireAllowance(caller);
+  const hash = await readPasswordHash(directory.store, organizationId, number);
+  const guess = { name: ["change", organizationId, String(number)], hash, address: caller.address };
+  const isRight = await throttledPassword(
+    directory,
+    guess,
+    async () => (await verifyPassword(password, hash)) || undefined,
+  );
   if (!isRight) throw invalid("currentPassword", "format", "is not the user's password");
 }

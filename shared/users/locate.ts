@@ -1,7 +1,9 @@
-import { authorize, authorizePart, PermissionError, type Target } from "../acting/authorize.ts";
+import { authorize, authorizePart, type Target } from "../acting/authorize.ts";
 import { act, type Context } from "../acting/context.ts";
+import { permits } from "../acting/permits.ts";
 import type { Directory } from "../directory.ts";
 import { invalid, quote } from "../errors.ts";
+import { LIMITS } from "../limits.ts";
 import type { Caller } from "../model/caller.ts";
 import { isWithin } from "../model/placement.ts";
 import type { User } from "../model/user.ts";
@@ -9,27 +11,23 @@ import { readPlacement } from "../store/organizations.ts";
 import { findNamesakes, findUser } from "../store/users.ts";
 import { asTarget } from "./find.ts";
 
-/** Users of one name, in the whole directory, that one search reads. */
-const NAMESAKES_PER_SEARCH = 200;
 const NAMED_IN_MESSAGE = 5;
 
 /** The permission of the use case that is to follow. */
 export type Purpose = "PutUser" | "DeleteUser" | "SuspendUser" | "UnsuspendUser";
 
+/** Users of one name, in the whole directory, that one search reads. A crowd of them should not block a revocation. */
+const NAMESAKES_PER_SEARCH: Record<Purpose, number> = {
+  PutUser: 200,
+  UnsuspendUser: 200,
+  SuspendUser: LIMITS.listRecords,
+  DeleteUser: LIMITS.listRecords,
+};
+
 function authorizeFor(context: Context, purpose: Purpose, target: Target): void {
   if (purpose === "SuspendUser") authorizePart(context, purpose, { ...target, status: "inactive" });
   else if (purpose === "UnsuspendUser") authorizePart(context, purpose, { ...target, status: "active" });
   else authorize(context, purpose, target);
-}
-
-function passes(demand: () => void): boolean {
-  try {
-    demand();
-    return true;
-  } catch (error) {
-    if (error instanceof PermissionError) return false;
-    throw error;
-  }
 }
 
 /**
@@ -43,12 +41,19 @@ function isKnownTo(context: Context, purpose: Purpose, user: User): boolean {
     () => authorizeFor(context, purpose, target),
     () => authorize(context, "GetUser", target),
     () => authorize(context, "GetUserCollection", { organizationId }),
-  ].some(passes);
+  ].some(permits);
 }
 
 async function inReach({ store, organizationId }: Context, users: User[]): Promise<User[]> {
   const placements = await Promise.all(users.map((user) => readPlacement(store, user.organizationId)));
   return users.filter((_, index) => placements[index] && isWithin(placements[index], organizationId));
+}
+
+/** Without those who have a namesake in an organization above their own. */
+async function uppermost({ store }: Context, users: User[]): Promise<User[]> {
+  const homes = new Set(users.map(({ organizationId }) => organizationId));
+  const placements = await Promise.all(users.map((user) => readPlacement(store, user.organizationId)));
+  return users.filter((_, index) => !placements[index]?.ancestors.some((id) => homes.has(id)));
 }
 
 function ambiguity(username: string, users: User[]): string {
@@ -59,14 +64,15 @@ function ambiguity(username: string, users: User[]): string {
 
 /**
  * `caller`, acting where a bare username points: in the organization acted in if the user is there, or else in the
- * only one below it that has the name. With no such user it stays, and the use case that follows gives its usual refusal.
+ * one below it that has the name and lies above all others that do. With no such user it stays, and the use case that
+ * follows gives its usual refusal.
  */
 export function locateUser(
   directory: Directory,
   caller: Caller,
   username: string,
   purpose: Purpose,
-  limit: number = NAMESAKES_PER_SEARCH,
+  limit: number = NAMESAKES_PER_SEARCH[purpose],
 ): Promise<Caller> {
   return act(directory, caller, async (context) => {
     const own = await findUser(context.store, context.organizationId, { username });
@@ -77,7 +83,11 @@ export function locateUser(
       authorizeFor(context, purpose, { username });
       throw invalid("organizationId", "missing", `is required, because ${quote(username)} is too common to search for`);
     }
-    const known = (await inReach(context, users)).filter((user) => isKnownTo(context, purpose, user));
+    const reached = await inReach(context, users);
+    const known = await uppermost(
+      context,
+      reached.filter((user) => isKnownTo(context, purpose, user)),
+    );
     if (known.length > 1) throw invalid("organizationId", "missing", ambiguity(username, known));
     return known[0] ? { ...caller, organizationId: known[0].organizationId } : caller;
   });
