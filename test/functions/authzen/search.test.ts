@@ -184,6 +184,13 @@ test("users and roles that have nothing to do with the action cost a search noth
   }
 });
 
+test("a subject search leaves out a user about whom the caller may not ask", async () => {
+  const [shown, hidden] = [await app.user({ permissions: ["Sign"] }), await app.user({ permissions: ["Sign"] })];
+  const acl = [allow(["CheckAccess", "GetUserCollection"]), deny("CheckAccess", { username: [hidden.username] })];
+  const names = namesOf(await whoCan((await app.member({ acl })).client, "Sign"));
+  expect([names.includes(shown.username), names.includes(hidden.username)]).toEqual([true, false]);
+});
+
 test("asking about others takes permissions, and a bad request is a 400", async () => {
   const { user, client } = await app.member({ permissions: ["CheckAccess", "GetRole"] });
   const body = { subject: { type: "user" }, action: { name: "A" }, resource: resourceWith() };

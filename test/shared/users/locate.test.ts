@@ -13,6 +13,8 @@ beforeAll(async () => {
     twin: ["a", "b"],
     lone: ["deep", "beside", "root"],
     away: ["beside"],
+    chain: ["a", "deep"],
+    cousin: ["b", "deep"],
   };
   for (const [username, ids] of Object.entries(homes)) {
     for (const id of ids) await app.user({ username }, app.admin.in(id));
@@ -27,6 +29,7 @@ async function locate(acl, username, purpose = "DeleteUser", limit = undefined) 
 test.each([
   ["the caller's own organization comes first", EVERYTHING, "everywhere", "top"],
   ["the only one in reach is found at any depth, in any case", EVERYTHING, "LONE", "deep"],
+  ["a namesake further down does not hide the user above it", EVERYTHING, "chain", "a"],
   ["one out of reach is not", EVERYTHING, "away", "top"],
   ["a caller without permissions learns of no user", [], "lone", "top"],
   ["nor that there are several", [], "twin", "top"],
@@ -57,6 +60,10 @@ test.each([
   ["SuspendUser", "PutUser", "top"],
 ])("with %s, a search for %s ends in %s", async (permission, purpose, organizationId) => {
   expect(await locate([allow(permission)], "lone", purpose)).toBe(organizationId);
+});
+
+test("namesakes in two branches are refused, whichever is higher", async () => {
+  await expect(locate(EVERYTHING, "cousin")).rejects.toThrow('in each of "b", "deep"');
 });
 
 test("a search that cannot read every namesake refuses rather than guess", async () => {
