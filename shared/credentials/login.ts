@@ -41,7 +41,7 @@ async function tryPassword(
   const hash = await readPasswordHash(directory.store, user?.organizationId ?? "", user?.number ?? 0);
   // Counted by what was typed and not by whom it finds, or the count would tell which names exist.
   const name = ["login", login.organizationId?.toLowerCase() ?? "", foldName(login.name ?? "")];
-  return throttledPassword(directory, { name, hash, address }, async () => {
+  return throttledPassword(directory, { name, hash, passwordChangedAt: user?.passwordChangedAt, address }, async () => {
     if (!(await verifyPassword(login.password, hash)) || !user) return undefined;
     const admitted = admits(toAddressList(user.allowedIps), parseAddress(address ?? ""));
     return admitted && maySignIn(user, directory.now()) ? user : undefined;

@@ -19,6 +19,14 @@ export interface Counter {
 /** Gives undefined for a wrong guess. */
 type Attempt<Result> = () => Promise<Result | undefined>;
 
+function tooMany(secrets: string, limit: number, { resetsAt }: Tally): RateLimitedError {
+  return new RateLimitedError(`Too many wrong ${secrets}. Try again later.`, limit, resetsAt);
+}
+
+function readCounters({ store, now }: Directory, counters: Counter[]): Promise<(Tally & { limit: number })[]> {
+  return Promise.all(counters.map(async ({ name, limit }) => ({ limit, ...(await readTally(store, name, now())) })));
+}
+
 /**
  * Runs `attempt` unless a counter is full, and counts it if it fails. The counts are looked at again afterwards, so a
  * burst of parallel guesses learns no more than a series, and parallel sign-ins do not hinder each other.
@@ -29,14 +37,10 @@ export async function throttled<Result>(
   narrowestFirst: Counter[],
   attempt: Attempt<Result>,
 ): Promise<Result | undefined> {
-  const refusal = (limit: number, { resetsAt }: Tally): RateLimitedError =>
-    new RateLimitedError(`Too many wrong ${secrets}. Try again later.`, limit, resetsAt);
   const requireRoom = async (): Promise<void> => {
-    const tallies = await Promise.all(
-      narrowestFirst.map(async ({ name, limit }) => ({ limit, ...(await readTally(store, name, now())) })),
-    );
+    const tallies = await readCounters({ store, now }, narrowestFirst);
     const full = tallies.find(({ count, limit }) => count >= limit);
-    if (full) throw refusal(full.limit, full);
+    if (full) throw tooMany(secrets, full.limit, full);
   };
 
   await requireRoom();
@@ -48,9 +52,25 @@ export async function throttled<Result>(
   // One after the other, or a burst from one address would fill the count of all.
   for (const { name, limit } of narrowestFirst) {
     const tally = await addToTally(store, name, WINDOW_MS, now());
-    if (tally.count > limit) throw refusal(limit, tally);
+    if (tally.count > limit) throw tooMany(secrets, limit, tally);
   }
   return undefined;
+}
+
+/**
+ * Release 0.1.0 counts under names that do not tell one password from the next. Its lock-outs hold, unless the password
+ * has changed since their window opened.
+ */
+export async function requireNoEarlierLockOut(
+  { store, now }: Directory,
+  secrets: string,
+  counters: Counter[],
+  passwordChangedAt: number | null | undefined,
+): Promise<void> {
+  for (const { limit, ...tally } of await readCounters({ store, now }, counters)) {
+    if (tally.count >= limit && tally.resetsAt - WINDOW_MS >= (passwordChangedAt ?? 0))
+      throw tooMany(secrets, limit, tally);
+  }
 }
 
 /** One IPv6 subscriber has a whole /64. */
@@ -64,6 +84,7 @@ export interface PasswordGuess {
   name: string[];
   /** What the guess is compared with. Each hash has counts of its own, so a new password ends every lock-out. */
   hash: string | undefined;
+  passwordChangedAt: number | null | undefined;
   address: string | undefined;
 }
 
@@ -73,16 +94,21 @@ export interface PasswordGuess {
  */
 export async function throttledPassword<Result>(
   directory: Directory,
-  { name, hash = "", address }: PasswordGuess,
+  { name, hash = "", passwordChangedAt, address }: PasswordGuess,
   attempt: Attempt<Result>,
 ): Promise<Result | undefined> {
   const { store, now } = directory;
   const network = networkOf(address);
   const fromHere = ["failures", ...name, hash, network];
   const familiarity = ["familiar", ...name, hash, network];
+  const earlier = [
+    { name: ["failures", ...name, network], limit: WRONG_PASSWORDS.fromOneAddress },
+    { name: ["all failures", ...name], limit: WRONG_PASSWORDS.fromAll },
+  ];
   const [failures, familiar] = await Promise.all([
     readTally(store, fromHere, now()),
     readTally(store, familiarity, now()),
+    requireNoEarlierLockOut(directory, "passwords", earlier, passwordChangedAt),
   ]);
   const fromAll = [familiar.count > 0 ? "familiar failures" : "all failures", ...name, hash];
   const counters = [

@@ -1,4 +1,4 @@
-import { throttled } from "../credentials/throttle.ts";
+import { requireNoEarlierLockOut, throttled } from "../credentials/throttle.ts";
 import type { Directory } from "../directory.ts";
 import type { User } from "../model/user.ts";
 import { retrying } from "../store/retry.ts";
@@ -35,6 +35,8 @@ async function trySpending({ store, now }: Directory, user: User, code: OneTimeC
 export async function spendCode(directory: Directory, user: User, code: OneTimeCode): Promise<boolean> {
   const attempt = (): Promise<true | undefined> => retrying(() => trySpending(directory, user, code));
   const name = ["code", user.organizationId, String(user.number)];
+  const earlier = [{ name: ["failures", ...name, ""], limit: WRONG_CODES.perEpoch }];
+  await requireNoEarlierLockOut(directory, "one-time codes", earlier, user.passwordChangedAt);
   const counters = [
     // A new password or factor starts a new epoch.
     { name: ["failures", ...name, String(user.sessionEpoch)], limit: WRONG_CODES.perEpoch },

@@ -11,12 +11,12 @@ import { readPasswordHash } from "../store/users.ts";
 export async function requireCurrentPassword(
   directory: Directory,
   { caller }: Context,
-  { organizationId, number }: User,
+  { organizationId, number, passwordChangedAt }: User,
   password: string,
 ): Promise<void> {
   requireAllowance(caller);
   const hash = await readPasswordHash(directory.store, organizationId, number);
-  const guess = { name: ["change", organizationId, String(number)], hash, address: caller.address };
+  const guess = { name: ["change", organizationId, String(number)], hash, passwordChangedAt, address: caller.address };
   const isRight = await throttledPassword(
     directory,
     guess,

@@ -159,13 +159,14 @@ test("writes are metered on both transports, and reads are not", async () => {
   const { client } = await app.member({ acl: [allow("*")] }, "slow");
   succeeded(await enaio(client).createUser({ benutzer: "first" }));
   const retry = { "retry-after": expect.any(String) };
-  expect(await enaio(client).deleteUser("first")).toMatchObject({
+  expect(await enaio(client).createUser({ benutzer: "second" })).toMatchObject({
     status: 429,
     returnCode: CODES.rateLimited,
     headers: retry,
   });
-  const deletion = envelope(jobXml("DeleteUser", { Flags: 0, sUser: "first", InheritanceFlags: 0 }));
-  expect(await postXml(client, deletion)).toMatchObject({ status: 500, headers: retry });
+  const UserInfo = base64(admInfo("User", { benutzer: "second" }));
+  const creation = envelope(jobXml("CreateUser", { Flags: 0, UserInfo, HasEncoding: true }));
+  expect(await postXml(client, creation)).toMatchObject({ status: 500, headers: retry });
   succeeded(await enaio(client).getUser("first"));
 });
 

@@ -193,5 +193,7 @@ test("writes past the organization's limit give 425, and reads go on", async () 
   for (const command of ["CreateRoleUser", "UpdateRoleUser", "DeleteRoleUser", "DeleteRoleUser", "StatusRoleUser"]) {
     codes.push((await client.call(command, { ROLEID: "absent" })).code);
   }
-  expect(codes).toEqual([504, 545, 545, 425, 545]);
+  expect(codes).toEqual([504, 545, 545, 545, 545]);
+  const { username } = await app.user({}, app.admin.in(id));
+  expect((await client.call("UpdateRoleUser", { ROLEID: username, DESCRIPTION: "New" })).code).toBe(425);
 });

@@ -192,7 +192,7 @@ test("writes count against the limit, and reads do not", async () => {
   const client = doorOf(await app.member(ADMINISTRATOR, "slow"));
   app.time = Date.now();
   await client.create("first", { AccountAlias: "slow" });
-  const refusal = await client.call("SuspendUser", { UserName: "first" });
+  const refusal = await client.call("CreateUser", newUser("second", { AccountAlias: "slow" }));
   expect(refusal).toMatchObject({ StatusCode: 2, Message: expect.stringContaining("1 writes a minute") });
   expect((await client.details("first", "slow")).Status).toBe("Active");
 });

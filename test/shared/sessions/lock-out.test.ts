@@ -1,6 +1,7 @@
 import { verifyLogin } from "../../../shared/credentials/login.ts";
 import { throttledPassword } from "../../../shared/credentials/throttle.ts";
 import { spendCode } from "../../../shared/second-factor/spend-code.ts";
+import { setTally } from "../../../shared/store/tallies.ts";
 import { findUser } from "../../../shared/store/users.ts";
 import { ok, PASSWORD, unique, useService } from "../../support/service.ts";
 
@@ -23,6 +24,17 @@ describe("a new password ends the lock-out", () => {
     }
     await setPassword(user);
     for (const [name, client] of spellings) expect(await signIn({ ...name, password: NEW_PASSWORD }, client)).toBe(201);
+  });
+
+  test("that release 0.1.0 has counted", async () => {
+    app.time = Date.now();
+    const user = await app.user({ password: PASSWORD });
+    const { store } = app.directory();
+    await setTally(store, ["all failures", "login", "", user.username], { count: 100, resetsAt: app.time + 900_000 });
+    expect(await signIn({ username: user.username, password: PASSWORD })).toBe(429);
+    app.time += 1_000;
+    await setPassword(user);
+    expect(await signIn({ username: user.username, password: NEW_PASSWORD })).toBe(201);
   });
 
   test("of wrong current passwords", async () => {
