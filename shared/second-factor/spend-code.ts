@@ -1,4 +1,4 @@
-import { throttled } from "../credentials/throttle.ts";
+import { requireNoEarlierLockOut, throttled } from "../credentials/throttle.ts";
 import type { Directory } from "../directory.ts";
 import type { User } from "../model/user.ts";
 import { retrying } from "../store/retry.ts";
@@ -6,6 +6,9 @@ import { factorWrite, readFactor } from "../store/second-factors.ts";
 import { expecting, transact } from "../store/transaction.ts";
 import { type FactorKeySource, unseal } from "./seal.ts";
 import { stepOfCode } from "./totp.ts";
+
+/** The second limit is for somebody with a session and the password, who could change it after every ten guesses. */
+const WRONG_CODES = { perEpoch: 10, inAll: 30 };
 
 /** A code as it was typed, and what it takes to check one. */
 export interface OneTimeCode {
@@ -32,5 +35,12 @@ async function trySpending({ store, now }: Directory, user: User, code: OneTimeC
 export async function spendCode(directory: Directory, user: User, code: OneTimeCode): Promise<boolean> {
   const attempt = (): Promise<true | undefined> => retrying(() => trySpending(directory, user, code));
   const name = ["code", user.organizationId, String(user.number)];
-  return (await throttled(directory, name, undefined, attempt, "one-time codes")) ?? false;
+  const earlier = [{ name: ["failures", ...name, ""], limit: WRONG_CODES.perEpoch }];
+  await requireNoEarlierLockOut(directory, "one-time codes", earlier, user.passwordChangedAt);
+  const counters = [
+    // A new password or factor starts a new epoch.
+    { name: ["failures", ...name, String(user.sessionEpoch)], limit: WRONG_CODES.perEpoch },
+    { name: ["all failures", ...name], limit: WRONG_CODES.inAll },
+  ];
+  return (await throttled(directory, "one-time codes", counters, attempt)) ?? false;
 }
