@@ -28,7 +28,7 @@ export const LIMITS = {
   /** What one list call may read: records, and their bytes. */
   listRecords: 10_000,
   listBytes: 24 * 1024 * 1024,
-  /** How far ahead of our clock a command's time may be. Until then it outranks every other command. */
+  /** How far ahead of our clock a command's time may be. Until then it outranks its sender's other commands. */
   commandLeadMs: 60 * 60 * 1000,
   /** Newer links from seniors that one late deletion of a role can put back, and holders that it can keep waiting. */
   repairsPerCommand: 500,

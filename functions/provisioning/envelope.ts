@@ -8,6 +8,7 @@ import { PasswordHash } from "../../shared/model/password-hash.ts";
 import { RoleFields } from "../../shared/model/role.ts";
 import { Time } from "../../shared/model/time.ts";
 import { Password, UserFields, Username } from "../../shared/model/user.ts";
+import type { Hasher } from "../../shared/users/plan.ts";
 import { validate } from "../../shared/validate.ts";
 
 const RoleName = RoleFields.shape.name;
@@ -63,7 +64,7 @@ function rolesIn({ role, roles = [] }: { role?: string; roles?: string[] }): Nam
 }
 
 /** The password is hashed here, so that it is never stored as it came. */
-async function toUserUpsert(data: unknown): Promise<Action> {
+async function toUserUpsert(data: unknown, hash: Hasher): Promise<Action> {
   const { username: given, roles, roleIds, password, preferences, ...values } = read("user.upsert", data);
   const username = given ?? values.email;
   if (!username) throw invalid("data.username", "missing", "is required, unless there is an email");
@@ -75,16 +76,16 @@ async function toUserUpsert(data: unknown): Promise<Action> {
     roles: namesOrIds("roles", roles, roleIds),
     values: {
       ...values,
-      ...(password !== undefined && { passwordHash: await hashPassword(password) }),
+      ...(password !== undefined && { passwordHash: await hash(password) }),
       ...(preferences !== undefined && { vendor: { rebilly: { preferences } } }),
     },
   };
 }
 
-async function toAction(type: Type, data: unknown): Promise<Action> {
+async function toAction(type: Type, data: unknown, hash: Hasher): Promise<Action> {
   switch (type) {
     case "user.upsert":
-      return toUserUpsert(data);
+      return toUserUpsert(data, hash);
     case "user.deactivate":
     case "user.delete":
       return { type, ...read(type, data) };
@@ -109,7 +110,7 @@ async function toAction(type: Type, data: unknown): Promise<Action> {
   }
 }
 
-export async function toCommand(input: unknown, now: number): Promise<Command> {
+export async function toCommand(input: unknown, now: number, hash: Hasher = hashPassword): Promise<Command> {
   const { id, type, time, organizationId, data } = validate(Envelope, input);
   if (time > now + LIMITS.commandLeadMs) {
     throw invalid(
@@ -118,5 +119,5 @@ export async function toCommand(input: unknown, now: number): Promise<Command> {
       "must not be more than an hour ahead. For a later start or end, set validFrom or validTo",
     );
   }
-  return { id, time, organizationId: organizationId ?? undefined, action: await toAction(type, data) };
+  return { id, time, organizationId: organizationId ?? undefined, action: await toAction(type, data, hash) };
 }

@@ -1,3 +1,5 @@
+import { requireAllowance } from "../../shared/acting/write-allowance.ts";
+import { hashPassword } from "../../shared/credentials/password.ts";
 import { DirectoryError } from "../../shared/errors.ts";
 import { acceptCommand } from "../../shared/provisioning/accept.ts";
 import { json } from "../pipeline/reply.ts";
@@ -6,7 +8,11 @@ import { operation, presentReceipt } from "./door.ts";
 import { toCommand } from "./envelope.ts";
 
 export const handler = operation({ body: true }, async ({ request, runtime, caller, body }, directory) => {
-  const receipt = await acceptCommand(directory, caller, await toCommand(body, request.time));
+  const command = await toCommand(body, request.time, (password) => {
+    requireAllowance(caller);
+    return hashPassword(password);
+  });
+  const receipt = await acceptCommand(directory, caller, command);
   const { organizationId, id, sender } = receipt;
   // Also for a repeat: the first request may have ended between the table and the queue.
   if (receipt.status === "pending" && receipt.submission) {

@@ -1,21 +1,13 @@
 /** Commands and files find records by name. A caller who is refused must not learn from the refusal which names exist. */
+
 import { rulesFor } from "../engine/subject.ts";
 import { canonicalAction } from "../engine/vocabulary.ts";
 import { DirectoryError } from "../errors.ts";
 import { findRole } from "../store/roles.ts";
 import { foldCase } from "../text.ts";
-import { authorize, authorizePart, PermissionError, type Target } from "./authorize.ts";
+import { authorize, authorizePart, type Target } from "./authorize.ts";
 import type { Context } from "./context.ts";
-
-function refusalOf(demand: () => void): PermissionError | undefined {
-  try {
-    demand();
-    return undefined;
-  } catch (error) {
-    if (error instanceof PermissionError) return error;
-    throw error;
-  }
-}
+import { refusalOf } from "./permits.ts";
 
 /** Authorizes a write that creates or updates. `asSent` is as much of `target` as the caller has said. */
 export function authorizeSave(

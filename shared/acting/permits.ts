@@ -1,12 +1,14 @@
 import { PermissionError } from "./authorize.ts";
 
-/** Whether an authorization passes, where a refusal is no error. */
-export function permits(demand: () => void): boolean {
+/** For an authorization whose refusal is no error. */
+export function refusalOf(demand: () => void): PermissionError | undefined {
   try {
     demand();
-    return true;
+    return undefined;
   } catch (error) {
-    if (error instanceof PermissionError) return false;
+    if (error instanceof PermissionError) return error;
     throw error;
   }
 }
+
+export const permits = (demand: () => void): boolean => !refusalOf(demand);

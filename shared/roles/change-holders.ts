@@ -1,5 +1,5 @@
 import type { Directory } from "../directory.ts";
-import { DirectoryError, NotFoundError } from "../errors.ts";
+import { DirectoryError, NotFoundError, RateLimitedError } from "../errors.ts";
 import type { Caller } from "../model/caller.ts";
 import type { Role } from "../model/role.ts";
 import { isRefusal, PartlyStoredError } from "../partly-stored.ts";
@@ -12,6 +12,7 @@ const LANES = 6;
 function stopped(error: unknown, stored: number): unknown {
   if (!(error instanceof DirectoryError) || stored === 0) return error;
   const message = `${error.message.replace(/\.$/, "")}. ${stored} of the changes were stored, and it is safe to send the same request again.`;
+  if (error instanceof RateLimitedError) return new RateLimitedError(message, error.limit, error.resetsAt);
   return new DirectoryError(error.code, message, { cause: error });
 }
 

@@ -51,7 +51,7 @@ export function aboutHolder(userId: string, error: unknown): unknown {
       error.problems.map(({ rule, message }) => ({ field: "holders", rule, message: `${quote(userId)}: ${message}` })),
     );
   }
-  if (!(error instanceof DirectoryError) || error.code === "unauthenticated") return error;
+  if (!(error instanceof DirectoryError) || ["unauthenticated", "rate-limited"].includes(error.code)) return error;
   return new DirectoryError(error.code, `User ${quote(userId)}: ${error.message}`, { cause: error });
 }
 

@@ -3,6 +3,7 @@ import { authorizeSelf } from "../acting/authorize.ts";
 import { commit } from "../acting/commit.ts";
 import { act, actAtHome } from "../acting/context.ts";
 import { isWithheld } from "../acting/disclosure.ts";
+import { requireAllowance } from "../acting/write-allowance.ts";
 import { passwordHasher } from "../credentials/password.ts";
 import type { Directory } from "../directory.ts";
 import { invalid } from "../errors.ts";
@@ -28,6 +29,7 @@ export async function changePassword(
   input: PasswordChange,
 ): Promise<WrittenUser> {
   const change = validate(PasswordChange, input);
+  requireAllowance(caller);
   const hash = passwordHasher();
   return (id === undefined ? actAtHome : act)(directory, caller, async (context) => {
     const { actor, organizationId, policy, now } = context;

@@ -1,8 +1,10 @@
 /** An update that says what it is about, so that a caller with only a part of `PutUser` can make it. */
+
 import { isDeepStrictEqual } from "node:util";
-import { authorize, authorizePart, PermissionError } from "../acting/authorize.ts";
+import { authorize, authorizePart } from "../acting/authorize.ts";
 import { act, type Context } from "../acting/context.ts";
 import { isWithheld } from "../acting/disclosure.ts";
+import { refusalOf } from "../acting/permits.ts";
 import { passwordHasher } from "../credentials/password.ts";
 import type { Directory } from "../directory.ts";
 import { NotFoundError } from "../errors.ts";
@@ -49,16 +51,13 @@ async function authorizeRoles(
 /** Whether the patch goes by its parts. Throws if it can go neither way. */
 function goesByParts(context: Context, user: User | undefined, ref: UserRef, { only }: UserPatch): boolean {
   const target = user ? asTarget(user) : refAsTarget(ref);
-  try {
-    authorize(context, "PutUser", target);
-    return false;
-  } catch (refusal) {
-    if (!(refusal instanceof PermissionError) || !(only?.status || only?.roles)) throw refusal;
-    // The list replaces the stored one, so a refusal tells what that holds.
-    if (only.roles && isWithheld(context, "GetUser", target, "if-allowed")) throw refusal;
-    if (only.status) authorizeStatus(context, target, only.status);
-    return true;
-  }
+  const refusal = refusalOf(() => authorize(context, "PutUser", target));
+  if (!refusal) return false;
+  if (!(only?.status || only?.roles)) throw refusal;
+  // The list replaces the stored one, so a refusal tells what that holds.
+  if (only.roles && isWithheld(context, "GetUser", target, "if-allowed")) throw refusal;
+  if (only.status) authorizeStatus(context, target, only.status);
+  return true;
 }
 
 export function patchUser(

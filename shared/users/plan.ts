@@ -2,6 +2,7 @@ import { authorize, refuseIfDenied } from "../acting/authorize.ts";
 import type { Change } from "../acting/commit.ts";
 import { type Context, isCaller } from "../acting/context.ts";
 import { revocationBy } from "../acting/deferred.ts";
+import { requireAllowance } from "../acting/write-allowance.ts";
 import { hashPassword } from "../credentials/password.ts";
 import { invalid } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
@@ -54,6 +55,7 @@ export async function planUser(
   const built = await withTaken(context, before, await buildUser(context, before, base, draft));
   const user = restamp(before, built, context.now, reserveFor(context, before, built));
   if (user === before) return { user, change: undefined };
+  if (draft.password !== undefined) requireAllowance(context.caller);
   const passwordHash = draft.password === undefined ? draft.passwordHash : await hash(draft.password);
   const change = await guardedUserChange(context, { user, before, after: user, passwordHash });
   return {
@@ -76,6 +78,7 @@ export async function planNewUser(
   const target = { userId: id, username, ...settingsIn(draft) };
   authorize(context, via, target);
   refuseIfDenied(context, "PostUser", target);
+  requireAllowance(context.caller);
   const number = await nextUserNumber(store, organizationId);
   return planUser(context, undefined, blankUser(organizationId, id, number, username, now), draft, hash);
 }

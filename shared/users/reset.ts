@@ -11,6 +11,7 @@ import {
 } from "../acting/authorize.ts";
 import { commit } from "../acting/commit.ts";
 import { act, type Context } from "../acting/context.ts";
+import { requireAllowance } from "../acting/write-allowance.ts";
 import { passwordHasher } from "../credentials/password.ts";
 import type { Directory } from "../directory.ts";
 import { NotFoundError } from "../errors.ts";
@@ -65,6 +66,7 @@ export async function resetPassword(
 ): Promise<ResetUser> {
   const { password: chosen } = validate(PasswordReset, input);
   const password = chosen ?? randomBytes(15).toString("base64url");
+  requireAllowance(caller);
   const hash = passwordHasher();
   return act(directory, caller, async (context) => {
     const before = await findUserToReset(context, ref, "password");

@@ -108,6 +108,8 @@ describe("a credential that is past its limit", () => {
       () => client.post("/api-keys", { description: "" }),
       () => client.post("/imports?dryRun=true", "username\nada", { "content-type": "text/csv" }),
       () => client.post("/profile/password", { currentPassword: "a guess", newPassword: PASSWORD }),
+      () => client.post("/users", { username: unique("new"), password: PASSWORD }),
+      () => post("user.upsert", { username, status, password: PASSWORD }),
       () => scim().addMembers(other.id, user.id),
       () => post("role.assign", { username, role: other.name }),
       () => post("user.upsert", { username, firstName: "New" }),
@@ -117,6 +119,6 @@ describe("a credential that is past its limit", () => {
       () => post("user.deactivate", { username }, bystander),
     ];
     const replies = await app.storingNothing(() => Promise.all(writes.map((write) => write())));
-    expect(replies.map((reply) => reply.status)).toEqual(writes.map(() => 429));
+    expect(replies.map((reply) => [reply.status, reply.headers["retry-after"]])).toEqual(writes.map(() => [429, "60"]));
   });
 });
