@@ -15,26 +15,23 @@ interface RestrictionChange {
 }
 
 /** Those of `lifted` that leave together with the allows which they were there to limit. */
-function leavingWithAllows(lifted: Claim[], { before, after }: RestrictionChange, isSelf: boolean): Set<Claim> {
+function leavingWithAllows(lifted: Claim[], { before, after }: RestrictionChange): Set<Claim> {
   const rolesWithAllows = new Set(before.allows.map(({ assigned }) => assigned));
   const isOwn = ({ assigned }: Claim): boolean => assigned === undefined;
   const ofRoles = lifted.filter((claim) => !isOwn(claim) && rolesWithAllows.has(claim.assigned));
-  const own =
-    isSelf || !lifted.some(isOwn)
-      ? []
-      : restrictionsOn(lifted.filter(isOwn), allowsOnlyOf(before, after).filter(isOwn));
+  const own = lifted.some(isOwn) ? restrictionsOn(lifted.filter(isOwn), allowsOnlyOf(before, after).filter(isOwn)) : [];
   return new Set([...ofRoles, ...own]);
 }
 
 /**
- * A deny may be lifted by whoever holds what it denies. Anybody else may only drop it with the allows that it limits,
- * and must cover what it still held back. A deny that stops nothing now is no exception: the allow could come next.
+ * A deny may be lifted by whoever holds what it denies. Anybody else may only drop another's, with the allows
+ * that it limits, and must cover what it still held back. A deny that stops nothing now is no exception: the allow could come next.
  */
 export function guardLifting(sides: Side[], change: RestrictionChange, isSelf: boolean): void {
   const { before, after, isExempt } = change;
   const lifted = restrictionsOnlyOf(before, after).filter((claim) => !isExempt(claim));
   if (lifted.length === 0) return;
-  const leaving = leavingWithAllows(lifted, change, isSelf);
+  const leaving = isSelf ? new Set<Claim>() : leavingWithAllows(lifted, change);
   const requireHolding = (claims: Claim[]): void =>
     requireCover(sides, stoppedBy(claims, after), "the user would no longer be denied", ALL_IS_GAINED);
 
@@ -46,10 +43,12 @@ export function guardLifting(sides: Side[], change: RestrictionChange, isSelf: b
 
 /** A role that denies one of the directory's own permissions could disarm an administrator, as a suspension would. */
 export function guardDisarming(sides: Side[], { before, after, isExempt }: RestrictionChange): void {
-  if (!restrictionsOnlyOf(after, before).some((claim) => isExempt(claim) && namesDirectory(claim))) return;
+  const laid = restrictionsOnlyOf(after, before).filter((claim) => isExempt(claim) && namesDirectory(claim));
+  if (laid.length === 0) return;
+  const isAtStake = (claim: Claim): boolean => !isExempt(claim) && namesDirectory(claim);
   requireCover(
     sides,
-    withAllows(before, (allows) => allows.filter((claim) => !isExempt(claim) && namesDirectory(claim))),
+    withAllows(before, (allows) => allowsUnder(allows.filter(isAtStake), laid)),
     "a deny of the directory's own permissions would fall on a user who holds",
   );
 }

@@ -6,10 +6,10 @@ import { guardedChanges, ROLE_FIELD_CLASSES } from "../model/field-classes.ts";
 import { spend } from "./budget.ts";
 import { ALL_IS_GAINED, guardChange, NOTHING, requireCover, restrictionsOnlyOf, stoppedBy } from "./change.ts";
 import { isUnrestricted, restrictionsOn } from "./cover.ts";
-import { mandateOf } from "./delegation.ts";
+import { type Mandate, mandateOf } from "./delegation.ts";
 import { type Grantor, type Side, sidesOf } from "./grantor.ts";
 import { type Holdings, holdingsOfRole } from "./holdings.ts";
-import { blamingKey, refusalBy } from "./refusal.ts";
+import { blamingKey, GuardError, refusalBy } from "./refusal.ts";
 import { assignRoleFor, guardHeldRole } from "./self.ts";
 import { seniorsInDoubt } from "./seniors.ts";
 
@@ -17,6 +17,8 @@ export interface RoleChange {
   number: number;
   before: RoleGraph;
   after: RoleGraph;
+  /** The role takes a name that another has given up. `former` is that role, unless it was deleted. */
+  namesake?: { former: Closure | undefined };
 }
 
 /** The classes of the guarded fields that change. Juniors count by what they lead to: a deleted one is no junior. */
@@ -77,6 +79,21 @@ function guardRenaming(sides: Side[], role: Closure, now: number): void {
   if (refusal) throw refusal.or(assignRoleFor(role.role.id));
 }
 
+/** Feeds turn the former role's holders to its namesake. They gain all that it allows, and lose the former's denies. */
+function guardNamesake(grantor: Grantor, role: Closure, former: Closure | undefined, { allows }: Mandate): void {
+  const [sides, will] = [sidesOf(grantor), holdingsOfRole(role, grantor.now)];
+  const demand = (about: Closure, target: Holdings, lead: string): void => {
+    const refusal = refusalBy(() =>
+      requireCover(sides, target, `another role had this name, and ${lead}`, ALL_IS_GAINED),
+    );
+    if (refusal) throw refusal.or(assignRoleFor(about.role.id), "under a new name");
+  };
+  if (!allows(role.role.id)) demand(role, will, "its holders could gain");
+  if (!former || allows(former.role.id)) return;
+  const lifted = restrictionsOnlyOf(holdingsOfRole(former, grantor.now), will);
+  demand(former, stoppedBy(lifted, will), "its holders could stop being denied");
+}
+
 /** A closure keeps its members, and parses their addresses for itself. */
 function stepsOfClosure(closure: Closure | undefined): number {
   const ofMembers = closure?.members.reduce((sum, { role }) => sum + 10 + role.juniors.length, 50) ?? 0;
@@ -88,12 +105,19 @@ function guardWrite(grantor: Grantor, change: RoleChange, seniors: readonly numb
   const sides = sidesOf(grantor);
   const [old, next] = [change.before.closure(change.number), change.after.closure(change.number)];
   const classes = classesChanged(change);
-  const mayAssign = old !== undefined && mandateOf(grantor, "AssignRole", parameters).allows(old.role.id);
+  const assigning = mandateOf(grantor, "AssignRole", parameters);
+  const mayAssign = old !== undefined && assigning.allows(old.role.id);
 
   if (old && next && classes.has("identity") && !mayAssign) guardRenaming(sides, old, now);
+  if (next && change.namesake) guardNamesake(grantor, next, change.namesake.former, assigning);
   if (!classes.has("access")) return;
 
-  if (old && !next && mandateOf(grantor, "rolegate:Offboard", parameters).allows(old.role.id)) {
+  const offboarding = mandateOf(grantor, "rolegate:Offboard", parameters);
+  if (old && !next && offboarding.allows() && offboarding.denies(old.role.id)) {
+    const problem = "the role shields its holders from your rolegate:Offboard";
+    throw new GuardError(problem, { remedies: ["for a caller without that deny"] });
+  }
+  if (old && !next && offboarding.allows(old.role.id)) {
     // Whoever may assign it could take it from each holder, denies and all.
     if (!mayAssign || seniors.length > 0) guardRestrictions(sides, holdingsOfRole(old, now), NOTHING, "the role");
   } else {

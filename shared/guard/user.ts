@@ -72,11 +72,13 @@ interface Offboarding {
 }
 
 function offboarding(grantor: Grantor, { before, roles, parameters }: UserChange): Offboarding {
-  const { allows } = mandateOf(grantor, "rolegate:Offboard", parameters);
+  const { allows, denies } = mandateOf(grantor, "rolegate:Offboard", parameters);
   const idOf = (role: number): string => roles.role(role)?.id ?? "";
+  const held = before?.assignments.map(({ role }) => idOf(role)) ?? [];
+  const isShielded = lazy(() => held.some(denies));
   return {
-    maySuspend: mayOffboard(grantor, parameters, before?.assignments.map(({ role }) => idOf(role)) ?? []),
-    mayTake: (role) => allows(idOf(role)),
+    maySuspend: mayOffboard(grantor, parameters, held),
+    mayTake: (role) => allows(idOf(role)) && !isShielded(),
   };
 }
 

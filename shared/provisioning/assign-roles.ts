@@ -7,6 +7,7 @@ import { withRevocation } from "../model/revocation.ts";
 import type { Role } from "../model/role.ts";
 import { isNewer, isSameCommand } from "../model/stamp.ts";
 import type { User } from "../model/user.ts";
+import type { Validity } from "../model/validity.ts";
 import { guardUserStep } from "../users/change.ts";
 import { asTarget } from "../users/find.ts";
 import { HELD_BACK, holdBackFromUser } from "../users/hold-back.ts";
@@ -51,6 +52,19 @@ function couldChange(context: CommandContext, user: User, role: Role, gives: boo
   return wouldPass(() => guardUserStep(context, { user, ...step }));
 }
 
+/** A late assignment leaves only its window, which a later list of roles takes up. So it counts as giving, then cutting short. */
+function couldSetWindow(context: CommandContext, user: User, role: Role, window: Validity): Promise<boolean> {
+  const holding = (validity: Validity): User => ({
+    ...user,
+    assignments: [...user.assignments, { role: role.number, ...validity }],
+  });
+  const forGood = holding({ validFrom: null, validTo: null });
+  return wouldPass(async () => {
+    await guardUserStep(context, { user, before: user, after: forGood });
+    await guardUserStep(context, { user, before: forGood, after: holding(window) });
+  });
+}
+
 /** The user's record shows no revocation for a role that is not held, so the ledger has to. */
 function withTaken(context: CommandContext, ledger: Ledger, taken: number[]): Ledger {
   if (taken.length === 0) return ledger;
@@ -89,7 +103,11 @@ export async function assignRoles(context: CommandContext, action: Action, isRep
       isIdle = true;
       continue;
     }
-    if (!isUserNewer && !isRepeat) roles.set(state, gives, window);
+    if (!isUserNewer && !isRepeat) {
+      if (window) await roles.impose(state, window);
+      const isLate = window && roles.isWithheld(name);
+      if (!isLate || (await couldSetWindow(context, user, role, window))) roles.set(state, gives, window);
+    }
     await (window ? roles.shorten(name, window) : roles.withdraw(name));
     if (isSo && !gives) notHeld.push(role.number);
   }

@@ -1,9 +1,11 @@
-import { type CommandContext, overrides } from "../acting/deferred.ts";
+import { type CommandContext, hasAuthority, overrides } from "../acting/deferred.ts";
+import { isSentBy } from "../acting/seniority.ts";
+import { hasRestrictions } from "../guard/holdings.ts";
 import type { NamedRole } from "../model/command.ts";
 import type { Ledger, RoleMark } from "../model/ledger.ts";
 import { narrowerWindow } from "../model/narrowing.ts";
 import type { Role } from "../model/role.ts";
-import { isNewer, newest, overruling, type Stamp } from "../model/stamp.ts";
+import { isNewer, newest, overruling, partsOf, type Stamp } from "../model/stamp.ts";
 import type { AssignmentDraft, User } from "../model/user.ts";
 import { exceeds, type Validity } from "../model/validity.ts";
 import { findRoles } from "../roles/find.ts";
@@ -54,6 +56,11 @@ export class Memberships {
     return this.isTouched ? [...this.#assigned.values()] : undefined;
   }
 
+  /** Of the commands that have said which roles are held. */
+  get newestStamp(): Stamp | undefined {
+    return newest([this.#roleList, this.#forgotten, ...[...this.#marks.values()].map(({ held }) => held?.stamp)]);
+  }
+
   #mark(name: string): RoleMark {
     const mark = this.#marks.get(foldName(name)) ?? { name: foldName(name) };
     this.#marks.set(mark.name, mark);
@@ -65,6 +72,11 @@ export class Memberships {
     const folded = foldName(name);
     const forgotten = this.#assigned.has(folded) ? undefined : this.#forgotten;
     return newest([this.#marks.get(folded)?.held?.stamp ?? forgotten, this.#roleList]);
+  }
+
+  /** Whether a newer command has said that the user does not hold the role. */
+  isWithheld(name: string): boolean {
+    return !this.#assigned.has(foldName(name)) && isNewer(this.#decidedBy(name), this.#context.stamp);
   }
 
   /** Gives the role unless the user has it. */
@@ -147,6 +159,25 @@ export class Memberships {
     mark.window = { stamp: overruling(this.#context.stamp, mark.window?.stamp), value };
     this.#assigned.set(mark.name, { ...assignment, ...value });
     this.isTouched = true;
+  }
+
+  /**
+   * A role with denies takes access away, so it too is given in spite of a sender with less authority. If it allows
+   * something as well, that sender must be the user, or one whom this sender covers.
+   */
+  async impose(state: RoleState, window: Validity = FOR_GOOD): Promise<void> {
+    const { stamp, policy } = this.#context;
+    const { role, name, deleted } = state;
+    const decidedBy = this.#decidedBy(name);
+    if (!role || !decidedBy || !this.isWithheld(name) || isNewer(deleted, stamp)) return;
+    const members = (await policy.load([role.number])).closure(role.number)?.members ?? [];
+    if (!hasRestrictions(members) || (await this.#yieldsTo(decidedBy))) return;
+    const grants = members.some(({ acl }) => acl.rules.some(({ denies }) => !denies));
+    const isOfUser = isSentBy(partsOf(decidedBy).sender ?? "", this.#user);
+    if (grants && !isOfUser && !(await hasAuthority(this.#context, stamp, decidedBy))) return;
+    const place = overruling(stamp, decidedBy);
+    this.#mark(name).window = { stamp: place, value: window };
+    this.#hold(state, place);
   }
 
   /** Gives the roles that the marks say are held: all of them, or the one named if its mark is still for a deleted role. */

@@ -108,6 +108,9 @@ async function upsert(context: CommandContext, open: OpenUser, action: Upsert, s
   const claimed = skipped ? { won: {}, ledger: open.ledger } : await claim(context, open, action, roles);
   const { won, ledger } = user ? await overrule(context, claimed, takingFrom(user, values), user) : claimed;
   if (user && action.roles) await roles.withdrawAllBut(action.roles);
+  if (user && !skipped && isNewer(roles.newestStamp, context.stamp)) {
+    for (const ref of action.roles ?? []) await roles.impose(await lookUpRole(context, ref));
+  }
   if (!user) await roles.restore();
   const hasSay = !user || roles.isTouched || Object.keys(won).length > 0;
   if (!hasSay && skipped) return skipped;

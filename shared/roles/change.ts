@@ -5,11 +5,21 @@ import { requireAdministrator } from "../acting/last-administrator.ts";
 import { releaseName } from "../acting/release-name.ts";
 import { mayUnmakeAdministrator } from "../guard/administrator.ts";
 import { isBoundless, sidesOf } from "../guard/grantor.ts";
-import { changesAccess, changesSeniors, guardRole, isGuarded } from "../guard/role.ts";
+import { changesAccess, changesSeniors, guardRole, isGuarded, type RoleChange } from "../guard/role.ts";
 import { withShortExternalId } from "../model/external-id.ts";
 import { ROOT_ORGANIZATION } from "../model/organization.ts";
 import type { Role } from "../model/role.ts";
+import { readLedger } from "../store/ledgers.ts";
 import { roleWrites } from "../store/roles.ts";
+import { foldName } from "../text.ts";
+
+async function namesakeOf(context: Context, before?: Role, after?: Role): Promise<RoleChange["namesake"]> {
+  if (!after || (before && foldName(before.name) === foldName(after.name))) return undefined;
+  const { store, organizationId, policy } = context;
+  const { deleted, renamed } = await readLedger(store, { organizationId, kind: "role", name: after.name });
+  if (!deleted || renamed?.number === after.number) return undefined;
+  return { former: renamed && (await policy.load([renamed.number])).closure(renamed.number) };
+}
 
 /** Passes a write through the grant guard and the rule of the last administrator. */
 export async function guardedRoleChange(
@@ -28,7 +38,8 @@ export async function guardedRoleChange(
     const concernsSeniors = before && (!after || changesSeniors(change));
     const seniors = concernsSeniors ? (await policy.hierarchy()).upwardsFrom([number]).slice(1) : [];
     if (changesSeniors(change)) await policy.load(seniors);
-    guardRole(actor, change, seniors, parametersOf(context, {}));
+    const namesake = await namesakeOf(context, before, after);
+    guardRole(actor, { ...change, namesake }, seniors, parametersOf(context, {}));
   }
   if (before && organizationId === ROOT_ORGANIZATION && changesAccess(change) && mayUnmakeAdministrator(change)) {
     writes.push(await requireAdministrator(context, change.after));

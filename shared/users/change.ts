@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { parametersOf } from "../acting/authorize.ts";
+import { parametersOf, refuseIfDenied } from "../acting/authorize.ts";
 import type { Change } from "../acting/commit.ts";
 import { type Context, isCaller } from "../acting/context.ts";
 import { requireAdministrator } from "../acting/last-administrator.ts";
@@ -81,11 +81,10 @@ export async function guardUserStep(context: Context, step: UserStep): Promise<v
 
   // Changing what a password is good for, or what it needs beside it, counts as setting it.
   const changesUse = before && after && before.mustChangePassword !== after.mustChangePassword;
+  const changesTokens = await changesOutsideName(context.store, before, after);
+  if (before && changesTokens) refuseIfDenied(context, "PutUser", { ...asTarget(before), password: "set" });
   const setsPassword =
-    step.passwordHash !== undefined ||
-    changesUse === true ||
-    changesFactor(before, after) ||
-    (await changesOutsideName(context.store, before, after));
+    step.passwordHash !== undefined || changesUse === true || changesFactor(before, after) || changesTokens;
   guardUser(context.actor, { before, after, setsPassword, roles, parameters, isSelf: isCaller(context, before) });
 }
 

@@ -16,19 +16,28 @@ function hasExtension(fields: object): boolean {
   return EXTENSIONS.some((name) => name in fields);
 }
 
-/** The ACL of the record that a POST copies: such a client leaves the `id` in a record that it has fetched. */
+/** The ACL of the record that is being copied: such a client leaves the `id` in a record that it has fetched. */
 export async function aclOfOriginal(
   body: unknown,
   read: (id: string) => Promise<Entry[] | null>,
+  targetId?: string,
 ): Promise<Entry[] | null> {
   const fields: { id?: unknown } = Object(body);
-  if (typeof fields.id !== "string" || !("createdTime" in fields) || hasExtension(fields)) return null;
+  if (typeof fields.id !== "string" || fields.id === targetId || !("createdTime" in fields) || hasExtension(fields))
+    return null;
   try {
     return await read(fields.id);
   } catch (error) {
     if (error instanceof DirectoryError && (error.code === "not-found" || error.code === "forbidden")) return null;
     throw error;
   }
+}
+
+/** Where one record is copied over another, an entry that was sent may have come from either. */
+export function aclOfEither(current: Entry[] | null | undefined, original: Entry[] | null): Entry[] | null | undefined {
+  if (!current || !original) return current ?? original;
+  const known = new Set(current.map((entry) => JSON.stringify(entry)));
+  return [...current, ...original.filter((entry) => !known.has(JSON.stringify(entry)))];
 }
 
 /** The ACL to store for a valid `body` that has the entries `sent`. `stored` is what the client may have read. */

@@ -54,6 +54,15 @@ describe.each([
     expect(ok(await app.admin.post(`/${kind}`, copy, headers)).acl).toEqual(ACL);
   });
 
+  test("does so under a chosen id too, and over that copy", async () => {
+    const [path, original] = [`/${kind}/${unique("copy")}`, await fetched()];
+    const copy = { ...original, ...(kind === "roles" && { name: unique("copy") }) };
+    for (const status of [201, 200]) {
+      const reply = await app.admin.put(path, copy, headers);
+      expect([reply.status, reply.body.acl]).toEqual([status, ACL]);
+    }
+  });
+
   test.each([
     ["removes a deny, which it takes for an allow", ACL, (acl) => acl.toSpliced(2, 1), 'effect "deny"'],
     ["adds a permission to a deny", ACL, (acl) => withPermissions(acl, 2, ["Purge", "X"]), 'effect "deny"'],

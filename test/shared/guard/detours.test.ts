@@ -3,8 +3,10 @@ import { hexonetClient } from "../../support/hexonet.ts";
 import { expectRefused } from "../../support/refusals.ts";
 import { scimClient } from "../../support/scim.ts";
 import { allow, deny, ok, PASSWORD, unique, useService } from "../../support/service.ts";
+import { API, useProviders } from "../issuers/provider.ts";
 
 const app = useService();
+const startProvider = useProviders(app);
 const refused = (write, cause) => expectRefused(app, write, cause);
 const may = async (user, action = "Refund", client = app.admin) => (await client.check(user.id, action)).decision;
 const assigning = (...roles) => allow("AssignRole", { roleId: roles.map((role) => role.id ?? role) });
@@ -107,6 +109,36 @@ describe("a provider that may make roles and assign them", () => {
     ok(await client.change(`/users/${boss.id}`, { roleIds: [ADMINISTRATOR, the.noRefunds.id] }));
     expect([await may(staff), await may(boss), await may(boss, "DeleteUser")]).toEqual([false, false, true]);
   });
+
+  test("gives a role whose denies touch none of the user's permissions in the directory", async () => {
+    const { client } = await provider();
+    const [role, user] = [
+      await app.role({ acl: [deny("Delete*")] }, client),
+      await app.user({ permissions: ["CheckAccess"] }),
+    ];
+    expect(ok(await client.patch(`/users/${user.id}`, { roleIds: [role.id] })).roleIds).toEqual([role.id]);
+  });
+});
+
+test("a feed cannot drop its own role with a deny, to give itself the denied access next", async () => {
+  const probation = await app.role({ acl: [allow("Read"), deny("Refund")] });
+  const { user, client } = await app.member({
+    permissions: EDITS_USERS,
+    acl: [assigning(the.finance)],
+    roleIds: [probation.id],
+  });
+  await refused(() => client.patch(`/users/${user.id}`, { roleIds: [] }), /no longer be denied/);
+});
+
+test("a deny on passwords keeps a feed from turning an issuer's tokens to an account", async () => {
+  const [{ issuer }, { id }] = await Promise.all([startProvider(), app.organization()]);
+  const admin = app.admin.in(id);
+  const user = await app.user({ externalId: "ann" }, admin);
+  const { client } = await app.member({ acl: [allow("PutUser"), deny("PutUser", { password: ["set"] })] }, id);
+  ok(await client.patch(`/users/${user.id}`, { externalId: "anna" }));
+  ok(await admin.post("/trusted-issuers", { issuer, audience: API, userField: "externalId" }));
+  await refused(() => client.patch(`/users/${user.id}`, { externalId: "somebody else" }), /denied-by-entry/);
+  ok(await client.patch(`/users/${user.id}`, { email: "anna@example.com" }));
 });
 
 test("a caller hands on the two roles that it holds itself, of which one denies", async () => {

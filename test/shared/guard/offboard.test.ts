@@ -135,6 +135,14 @@ test("a deny of it on a role shields that role's holders", async () => {
   ok(await client.delete(`/users/${other.id}`));
 });
 
+test("that shield cannot be undermined by taking the holder's other roles, or by deleting it", async () => {
+  const shield = await app.role();
+  const { client } = await offboarder(allow(OFFBOARD), deny(OFFBOARD, { roleId: [shield.id] }));
+  const boss = await app.user({ roleIds: [shield.id, "account-administrator"] });
+  await refused(() => client.patch(`/users/${boss.id}`, { roleIds: [shield.id] }));
+  await refused(() => client.delete(`/roles/${shield.id}`), /shields its holders/);
+});
+
 test.each(["*", "rolegate:*"])("it does not follow from %s, and is not handed on from it", async (pattern) => {
   const { client } = await offboarder(allow([pattern, "PostUser"]), deny("Refund"));
   const user = await leaver();
