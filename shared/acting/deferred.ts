@@ -59,8 +59,3 @@ export async function revokedMeanwhile(
   }
   return binding;
 }
-
-/** The number of the record that a lesser sender has renamed away from the ledger's name, for a revocation to follow. */
-export async function renamedByLesser(context: Context, { renamed }: Ledger): Promise<number | undefined> {
-  return renamed && !(await hasAuthority(context, renamed.by, stampOf(context))) ? renamed.number : undefined;
-}

@@ -3,7 +3,7 @@ import { takenFrom } from "../model/narrowing.ts";
 import { withRevocation } from "../model/revocation.ts";
 import type { Role } from "../model/role.ts";
 import type { User } from "../model/user.ts";
-import { ledgerWrite, openRoleLedger } from "../store/ledgers.ts";
+import { ledgerWrite, openRoleLedger, readLedger } from "../store/ledgers.ts";
 import type { Write } from "../store/transaction.ts";
 import { foldName } from "../text.ts";
 import type { Context } from "./context.ts";
@@ -32,8 +32,13 @@ export async function releaseName<Named extends User | Role>(
   const [kind, name] = ["username" in before ? "user" : "role", nameOf(before)] as const;
   if (!after || foldName(nameOf(after)) !== foldName(name)) {
     const by = stampOf(context);
-    const cause = after ? { renamed: { number: before.number, by } } : { revocations: [revocationBy(context)] };
-    return [ledgerWrite({ organizationId, kind, name }, { ...EMPTY_LEDGER, deleted: by, ...cause })];
+    const at = { organizationId, kind, name };
+    // The record may get the name back, and earlier ones must stay deleted.
+    const { revocations } = await readLedger(store, at);
+    const left: Ledger = { ...EMPTY_LEDGER, deleted: by, revocations };
+    if (!after) return [ledgerWrite(at, { ...left, revocations: withRevocation(revocations, revocationBy(context)) })];
+    const kept = kind === "role" ? withRoleRevocation(context, left, before as Role, after as Role) : left;
+    return [ledgerWrite(at, { ...kept, renamed: { number: before.number, by } })];
   }
   if (kind === "user" || takenFrom(before, after).length === 0) return [];
   const { ledger, replace } = await openRoleLedger(store, policy, name);

@@ -6,10 +6,9 @@ import { DirectoryError } from "../errors.ts";
 import { markWrite, readMark } from "../store/imports.ts";
 import type { Sandbox } from "../store/sandbox.ts";
 import { type InTurn, takingTurns } from "../store/turns.ts";
-import { SUSPENDED_ALONE } from "../users/suspend-alone.ts";
 import { isRole, type Row } from "./groups.ts";
 import type { ImportJob, RowResult } from "./job.ts";
-import { asRefusal } from "./plan.ts";
+import { asRefusal, type RowPlan } from "./plan.ts";
 import { planRoleRow } from "./plan-role.ts";
 import { planUserRow } from "./plan-user.ts";
 
@@ -26,9 +25,9 @@ export interface Applied {
   result: RowResult | DirectoryError;
 }
 
-function onlySuspended({ reword }: Row, refusal: DirectoryError): string {
+function describePart({ reword }: Row, { stored, refusal }: NonNullable<RowPlan["partial"]>): string {
   const reworded = reword?.(refusal);
-  return `${SUSPENDED_ALONE} ${(reworded instanceof Error ? reworded : refusal).message}`;
+  return `${stored} ${(reworded instanceof Error ? reworded : refusal).message}`;
 }
 
 /** What is wrong with the row is its result. What is wrong with the caller or the table is thrown. */
@@ -48,8 +47,8 @@ function attempt({ directory, job, timeZone, sandbox }: Run, row: Row, inTurn: I
     const plan = await planning.catch(asRefusal);
     if (plan instanceof DirectoryError) return plan;
 
-    const { change, notes, refusal } = plan;
-    const result = { outcome: outcomeOf(change), notes, refusal: refusal && onlySuspended(row, refusal) };
+    const { change, notes, partial } = plan;
+    const result = { outcome: outcomeOf(change), notes, refusal: partial && describePart(row, partial) };
     // Later rows depend on roles, and not on users.
     if (change && record.kind === "role") sandbox?.pretend(change.writes);
     if (!change || sandbox) return result;

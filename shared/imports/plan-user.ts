@@ -1,7 +1,9 @@
 import { authorizeSave } from "../acting/authorize-by-name.ts";
 import type { Context } from "../acting/context.ts";
-import { type DeferredContext, renamedByLesser, revokedMeanwhile } from "../acting/deferred.ts";
+import { type DeferredContext, revokedMeanwhile } from "../acting/deferred.ts";
+import { findRenamedUser } from "../acting/renamed.ts";
 import { passwordHasher, verifyPassword } from "../credentials/password.ts";
+import type { DirectoryError } from "../errors.ts";
 import { checkChosenId } from "../model/draft.ts";
 import { newId } from "../model/ids.ts";
 import type { Ledger } from "../model/ledger.ts";
@@ -12,15 +14,16 @@ import { findUser, readPasswordHash } from "../store/users.ts";
 import { settingsIn } from "../users/denies.ts";
 import { asTarget } from "../users/find.ts";
 import { HELD_BACK, holdBackFromUser } from "../users/hold-back.ts";
+import { isObstructed, revokingPart, TAKEN_ALONE } from "../users/obstruction.ts";
 import { type Hasher, planNewUser, planUser, planUserUpdate, type UserPlan } from "../users/plan.ts";
-import { planSuspensionAlone } from "../users/suspend-alone.ts";
+import { planSuspensionAlone, SUSPENDED_ALONE } from "../users/suspend-alone.ts";
 import { toUserRow } from "../users/view.ts";
 import { validate } from "../validate.ts";
 import { asRefusal, deletedMeanwhile, OTHER_ID, type RowPlan, unlessIdle } from "./plan.ts";
 import type { ImportedUser, UserWish } from "./source.ts";
 
 const NO_SECRET = "A file holds no second factor. The password opens nothing until an administrator issues one.";
-const RENAMED = "The user has been renamed. Only the suspension was stored.";
+const RENAMED = "The user has been renamed. Only what takes access away was stored.";
 
 /** For a plan that is never committed. */
 const skipHashing: Hasher = async () => "unhashed";
@@ -106,17 +109,36 @@ function authorizeRow(context: Context, before: User | undefined, { name, id }: 
     );
 }
 
-/** A row that suspends reaches the user whom a lesser caller has renamed, and makes no twin. */
-async function planRenamed(
+/** A row that takes access away reaches the user whom a lesser caller has renamed, and makes no twin. */
+async function planRenamed(context: Context, ledger: Ledger, draft: UserDraft): Promise<RowPlan | undefined> {
+  const user = await findRenamedUser(context, ledger);
+  const part = user && (await revokingPart(context, user, draft));
+  if (!user || !part || (Object.keys(part).length === 0 && (draft.status ?? "active") === "active")) return undefined;
+  authorizeSave(context, "PutUser", { ...asTarget(user), ...settingsIn(part, user) });
+  try {
+    return { change: (await planUserUpdate(context, user, part)).change, notes: [RENAMED] };
+  } catch (error) {
+    return planPart(context, user, part, asRefusal(error));
+  }
+}
+
+/** What can be stored of a row that was refused. */
+async function planPart(
   context: Context,
-  ledger: Ledger,
-  { status = "active" }: UserDraft,
-): Promise<RowPlan | undefined> {
-  const number = status === "active" ? undefined : await renamedByLesser(context, ledger);
-  const user = number === undefined ? undefined : await findUser(context.store, context.organizationId, { number });
-  if (!user) return undefined;
-  authorizeSave(context, "PutUser", { ...asTarget(user), ...settingsIn({ status }, user) });
-  return { change: (await planUserUpdate(context, user, { status })).change, notes: [RENAMED] };
+  user: User | undefined,
+  draft: UserDraft,
+  refusal: DirectoryError,
+): Promise<RowPlan> {
+  const wanted = { validTo: draft.validTo, roles: draft.roles?.map(({ role }) => role) ?? [] };
+  if (user && (await isObstructed(context, user, wanted, refusal))) {
+    const part = await revokingPart(context, user, draft);
+    const plan = await planUserUpdate(context, user, part).catch(asRefusal);
+    const stored = Object.keys(part).join() === "status" ? SUSPENDED_ALONE : TAKEN_ALONE;
+    if ("change" in plan && plan.change) return { change: plan.change, notes: [], partial: { stored, refusal } };
+  }
+  const change = await planSuspensionAlone(context, user, draft);
+  if (!change) throw refusal;
+  return { change, notes: [], partial: { stored: SUSPENDED_ALONE, refusal } };
 }
 
 export async function planUserRow(
@@ -143,9 +165,6 @@ export async function planUserRow(
     const notes = [...(wish.notes ?? []), ...(draft === wish.draft ? [] : [HELD_BACK])];
     return await planWhole(context, before, row, { ...wish, draft, notes }, dryRun);
   } catch (error) {
-    const refusal = asRefusal(error);
-    const change = await planSuspensionAlone(context, before, wish.draft);
-    if (!change) throw refusal;
-    return { change, notes: [], refusal };
+    return planPart(context, before, wish.draft, asRefusal(error));
   }
 }

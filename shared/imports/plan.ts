@@ -6,8 +6,8 @@ import type { Stamped } from "../model/fields.ts";
 export interface RowPlan {
   change: Change | undefined;
   notes: string[];
-  /** Why `change` is only the row's suspension. */
-  refusal?: DirectoryError;
+  /** `change` is only a part of the row: a sentence that says which, and why. */
+  partial?: { stored: string; refusal: DirectoryError };
 }
 
 export const OTHER_ID = "The record exists under another id, which it keeps. Entries that rest on the id will differ.";

@@ -30,7 +30,8 @@ function unboundedBytes(record: object): number {
 
 /** Refuses a record that grows past the limit, or past the limit and `reserve`. One that is there already may stay. */
 export function requireRoom(before: object | undefined, after: object, reserve = 0): void {
-  const bytes = bytesOf(after);
+  // It is stored once, in the vendor data.
+  const bytes = bytesOf({ ...after, externalId: undefined });
   if (bytes <= LIMITS.recordBytes + reserve || (before && unboundedBytes(after) <= unboundedBytes(before))) return;
   const [largest] = Object.entries(after).sort(([, one], [, other]) => bytesOf(other) - bytesOf(one));
   throw invalid(largest?.[0] ?? "body", "limit", `makes the record ${bytes} bytes; the limit is ${LIMITS.recordBytes}`);

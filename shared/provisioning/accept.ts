@@ -8,7 +8,7 @@ import type { Command, Receipt } from "../model/command.ts";
 import { readReceipt, readReceipts, receiptWrite } from "../store/receipts.ts";
 import { transact } from "../store/transaction.ts";
 import { isPermittedRevocation } from "./is-revocation.ts";
-import { amended, newReceipt, receiptName } from "./receipt.ts";
+import { amended, fingerprintOf, newReceipt, receiptName } from "./receipt.ts";
 
 /**
  * Stores a command with its caller, to be run later with the rights that the caller then has. An id that is known gets
@@ -23,7 +23,8 @@ export function acceptCommand(directory: Directory, sender: Caller, command: Com
     const name = receiptName(organizationId, caller, command.id);
     const stored = await readReceipt(store, name);
     if (stored && stored.status !== "failed") return stored;
-    const more = { submission: { caller: { ...caller, overLimit: undefined }, command }, repairs: stored?.repairs };
+    const repairs = stored?.fingerprint === fingerprintOf(command) ? stored.repairs : undefined;
+    const more = { submission: { caller: { ...caller, overLimit: undefined }, command }, repairs };
     const receipt = amended(newReceipt(name, command, now), more, now);
     await transact(store.table, [receiptWrite(stored, receipt)]);
     return receipt;

@@ -79,7 +79,9 @@ export async function assignRoles(context: CommandContext, action: Action, isRep
   const named = await openUser(context, action.username);
   const open = gives ? named : await followUser(context, named);
   const { user, ledger, replace } = open;
-  const states = await Promise.all(action.roles.map((ref) => (gives ? lookUpRole : lookUpRenamedRole)(context, ref)));
+  const states = await Promise.all(
+    action.roles.map((ref) => (gives ? lookUpRole(context, ref) : lookUpRenamedRole(context, ref, user))),
+  );
   await authorizeAll(context, open, action, states);
 
   const isUserNewer = !open.isRenamed && isNewer(ledger.deleted, stamp);

@@ -12,14 +12,19 @@ import { followUser, isVoid, openUser } from "./open.ts";
 import { DONE, deletedSince, REPEATED, type Step, SUPERSEDED } from "./step.ts";
 import { isLaterRecord, survivorsOf, survivorsOfNothing } from "./survivors.ts";
 
-/** A password that is carried over still needs a code. The need has the password's stamp, and so lasts as long. */
-function withFactorOf(user: User, ledger: Ledger): Ledger {
+/** A password that is carried over still needs a code, or is still temporary. That has its stamp, and so lasts as long. */
+function withTermsOfPassword(user: User, ledger: Ledger): Ledger {
   const { fields, carried } = ledger;
-  if (!user.secondFactor || !carried || !fields.passwordHash) return ledger;
+  const terms = Object.entries({
+    needsSecondFactor: !!user.secondFactor,
+    mustChangePassword: user.mustChangePassword,
+  }).filter(([, holds]) => holds);
+  const stamp = fields.passwordHash;
+  if (!carried || !stamp) return ledger;
   return {
     ...ledger,
-    fields: { ...fields, needsSecondFactor: fields.passwordHash },
-    carried: { ...carried, values: { ...carried.values, needsSecondFactor: true } },
+    fields: { ...fields, ...Object.fromEntries(terms.map(([term]) => [term, stamp])) },
+    carried: { ...carried, values: { ...carried.values, ...Object.fromEntries(terms) } },
   };
 }
 
@@ -49,11 +54,11 @@ async function ledgerAfter(context: CommandContext, ledger: Ledger, user: User):
   const { store, organizationId, policy } = context;
   const values = { ...user, passwordHash: await readPasswordHash(store, organizationId, user.number) };
   const left = await survivorsOf(context, ledger, USER_DEFAULTS, { id: user.id, name: user.username, values }, user);
-  const next = withFactorOf(user, withRestrictionsOf(context, user, ledger, left));
+  const next = withTermsOfPassword(user, withRestrictionsOf(context, user, ledger, left));
   const existing = await policy.roles(next.roles.flatMap(({ held }) => held?.roleNumber ?? []));
   const roles = next.roles.map((mark) => {
     const { held } = mark;
-    if (!held || !existing.some(({ number }) => number === held.roleNumber)) return mark;
+    if (!held?.value || !existing.some(({ number }) => number === held.roleNumber)) return mark;
     const assignment = user.assignments.find(({ role }) => role === held.roleNumber);
     if (!assignment) return { ...mark, held: { stamp: held.stamp, value: false } };
     const { validFrom, validTo } = assignment;

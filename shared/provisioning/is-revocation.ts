@@ -6,6 +6,7 @@ import type { Action, NamedRole } from "../model/command.ts";
 import { applyFields } from "../model/draft.ts";
 import type { Role } from "../model/role.ts";
 import type { User } from "../model/user.ts";
+import { exceeds } from "../model/validity.ts";
 import { findRole } from "../store/roles.ts";
 import { findUser } from "../store/users.ts";
 import { settingsIn } from "../users/denies.ts";
@@ -37,7 +38,7 @@ async function onlyTakes(context: Context, before: User, { values, roles }: Upse
  */
 export async function isPermittedRevocation(context: Context, action: Action): Promise<boolean> {
   const { store, organizationId, policy } = context;
-  if (action.type === "role.upsert" || action.type === "role.assign") return false;
+  if (action.type === "role.upsert") return false;
   if (action.type === "role.delete") {
     const role = await findRole(store, policy, { name: action.name });
     return permits(() => authorize(context, "DeleteRole", { roleId: role?.id }));
@@ -51,6 +52,12 @@ export async function isPermittedRevocation(context: Context, action: Action): P
       return permits(() => authorize(context, "DeleteUser", target));
     case "user.deactivate":
       return permits(() => authorizePart(context, "SuspendUser", { ...target, status: "inactive" }));
+    case "role.assign":
+      return (await findEach(context, action.roles)).every((role) => {
+        const held = user?.assignments.find((each) => each.role === role?.number);
+        const shortens = held && exceeds(held, action.window) && !exceeds(action.window, held);
+        return shortens && permits(() => authorizePart(context, "AddUserRole", target, { roleId: role?.id }));
+      });
     case "role.unassign":
       return (await findEach(context, action.roles)).every((role) =>
         permits(() => authorizePart(context, "RemoveUserRole", target, { roleId: role?.id })),

@@ -91,8 +91,17 @@ export class Memberships {
     this.isTouched = true;
   }
 
-  #end(name: string, stamp: Stamp): void {
-    this.#mark(name).held = { stamp, value: false };
+  /** An unassignment stays with its role through a renaming. */
+  #follow({ name, role }: RoleState): void {
+    for (const { held } of [...this.#marks.values()]) {
+      if (!role || held?.value !== false || held.roleNumber !== role.number) continue;
+      const mark = this.#mark(name);
+      if (!mark.held || isNewer(held.stamp, mark.held.stamp)) mark.held = held;
+    }
+  }
+
+  #end(name: string, stamp: Stamp, roleNumber = this.#assigned.get(foldName(name))?.role.number): void {
+    this.#mark(name).held = { stamp, value: false, roleNumber };
     this.#assigned.delete(foldName(name));
     this.isTouched = true;
   }
@@ -101,6 +110,7 @@ export class Memberships {
   set(state: RoleState, held: boolean, window: Validity = FOR_GOOD): void {
     const { stamp } = this.#context;
     if (isNewer(state.deleted, stamp)) return;
+    this.#follow(state);
     const mark = this.#mark(state.name);
     if (!isNewer(mark.window?.stamp, stamp)) {
       mark.window = { stamp, value: window };
@@ -110,7 +120,7 @@ export class Memberships {
     }
     if (isNewer(this.#decidedBy(state.name), stamp)) return;
     if (held) this.#hold(state, stamp);
-    else this.#end(state.name, stamp);
+    else this.#end(state.name, stamp, state.role?.number);
   }
 
   /** These roles and no others, apart from what newer commands have said. */
@@ -119,6 +129,7 @@ export class Memberships {
     if (isNewer(this.#roleList, stamp)) return;
     const isOurs = (name: string): boolean => !isNewer(this.#decidedBy(name), stamp);
     const states = await Promise.all(refs.map((ref) => lookUpRole(this.#context, ref)));
+    for (const state of states) this.#follow(state);
     const listed = states.filter(({ name, deleted }) => isOurs(name) && !isNewer(deleted, stamp));
     const names = new Set(listed.map(({ name }) => foldName(name)));
     for (const name of this.#assigned.keys()) if (isOurs(name) && !names.has(name)) this.#assigned.delete(name);
@@ -144,7 +155,7 @@ export class Memberships {
     const roles = await findRoles(this.#context, refs);
     const renamed = refs
       .filter((ref, at) => !roles[at] && "name" in ref)
-      .map((ref) => lookUpRenamedRole(this.#context, ref));
+      .map((ref) => lookUpRenamedRole(this.#context, ref, this.#user));
     const listed = [...roles, ...(await Promise.all(renamed)).map(({ role }) => role)].map((role) => role?.number);
     for (const [name, { role }] of this.#assigned) if (!listed.includes(role.number)) await this.withdraw(name);
   }

@@ -1,13 +1,14 @@
 /** Finds the record that a command names, with its ledger. */
+
 import type { Context } from "../acting/context.ts";
-import { type CommandContext, overrides, renamedByLesser } from "../acting/deferred.ts";
+import { type CommandContext, overrides } from "../acting/deferred.ts";
+import { findRenamedRole, findRenamedUser } from "../acting/renamed.ts";
 import { newId } from "../model/ids.ts";
 import type { Role } from "../model/role.ts";
 import type { User } from "../model/user.ts";
 import { type OpenLedger, openRoleLedger, openUserLedger } from "../store/ledgers.ts";
 import { StaleError } from "../store/retry.ts";
 import { findRole } from "../store/roles.ts";
-import { findUser } from "../store/users.ts";
 
 interface Open extends OpenLedger {
   /** The command has the record's former name. */
@@ -38,17 +39,15 @@ export async function openRole({ store, policy }: Context, name: string): Promis
 
 /** For a revocation: the user whom a lesser sender has renamed, while nobody else has the name. Otherwise `open`. */
 export async function followUser(context: Context, open: OpenUser): Promise<OpenUser> {
-  const number = open.user ? undefined : await renamedByLesser(context, open.ledger);
-  const user = number === undefined ? undefined : await findUser(context.store, context.organizationId, { number });
+  const user = open.user ? undefined : await findRenamedUser(context, open.ledger);
   if (!user) return open;
   const renamed = await openUser(context, user.username);
-  if (renamed.user?.number !== number) throw new StaleError("The user is being renamed again.");
+  if (renamed.user?.number !== user.number) throw new StaleError("The user is being renamed again.");
   return { ...renamed, isRenamed: true };
 }
 
 export async function followRole(context: Context, open: OpenRole): Promise<OpenRole> {
-  const number = open.role ? undefined : await renamedByLesser(context, open.ledger);
-  const [role] = number === undefined ? [] : await context.policy.roles([number]);
+  const role = open.role ? undefined : await findRenamedRole(context, open.ledger);
   return role ? { ...(await openRole(context, role.name)), isRenamed: true } : open;
 }
 

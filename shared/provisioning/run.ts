@@ -55,8 +55,8 @@ function apply(run: Run): Promise<{ receipt: Receipt } & Pick<Step, "assigned">>
       readReceipt(store, name),
       readReceipts(store, name.organizationId, name.id),
     ]);
-    if (stored && (isFinal(stored) || stored.repairs)) return { receipt: stored };
     const base = receiptFor(run, stored);
+    if (isFinal(base) || base.repairs) return { receipt: base };
     const context = forCommand(entered, command, base);
     refuseIfDenied(context, "PostProvisioningEvent", {});
     const step = await stepFor(context, command, all);

@@ -1,11 +1,12 @@
 import type { Change } from "../acting/commit.ts";
 import type { Context } from "../acting/context.ts";
-import { renamedByLesser } from "../acting/deferred.ts";
+import { findRenamedRole } from "../acting/renamed.ts";
 import { quote } from "../errors.ts";
 import type { Repair } from "../model/command.ts";
 import type { Ledger } from "../model/ledger.ts";
 import type { Role, RoleRef } from "../model/role.ts";
 import type { Stamp } from "../model/stamp.ts";
+import type { User } from "../model/user.ts";
 import { type LedgerUpdate, readLedger } from "../store/ledgers.ts";
 import { findRole } from "../store/roles.ts";
 
@@ -60,10 +61,9 @@ export async function lookUpRole({ store, organizationId, policy }: Context, ref
 }
 
 /** For a revocation: also the role that a lesser sender has renamed, while no other has the name. */
-export async function lookUpRenamedRole(context: Context, ref: RoleRef): Promise<RoleState> {
+export async function lookUpRenamedRole(context: Context, ref: RoleRef, holder?: User): Promise<RoleState> {
   const state = await lookUpRole(context, ref);
-  const number = state.role ? undefined : await renamedByLesser(context, state.ledger);
-  const [role] = number === undefined ? [] : await context.policy.roles([number]);
+  const role = state.role ? undefined : await findRenamedRole(context, state.ledger, holder);
   return role ? { ...state, name: role.name, role, deleted: undefined } : state;
 }
 

@@ -2,6 +2,7 @@ import { parametersOf } from "../acting/authorize.ts";
 import { authorizeSave } from "../acting/authorize-by-name.ts";
 import { type CommandContext, revokedMeanwhile } from "../acting/deferred.ts";
 import { withRoleRevocation } from "../acting/release-name.ts";
+import { InvalidError } from "../errors.ts";
 import { guardRole } from "../guard/role.ts";
 import type { RoleValues } from "../model/command.ts";
 import { ROLE_FIELD_CLASSES } from "../model/field-classes.ts";
@@ -13,6 +14,7 @@ import { findRoles } from "../roles/find.ts";
 import { holdBackFromRole } from "../roles/hold-back.ts";
 import { planNewRole, planRoleUpdate } from "../roles/plan.ts";
 import { HELD_BACK } from "../users/hold-back.ts";
+import { TAKEN_ALONE } from "../users/obstruction.ts";
 import { type Claimed, overrule, withoutRepeats, wouldPass } from "./claims.ts";
 import { followRole, isVoid, type OpenRole, openRole } from "./open.ts";
 import {
@@ -100,13 +102,8 @@ async function claim(context: CommandContext, open: OpenRole, values: RoleValues
   return claimFields(ledger, stamp, { ...others, juniors: juniors || !isComplete ? values.juniors : undefined });
 }
 
-/** `isRepeat`: a sender with less authority has sent the same command. */
-export async function upsertRole(
-  context: CommandContext,
-  name: string,
-  values: RoleValues,
-  isRepeat: boolean,
-): Promise<Step> {
+/** With `instead`, only what takes access away counts, and that is the answer if nothing does. */
+async function upsert(context: CommandContext, name: string, values: RoleValues, instead?: Step): Promise<Step> {
   const named = await openRole(context, name);
   const followed = await followRole(context, named);
   const taking = followed.role ? await takingFrom(context, followed.role, values) : {};
@@ -116,7 +113,7 @@ export async function upsertRole(
 
   // Of a command that would be skipped, what takes access away may still count.
   const isOvertaken = open.isRenamed || isNewer(open.ledger.deleted, context.stamp);
-  const skipped = isRepeat ? REPEATED : isOvertaken ? deletedSince("role") : undefined;
+  const skipped = instead ?? (isOvertaken ? deletedSince("role") : undefined);
   if (skipped && (!role || (await isVoid(context, open)))) return skipped;
   const revocations = await revokedMeanwhile(context, open.ledger);
   if (!role && revocations.some(({ taken }) => !taken)) return deletedMeanwhile("role");
@@ -130,4 +127,22 @@ export async function upsertRole(
   const draft = role ? await holdBackFromRole(context, role, won, revocations) : won;
   const reason = open.isRenamed ? RENAMED : draft === won ? undefined : HELD_BACK;
   return { ...(await saveRole(context, open, ledger, draft)), reason };
+}
+
+/** `isRepeat`: a sender with less authority has sent the same command. */
+export async function upsertRole(
+  context: CommandContext,
+  name: string,
+  values: RoleValues,
+  isRepeat: boolean,
+): Promise<Step> {
+  try {
+    return await upsert(context, name, values, isRepeat ? REPEATED : undefined);
+  } catch (setback) {
+    // Any editor can fill the record.
+    if (!(setback instanceof InvalidError && setback.problems.every(({ rule }) => rule === "limit"))) throw setback;
+    const part = await upsert(context, name, values, SUPERSEDED);
+    if (!part.change) throw setback;
+    return { ...part, status: "pending", reason: TAKEN_ALONE, setback };
+  }
 }

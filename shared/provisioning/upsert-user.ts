@@ -1,8 +1,8 @@
 import { parametersOf } from "../acting/authorize.ts";
 import { authorizeSave } from "../acting/authorize-by-name.ts";
 import { isCaller } from "../acting/context.ts";
-import { type CommandContext, hasAuthority, revokedMeanwhile } from "../acting/deferred.ts";
-import { DirectoryError, InvalidError } from "../errors.ts";
+import { type CommandContext, revokedMeanwhile } from "../acting/deferred.ts";
+import { DirectoryError } from "../errors.ts";
 import { mandateOf } from "../guard/delegation.ts";
 import type { NamedRole, UserAction, UserValues } from "../model/command.ts";
 import { USER_FIELD_CLASSES } from "../model/field-classes.ts";
@@ -16,6 +16,7 @@ import { requireCoverOfUser } from "../users/change.ts";
 import { settingsIn } from "../users/denies.ts";
 import { asTarget } from "../users/find.ts";
 import { HELD_BACK, holdBackFromUser } from "../users/hold-back.ts";
+import { isObstructed, TAKEN_ALONE } from "../users/obstruction.ts";
 import { planNewUser, planUserUpdate } from "../users/plan.ts";
 import { planSuspensionAlone, SUSPENDED_ALONE } from "../users/suspend-alone.ts";
 import { type Claimed, overrule, withoutRepeats, wouldPass } from "./claims.ts";
@@ -36,7 +37,6 @@ import {
 type Upsert = UserAction & { type: "user.upsert" };
 
 const RENAMED = "The user has been renamed. Only what takes access away was applied.";
-const TAKEN_ALONE = "What takes access away was stored, but not the rest.";
 
 /** Updates the user with `draft`, or makes one out of it and all that the ledger still holds. */
 export async function saveUser(
@@ -123,17 +123,6 @@ async function upsert(context: CommandContext, open: OpenUser, action: Upsert, s
   return { ...(await saveUser(context, open, ledger, draft, roles)), reason };
 }
 
-/** Whether a user or a lesser sender may have brought the setback about: by filling the record, or removing a listed role. */
-async function isObstructed(context: CommandContext, { roles = [] }: Upsert, setback: Error): Promise<boolean> {
-  if (setback instanceof InvalidError) return setback.problems.every(({ rule }) => rule === "limit");
-  if (!(setback instanceof MissingError)) return false;
-  for (const ref of roles.filter((each) => "name" in each)) {
-    const { role, deleted } = await lookUpRole(context, ref);
-    if (!role && deleted && !(await hasAuthority(context, deleted, context.stamp))) return true;
-  }
-  return false;
-}
-
 const isSetback = (error: unknown): error is Error =>
   error instanceof MissingError || (error instanceof DirectoryError && error.code !== "unavailable");
 
@@ -143,7 +132,7 @@ async function upsertPart(context: CommandContext, open: OpenUser, action: Upser
   if (!isSetback(setback) || !user || (await isVoid(context, open))) throw setback;
   const { status = "active" } = action.values;
   const step: Step = { status: "pending", reason: SUSPENDED_ALONE, setback };
-  if (await isObstructed(context, action, setback)) {
+  if (await isObstructed(context, user, { validTo: action.values.validTo, roles: action.roles ?? [] }, setback)) {
     const part = await upsert(context, open, action, SUPERSEDED).catch((error: unknown) => {
       if (!isSetback(error)) throw error;
     });

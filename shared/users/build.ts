@@ -14,7 +14,7 @@ import {
   type User,
   type UserDraft,
 } from "../model/user.ts";
-import type { Validity } from "../model/validity.ts";
+import { exceeds, type Validity } from "../model/validity.ts";
 import { describeRef, findRoles } from "../roles/find.ts";
 import { readOrganization } from "../store/organizations.ts";
 import { findClaimant } from "../store/users.ts";
@@ -123,9 +123,9 @@ export async function buildUser(
   const { roles, password, passwordHash, passwordIsOneTime, needsSecondFactor, ...fields } = draft;
   const secured = needsSecondFactor && !base.secondFactor ? withNewFactor(base, null) : base;
   const user = withNameTimes(before, applyDraft(secured, fields), context.now);
-  // Otherwise whoever moves the start forward would block every end that is dated back.
-  const endsNow = before && draft.validFrom === undefined && user.validTo !== null && user.validTo <= context.now;
-  if (endsNow && user.validFrom !== null && endsBeforeItStarts(user)) user.validTo = user.validFrom + 1;
+  // Otherwise whoever moves the start forward would block every earlier end.
+  const endsSooner = before && draft.validFrom === undefined && exceeds(before, user);
+  if (endsSooner && user.validFrom !== null && endsBeforeItStarts(user)) user.validTo = user.validFrom + 1;
   if (endsBeforeItStarts(user)) throw invalid("validTo", "format", "must be later than validFrom");
   if (password !== undefined && passwordHash) throw invalid("passwordHash", "format", "cannot go with a password");
   if (passwordIsOneTime) await requireOneTimePasswords(context, draft);

@@ -2,9 +2,9 @@ import { isDeepStrictEqual } from "node:util";
 import type { Context } from "../acting/context.ts";
 import { applyFields } from "../model/draft.ts";
 import { pick } from "../model/ledger.ts";
-import { narrowed, narrowerWindow } from "../model/narrowing.ts";
+import { narrowed, narrowerWindow, takingAway } from "../model/narrowing.ts";
 import { concerns, type Revocation } from "../model/revocation.ts";
-import type { AssignmentDraft, User, UserDraft } from "../model/user.ts";
+import { type AssignmentDraft, setsPassword, type User, type UserDraft } from "../model/user.ts";
 import { exceeds } from "../model/validity.ts";
 import { findRoles } from "../roles/find.ts";
 
@@ -13,8 +13,16 @@ export const HELD_BACK = "Access that somebody else had taken away since this wa
 /** `values`, without what would give back something of `current` that `revocations` took. Unchanged if nothing would. */
 export function holdBack<Values extends object>(current: object, values: Values, revocations: Revocation[]): Values {
   const revoked = pick(values, (field) => revocations.some((each) => concerns(each, field)));
-  const next = { ...values, ...narrowed(current, revoked) };
-  return isDeepStrictEqual(next, values) ? values : next;
+  const held = narrowed(current, revoked);
+  if (isDeepStrictEqual({ ...values, ...held }, values)) return values;
+  return { ...pick(values, (field) => !(field in held)), ...takingAway(current, revoked) } as Values;
+}
+
+/** The password that somebody else has replaced may be this very one. */
+function holdBackPassword(draft: UserDraft, revocations: Revocation[]): UserDraft {
+  if (!setsPassword(draft) || !revocations.some((each) => concerns(each, "password"))) return draft;
+  const { password, passwordHash, passwordIsOneTime, mustChangePassword, ...rest } = draft;
+  return rest;
 }
 
 /** The same for a user's fields and roles. */
@@ -24,7 +32,7 @@ export async function holdBackFromUser(
   draft: UserDraft,
   revocations: Revocation[],
 ): Promise<UserDraft> {
-  const fields = holdBack(user, draft, revocations);
+  const fields = holdBack(user, holdBackPassword(draft, revocations), revocations);
   if (!draft.roles || revocations.length === 0) return fields;
   const found = await findRoles(
     context,

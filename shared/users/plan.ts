@@ -5,6 +5,8 @@ import { revocationBy } from "../acting/deferred.ts";
 import { requireAllowance } from "../acting/write-allowance.ts";
 import { hashPassword } from "../credentials/password.ts";
 import { invalid } from "../errors.ts";
+import { isUnrestricted } from "../guard/cover.ts";
+import { sidesOf } from "../guard/grantor.ts";
 import { LIMITS } from "../limits.ts";
 import { restamp } from "../model/draft.ts";
 import { guardedChanges, USER_FIELD_CLASSES } from "../model/field-classes.ts";
@@ -27,18 +29,22 @@ export interface UserPlan {
 
 export type Hasher = (password: string) => Promise<string>;
 
-/** Room that users cannot fill themselves, so that somebody else can always add a deny, or suspend them in a larger write. */
+/** Room that users cannot fill themselves, so that somebody else can add a deny. Half of it is for administrators alone. */
 function reserveFor(context: Context, before: User | undefined, after: User): number {
-  if (!before || isCaller(context, before)) return 0;
-  return guardedChanges(USER_FIELD_CLASSES, before, after).length > 0 ? LIMITS.reservedBytes : 0;
+  if (!before || isCaller(context, before) || guardedChanges(USER_FIELD_CLASSES, before, after).length === 0) return 0;
+  return sidesOf(context.actor).every(isUnrestricted) ? LIMITS.reservedBytes : LIMITS.reservedBytes / 2;
 }
 
-/** Notes what somebody else takes away, so that commands and imports which are on their way do not give it back. */
-async function withTaken(context: Context, before: User | undefined, after: User): Promise<User> {
-  if (!before || isCaller(context, before)) return after;
+/**
+ * Notes what is taken away, so that commands and imports which are on their way do not give it back. Of users' own
+ * writes only the roles count, whose removal by somebody else would then change nothing and leave no note.
+ */
+export async function withTaken(context: Context, before: User | undefined, after: User): Promise<User> {
+  if (!before) return after;
   const live = await context.policy.roles(before.assignments.map(({ role }) => role));
-  const taken = takenFrom(before, after).filter(
-    (what) => typeof what === "string" || live.some(({ number }) => number === what),
+  const replacesPassword = before.passwordChangedAt !== null && before.passwordChangedAt !== after.passwordChangedAt;
+  const taken = [...takenFrom(before, after), ...(replacesPassword ? ["password"] : [])].filter((what) =>
+    typeof what === "string" ? !isCaller(context, before) : live.some(({ number }) => number === what),
   );
   if (taken.length === 0) return after;
   return { ...after, revocations: withRevocation(before.revocations, revocationBy(context, taken)) };

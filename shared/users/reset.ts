@@ -1,4 +1,5 @@
 /** Giving somebody who is locked out a way back in. It changes their credentials and nothing else. */
+
 import { randomBytes } from "node:crypto";
 import * as z from "zod";
 import {
@@ -24,6 +25,7 @@ import { validate } from "../validate.ts";
 import { withNewPassword } from "./build.ts";
 import { guardedUserChange } from "./change.ts";
 import { asTarget, refAsTarget } from "./find.ts";
+import { withTaken } from "./plan.ts";
 import { SETS_FACTOR } from "./second-factor.ts";
 import { toUserRow, viewWrittenUser, type WrittenUser } from "./view.ts";
 
@@ -70,7 +72,11 @@ export async function resetPassword(
   const hash = passwordHasher();
   return act(directory, caller, async (context) => {
     const before = await findUserToReset(context, ref, "password");
-    const user = restamp(before, withNewPassword(before, context.now, true), context.now);
+    const user = restamp(
+      before,
+      await withTaken(context, before, withNewPassword(before, context.now, true)),
+      context.now,
+    );
     const step = { user, before, after: user, passwordHash: await hash(password), isReset: true } as const;
     const change = await guardedUserChange(context, step);
     const view = await viewWrittenUser(context, before, user, "if-allowed");

@@ -1,31 +1,11 @@
-import { openSource } from "../../../functions/files/read/source.ts";
-import { getImport } from "../../../shared/imports/get.ts";
-import { runImport } from "../../../shared/imports/run.ts";
-import { startImport } from "../../../shared/imports/start.ts";
+import { startedImport } from "../../support/imports.ts";
 import { allow, ok, unique, useService } from "../../support/service.ts";
 import { counts, countsOf, directoryItems, imported, jsonLines, userNamed } from "./support.ts";
 
 const app = useService();
 const FEED = { permissions: ["PostUser", "PutUser", "PostRole", "PutRole", "A", "B"] };
 
-/** Starts a job now. What it returns runs it. */
-async function started(credential, ...rows) {
-  const [directory, caller] = [app.directory(), await app.caller(credential)];
-  const storeFile = () => ({ key: "rows", version: undefined, wasDropped: false });
-  app.time = Date.now();
-  const job = await startImport(directory, caller, { id: unique("job"), dryRun: false, storeFile });
-  app.time += 10;
-  const bytes = Buffer.from(jsonLines(...rows));
-  const files = {
-    async *read() {
-      yield bytes;
-    },
-  };
-  return async () => {
-    await runImport(directory, job, await openSource(files, job), () => true);
-    return getImport(directory, caller, job.id, { offset: 0, limit: 10 });
-  };
-}
+const started = (credential, ...rows) => startedImport(app, credential, ...rows);
 
 test("a job that is under way undoes nothing that somebody else has revoked, and a later one overwrites", async () => {
   const { key, client } = await app.member(FEED);

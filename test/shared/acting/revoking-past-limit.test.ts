@@ -59,6 +59,8 @@ const REVOCATIONS = {
   "disable at RamBase": ({ user }) => rambase(client).disableUser(user.number),
   "end an assignment at RamBase": ({ user, role }) => rambase(client).endAssignment(role.number, user.number),
   "send user.deactivate": ({ user: { username } }) => run("user.deactivate", { username }),
+  "end a window by role.assign": ({ user: { username }, role }) =>
+    run("role.assign", { username, role: role.name, validTo: "2020-01-01T00:00:00Z" }),
   "send user.delete": ({ user: { username } }) => run("user.delete", { username }),
   "send role.unassign": ({ user: { username }, role }) => run("role.unassign", { username, role: role.name }),
   "send role.delete": ({ role: { name } }) => run("role.delete", { name }),

@@ -47,6 +47,16 @@ test("takes effect at once, and goes on over several attempts past the limit on 
   limit.restore();
 });
 
+test("does not pass its repairs to another command under the same id, once it has failed", async () => {
+  const [admin, id] = [await administrator(), unique("event")];
+  const { name, holders } = await remade(admin, 1);
+  const remove = await admin.queue(-3, "role.delete", { name }, { id });
+  expect((await remove({ ...timeFor(0), isLast: true })).status).toBe("failed");
+  const [{ username }] = holders;
+  expect(await admin.statusOf(0, "user.deactivate", { username }, { id })).toBe("applied");
+  expect((await userNamed(username)).status).toBe("inactive");
+});
+
 test("loses no holder who is written before their turn, and leaves no item behind", async () => {
   const { number, holders, access, remove } = await remade(await administrator(), 2);
   await remove(timeFor(1));

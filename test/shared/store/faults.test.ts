@@ -133,7 +133,7 @@ describe("a read", () => {
     const query = { limit: 100, order: "name" };
     const page = await listUsers(directory, caller, query);
     expect(page.items.length).toBeGreaterThan(4);
-    expect(page).toEqual(await listUsers(app.directory(), caller, query));
+    expect(JSON.stringify(page)).toBe(JSON.stringify(await listUsers(app.directory(), caller, query)));
   });
 
   test("refuses an item of a later format", () => {
