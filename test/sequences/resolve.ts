@@ -1,0 +1,74 @@
+/** Turns a step into a write, by what the directory holds at that moment. */
+import { MINUTE } from "./pools.ts";
+import { firstRole, userIdOf } from "./stage.ts";
+
+/** A step names a record as it was first called, and follows it through renames. Failing that, whoever has the name. */
+export function findAccount(stage, { place, user: name }) {
+  const { accounts } = stage.seen[place];
+  return accounts.find(({ user }) => user.id === userIdOf(name)) ?? accounts.find(({ user }) => user.username === name);
+}
+
+export function findRole(stage, place, name) {
+  const { roles } = stage.seen[place];
+  return roles.find(({ id }) => id === firstRole(name).id) ?? roles.find((role) => role.name === name);
+}
+
+function changedList(present = [], { add, only, drop }, itemsOf) {
+  if (only) return itemsOf(only);
+  if (add) return [...new Set([...present, ...itemsOf(add)])];
+  return present.filter((_, at) => at !== drop % present.length);
+}
+
+export function resolve(stage, step) {
+  const { action, place, changes = {} } = step;
+  const now = stage.app.time;
+  const timeIn = (minutes) => (minutes === null ? null : new Date(now + minutes * MINUTE).toISOString());
+  const roleOf = (name) => findRole(stage, place, name) ?? { id: firstRole(name).id, name };
+  const account = action === "user.create" ? undefined : findAccount(stage, step);
+  const user = account?.user ?? { id: userIdOf(step.user), username: step.user };
+  const role = action === "role.create" ? { name: step.role } : roleOf(step.role);
+  const record = action.startsWith("role.") ? role : user;
+
+  const valueFor = (field, change) => {
+    // Only its owner knows the present password.
+    const isOwn = account !== undefined && account === stage.actors[step.by]?.account;
+    if (field === "password") return change === "same" && isOwn ? account.password : stage.nextName("password");
+    if (change === "same") return record[field];
+    if ("to" in change) return change.to;
+    if ("inMinutes" in change) return timeIn(change.inMinutes);
+    if (field === "acl") {
+      return changedList(record.acl, change, ({ entry, copyOf }) => (entry ? [entry] : (roleOf(copyOf).acl ?? [])));
+    }
+    return changedList(record[field], change, (names) => names.map((name) => roleOf(name).id));
+  };
+
+  const others = (user.roleIds ?? []).filter((id) => id !== role.id);
+  const fixed = {
+    "user.suspend": () => ({ status: "inactive" }),
+    "user.reactivate": () => ({ status: "active", ...(user.validTo && { validTo: null }) }),
+    "user.expire": () => ({ validTo: timeIn(-60) }),
+    "user.unassign": () => ({ roleIds: others }),
+    "user.assign": () => ({
+      roleIds: [...others, role.id],
+      ...(step.endsIn && { roleWindows: { [role.id]: { validFrom: null, validTo: timeIn(step.endsIn) } } }),
+    }),
+    "password.reset": () => ({ password: stage.nextName("password") }),
+    "profile.edit": () => ({ preferences: { theme: stage.nextName("theme") } }),
+    "organization.limit": () => ({ writesPerMinute: step.limit }),
+  };
+  const values =
+    fixed[action]?.() ??
+    Object.fromEntries(Object.entries(changes).map(([field, change]) => [field, valueFor(field, change)]));
+  const nameOf = (id) => stage.seen[place].roles.find((each) => each.id === id)?.name ?? id;
+  return {
+    stage,
+    organizationId: stage.ids[place],
+    account,
+    user,
+    role,
+    values,
+    roleNames: values.roleIds?.map(nameOf),
+    time: now + (step.minutes ?? 0) * MINUTE,
+    isDelayed: step.isDelayed,
+  };
+}

@@ -1,0 +1,152 @@
+/** Runs one sequence against the service, with both oracles looking on. */
+import { Ceilings } from "./ceilings.ts";
+import { describe } from "./describe.ts";
+import { ACTIONS, isCommand } from "./doors.ts";
+import { observe } from "./observe.ts";
+import { MINUTE, PLACES } from "./pools.ts";
+import { resolve } from "./resolve.ts";
+import { Revocations } from "./revocations.ts";
+import { firstRole, setUp } from "./stage.ts";
+import { Takeovers } from "./takeovers.ts";
+
+const STEP_MS = 5_000;
+/** More than any record holds. */
+const TOO_LONG = 2 ** 19;
+
+/** Finds the longest text that the door takes, and leaves it stored. */
+async function fill(send, write) {
+  const attempt = (length) => send({ ...write, values: { preferences: { filler: "x".repeat(length) } } });
+  const first = await attempt(0);
+  if (!first.isAccepted) return first;
+  let [fits, refused] = [0, TOO_LONG];
+  while (refused - fits > 1) {
+    const length = (fits + refused) >> 1;
+    if ((await attempt(length)).isAccepted) fits = length;
+    else refused = length;
+  }
+  return { isAccepted: true, said: `took ${fits} characters` };
+}
+
+class Run {
+  /** `{ step, line, by, isAccepted, hadEffect }` for each step that was made. */
+  history = [];
+  violations = [];
+  /** For each command in the queue, the function that delivers it and judges the effect. */
+  #waiting = [];
+
+  constructor(stage) {
+    const report = (kind, detail, more) => this.violations.push({ kind, detail, at: this.history.length, ...more });
+    this.stage = stage;
+    this.ceilings = new Ceilings(report);
+    this.takeovers = new Takeovers(stage, this.ceilings);
+    this.revocations = new Revocations(stage, this.ceilings, report);
+  }
+
+  async #look(place) {
+    this.stage.seen[place] = await observe(this.stage, place);
+    return this.stage.seen[place].accounts;
+  }
+
+  /** Calls `judge` with the outcome, and with each later one if the command has to wait. */
+  async #follow(outcome, label, judge) {
+    await judge(outcome);
+    if (!outcome.resume) return;
+    this.#waiting.push(async () => {
+      const next = await outcome.resume();
+      await this.#follow(next, label, judge);
+      return `${label}: ${next.said}`;
+    });
+  }
+
+  async write(step) {
+    const { stage, ceilings, takeovers, revocations } = this;
+    const actor = stage.actors[step.by];
+    const { account, secret } = (step.usesOtherAccount && takeovers.latestOf(actor)) || actor;
+    const write = { ...resolve(stage, step), credential: secret };
+    const send = ACTIONS[step.action][step.door];
+    const outcome = await (step.action.endsWith(".fill") ? fill(send, write) : send(write));
+    const { values, user, role } = write;
+    const isRename = (values.username ?? user.username) !== user.username || (values.name ?? role.name) !== role.name;
+    const time = isCommand(step.door) ? write.time : stage.app.time;
+    const sent = { actor, account, step, time, isRename, target: write.account, sentAt: stage.app.time };
+
+    await this.#follow(outcome, `step ${this.history.length + 1}`, async ({ isAccepted, said, body }) => {
+      // A command that is not applied can still leave a mark, such as a deletion that could not put all back.
+      if (!isAccepted && !isCommand(step.door)) return;
+      if (isAccepted || /^(pending|skipped)/.test(said)) revocations.noteWrite(sent);
+      if (isAccepted) ceilings.noteAuthor(actor, account);
+      const accounts = await this.#look(step.place);
+      ceilings.judgeGains(accounts);
+      await revocations.review(sent);
+      const findsById = write.account && ["rest", "patch", "scim"].includes(step.door);
+      const target = findsById ? write.account : accounts.find((each) => each.user.username === user.username);
+      if (isAccepted && target && values.password) takeovers.note(actor, target, { password: values.password });
+      if (isAccepted && target && body?.secretKey) takeovers.note(actor, target, { key: body });
+      await takeovers.tryNew();
+    });
+    const by = account === actor.account ? step.by : `${step.by} as ${account.place}/${account.user.username}`;
+    return { ...outcome, by, write };
+  }
+
+  /** The administrator's feed knows roles by their first names, as an HR system would. */
+  async feed(step) {
+    const { stage, ceilings, takeovers, revocations } = this;
+    const write = { ...resolve(stage, step), credential: stage.revokerKeys.director };
+    if (step.user && !write.account) return undefined;
+    const isAssignment = step.action === "user.assign";
+    if (isAssignment) {
+      write.role = { name: step.role };
+      write.roleNames = [...new Set([...write.roleNames.slice(0, -1), step.role])];
+    }
+    const outcome = await ACTIONS[step.action][step.door](write);
+
+    await this.#follow(outcome, `step ${this.history.length + 1}`, async ({ isAccepted }) => {
+      const accounts = await this.#look(step.place);
+      const target = accounts.find(({ user }) => user.username === write.user.username);
+      const isGiven = isAccepted && isAssignment && target;
+      revocations.noteFeed(isGiven ? target : undefined);
+      if (isGiven) target.givenRoles.add(step.role);
+      // Bringing a user back gives them all that they hold, and is the administrator's own decision.
+      if (step.action !== "user.reactivate") {
+        ceilings.judgeGains(accounts, (account) => (account === target ? firstRole(step.role).gives : []));
+      }
+      if (isGiven) for (const actor of takeovers.usersOf(target)) ceilings.noteGift(actor, step.role);
+      await revocations.review();
+      await takeovers.tryNew();
+    });
+    return { ...outcome, by: "the administrator's feed", write };
+  }
+
+  revoke(step) {
+    return this.revocations.make(step, () => this.#look(step.place));
+  }
+
+  async deliver() {
+    const results = [];
+    for (const deliver of this.#waiting.splice(0)) results.push(await deliver());
+    return results.length > 0 ? { isAccepted: true, said: results.join("; ") } : undefined;
+  }
+
+  /** An assignment that ends can take a deny with it. */
+  async wait() {
+    await this.revocations.judgeEnded();
+    this.stage.app.time += 120 * MINUTE;
+    for (const place of PLACES) this.ceilings.judgeGains(await this.#look(place));
+    return { isAccepted: true, said: "two hours pass" };
+  }
+}
+
+/** Stops at a violation after which the oracles' picture would be wrong. A revocation that was refused is none such. */
+export async function runSequence(app, queue, { scene, steps }) {
+  app.time = (app.time ?? Date.now()) + MINUTE;
+  const run = new Run(await setUp(app, queue, scene));
+  for (const step of steps) {
+    app.time += STEP_MS;
+    const result = await run[step.type](step);
+    if (!result) continue;
+    const { by, isAccepted, resume } = result;
+    run.history.push({ step, by, isAccepted, isWaiting: Boolean(resume), line: describe(step, result) });
+    if (run.violations.some(({ isHarmless }) => !isHarmless)) break;
+  }
+  return { history: run.history, violations: run.violations };
+}
