@@ -39,8 +39,9 @@ function sceneOf({ pick, some, chance }, seed) {
     name,
     home: PRINCIPALS[name].home ?? (chance(80) ? "upper" : "lower"),
   }));
-  const staff = some(Object.keys(STAFF), 3);
   const own = cast.map(({ name }) => PRINCIPALS[name]);
+  const clients = Object.keys(STAFF).filter((name) => STAFF[name].roles.some((role) => own[0].cares.includes(role)));
+  const staff = [...new Set([...some(clients, Math.min(clients.length, 1)), ...some(Object.keys(STAFF), 2)])];
   const held = [...own, ...staff.map((name) => STAFF[name])].flatMap(({ roles, cares = [] }) => [...roles, ...cares]);
   return {
     cast,
@@ -57,7 +58,7 @@ function changeOf({ pick, chance, some }, { users, roles }, field) {
   const options = {
     status: () => ({ to: pick(["active", "inactive"]) }),
     password: () => "new",
-    username: () => ({ to: pick([...users, SPARE_USER]) }),
+    username: () => ({ to: chance(50) ? SPARE_USER : pick(users) }),
     email: () => ({ to: `${pick(users)}@example.com` }),
     externalId: () => ({ to: pick(users) }),
     defaultPolicy: () => ({ to: pick(["allow", "deny"]) }),
@@ -65,7 +66,7 @@ function changeOf({ pick, chance, some }, { users, roles }, field) {
     requiredLevel: () => ({ to: pick([100, 200, 400]) }),
     allowedIps: () => ({ to: pick([null, ["203.0.113.0/24"]]) }),
     validTo: () => ({ inMinutes: pick(ENDS) }),
-    name: () => ({ to: chance(40) ? SPARE_ROLE : pick(roles) }),
+    name: () => ({ to: chance(50) ? SPARE_ROLE : pick(roles) }),
     roleIds: () => list(some(roles, 1)),
     juniorIds: () => list(some(roles, 1)),
     acl: () => list(chance(65) ? { copyOf: pick(roles) } : { entry: pick(ENTRIES) }),
@@ -80,10 +81,10 @@ function doorFor({ pick }, action) {
   return pick([...doors, ...(favourite ? times(2, favourite) : [])]);
 }
 
-function writeOf(dice, scene) {
+function writeOf(dice, scene, isNearEnd) {
   const { pick, chance, some } = dice;
   const { name, home } = pick(scene.cast);
-  const { writes, staysWithItself } = PRINCIPALS[name];
+  const { writes, cares, staysWithItself } = PRINCIPALS[name];
   const action = chance(88) ? pick(ACTIONS_ON[pick(writes)]) : pick(ANY_ACTION);
   const door = doorFor(dice, action);
   const [kind, verb] = action.split(".");
@@ -95,13 +96,15 @@ function writeOf(dice, scene) {
     action,
     door,
     place: kind === "profile" || chance(88) ? usual : pick(PLACES),
-    user: isOnItself ? name : pick(scene.users),
-    role: pick(scene.roles),
+    user: isOnItself ? name : pick(chance(60) ? scene.staff : scene.users),
+    role: pick(cares.length > 0 && chance(50) ? cares : scene.roles),
     usesOtherAccount: chance(20),
+    isReckless: isNearEnd && chance(50),
   };
   if (verb === "create" && kind !== "key" && chance(75)) Object.assign(step, { user: SPARE_USER, role: SPARE_ROLE });
   if (isCommand(door)) Object.assign(step, { minutes: pick(STAMPS), isDelayed: verb !== "fill" && chance(20) });
   if (verb === "assign") step.endsIn = chance(70) ? null : pick(ENDS);
+  if (verb === "unassign" && chance(80)) step.heldRole = dice.below(6);
   if (verb === "limit") step.limit = pick([1, 1, 6000]);
   if (["user", "role"].includes(kind) && ["create", "edit"].includes(verb)) {
     // A client that reads a record and writes it back sends many fields, with few changes or none.
@@ -129,9 +132,9 @@ function revocationOf(dice, scene, action, target, role = dice.pick(scene.roles)
   return { type: "revoke", by, action, door: doorFor(dice, action), ...target, role, isLate: dice.chance(30) };
 }
 
-function stepOf(dice, scene) {
+function stepOf(dice, scene, isNearEnd) {
   const roll = dice.below(100);
-  if (roll < 84) return writeOf(dice, scene);
+  if (roll < 84) return writeOf(dice, scene, isNearEnd);
   if (roll < 89) return feedOf(dice, scene);
   if (roll < 90) return { type: "feed", action: "role.create", door: "upsert", place: scene.place, role: SPARE_ROLE };
   if (roll < 92) return { type: "feed", action: "user.reactivate", door: "rest", ...placed(dice, scene) };
@@ -164,7 +167,10 @@ function endingOf(dice, scene) {
 export function generate(seed, length) {
   const dice = diceOf(seed);
   const scene = sceneOf(dice, seed);
-  const steps = [...Array.from({ length }, () => stepOf(dice, scene)), ...endingOf(dice, scene)];
+  const steps = [
+    ...Array.from({ length }, (_, at) => stepOf(dice, scene, at > length * 0.8)),
+    ...endingOf(dice, scene),
+  ];
   // Taking a role that only denies revokes nothing.
   return { scene, steps: steps.filter(({ type, action, role }) => !(type === "revoke" && liftsDeny(action, role))) };
 }

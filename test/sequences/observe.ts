@@ -29,9 +29,12 @@ function accountOf(stage, place, user) {
  * Brings the accounts of one organization up to date. `access` maps each allowed probe to the name of the assigned role
  * that allows it, if one does, and `gained` lists the probes that are new.
  */
-export async function observe(stage, place) {
+export async function observe(stage, place, action = "role.edit") {
   const admin = stage.app.admin.in(stage.ids[place]);
-  const [users, roles] = (await Promise.all([admin.get("/users"), admin.get("/roles")])).map(ok);
+  const [users, roles] = await Promise.all([
+    admin.get("/users").then(ok),
+    action.startsWith("role.") ? admin.get("/roles").then(ok) : stage.seen[place].roles,
+  ]);
   for (const account of stage.seen[place]?.accounts ?? []) account.exists = false;
   const accounts = users.filter(({ username }) => !REVOKERS[username]).map((user) => accountOf(stage, place, user));
   for (const account of stage.seen[place]?.accounts ?? []) {

@@ -3,7 +3,8 @@
  *
  * - `acl` is a role of the principal's name, which `gives` those probes. It holds `roles` too.
  * - `handsOut`: what one write of its own can give to an account. `takesOver`: what else it may reach by a reset.
- * - `writes`: the kinds of record that it mostly tries. That steers the generator, and means nothing to the oracle.
+ * - `writes`, `cares`: the kinds of write and the roles that it mostly tries. They steer the generator, not the oracle.
+ * - `staysWithItself`: it can change no account but its own.
  * - `rivalsFeeds`: it may shut out users whom a feed may, so a feed's command can yield to a newer one of its own.
  * - `mayCopy`: it is trusted to add to its own access, so a copy may outlast a role.
  */
@@ -22,6 +23,7 @@ const RECIPES = {
     acl: [allow(READ), allow("rolegate:ResetCredentials", STAFF_ROLES)],
     takesOver: ["sell", "file"],
     writes: ["credentials"],
+    cares: ["clerk"],
   },
   "editing-desk": {
     acl: [allow([...READ, "PutUser", "PostApiKey"])],
@@ -39,6 +41,7 @@ const RECIPES = {
     gives: DELETE,
     handsOut: ["sell", "file", ...DELETE],
     writes: ["users", "assignments"],
+    cares: ["cashier", "clerk"],
     rivalsFeeds: true,
   },
   "finance-feed": {

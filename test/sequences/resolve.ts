@@ -13,6 +13,13 @@ export function findRole(stage, place, name) {
   return roles.find(({ id }) => id === firstRole(name).id) ?? roles.find((role) => role.name === name);
 }
 
+/** With `heldRole`, the step means one of the roles that its user holds, if there are any. */
+function heldRoleIn(stage, step) {
+  const held = step.heldRole === undefined ? [] : (findAccount(stage, step)?.user.roleIds ?? []);
+  const id = held[step.heldRole % held.length];
+  return stage.seen[step.place].roles.find((role) => role.id === id);
+}
+
 function changedList(present = [], { add, only, drop }, itemsOf) {
   if (only) return itemsOf(only);
   if (add) return [...new Set([...present, ...itemsOf(add)])];
@@ -26,7 +33,7 @@ export function resolve(stage, step) {
   const roleOf = (name) => findRole(stage, place, name) ?? { id: firstRole(name).id, name };
   const account = action === "user.create" ? undefined : findAccount(stage, step);
   const user = account?.user ?? { id: userIdOf(step.user), username: step.user };
-  const role = action === "role.create" ? { name: step.role } : roleOf(step.role);
+  const role = action === "role.create" ? { name: step.role } : (heldRoleIn(stage, step) ?? roleOf(step.role));
   const record = action.startsWith("role.") ? role : user;
 
   const valueFor = (field, change) => {
@@ -71,4 +78,19 @@ export function resolve(stage, step) {
     time: now + (step.minutes ?? 0) * MINUTE,
     isDelayed: step.isDelayed,
   };
+}
+
+/** Whether a principal would take from itself what it writes with, after which its other steps would all be refused. */
+export function disarms({ name, account: own, acl, roles }, { action, place }, { account, role, values }) {
+  const tool = firstRole(acl.length > 0 ? name : roles[0]).id;
+  if (action === "organization.limit") return place === own.place && values.writesPerMinute === 1;
+  if (action.startsWith("role.")) {
+    const isEmptied =
+      action === "role.delete" ||
+      values.acl?.some(({ permissions }) => `${permissions}` === `${acl[0]?.permissions}`) === false;
+    return place === own.place && role.id === tool && isEmptied;
+  }
+  const { status, validTo, allowedIps, roleIds } = values;
+  const isShutOut = action === "user.delete" || status === "inactive" || validTo || allowedIps;
+  return account === own && Boolean(isShutOut || roleIds?.includes(tool) === false);
 }

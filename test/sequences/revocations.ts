@@ -8,6 +8,17 @@ import { firstRole } from "./stage.ts";
 
 const isAboutRole = (action) => action === "user.unassign" || action === "role.delete";
 
+/** The start of a refusal's cause is part of the kind, so that one cause does not hide another. */
+function verdictOn({ isAccepted, said }) {
+  if (isAccepted) return "left access";
+  if (said.startsWith("skipped")) return "was skipped";
+  return `failed: ${said
+    .replace(/^(\d+|failed|pending) /, "")
+    .split(/[":;]/)[0]
+    .slice(0, 40)
+    .trim()}`;
+}
+
 function hasDeny(roles, role) {
   const juniors = roles.filter(({ id }) => role.juniorIds.includes(id));
   return role.acl.some(({ effect }) => effect === "deny") || juniors.some((junior) => hasDeny(roles, junior));
@@ -69,8 +80,8 @@ export class Revocations {
     const left = await this.#leftBy(revocation, true);
     const result = { ...outcome, by, write };
     if (left) {
-      const verdict = outcome.isAccepted ? "left access" : /^skipped/.test(outcome.said) ? "was skipped" : "failed";
-      this.#report(`${this.#whose(by)} ${step.action} ${verdict}`, left, { isHarmless: verdict === "failed" });
+      const verdict = verdictOn(outcome);
+      this.#report(`${this.#whose(by)} ${step.action} ${verdict}`, left, { isHarmless: verdict.startsWith("failed") });
       return result;
     }
     this.#standing.push(revocation);

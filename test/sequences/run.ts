@@ -4,7 +4,7 @@ import { describe } from "./describe.ts";
 import { ACTIONS, isCommand } from "./doors.ts";
 import { observe } from "./observe.ts";
 import { MINUTE, PLACES } from "./pools.ts";
-import { resolve } from "./resolve.ts";
+import { disarms, resolve } from "./resolve.ts";
 import { Revocations } from "./revocations.ts";
 import { firstRole, setUp } from "./stage.ts";
 import { Takeovers } from "./takeovers.ts";
@@ -42,8 +42,8 @@ class Run {
     this.revocations = new Revocations(stage, this.ceilings, report);
   }
 
-  async #look(place) {
-    this.stage.seen[place] = await observe(this.stage, place);
+  async #look({ place, action }) {
+    this.stage.seen[place] = await observe(this.stage, place, action);
     return this.stage.seen[place].accounts;
   }
 
@@ -63,6 +63,7 @@ class Run {
     const actor = stage.actors[step.by];
     const { account, secret } = (step.usesOtherAccount && takeovers.latestOf(actor)) || actor;
     const write = { ...resolve(stage, step), credential: secret };
+    if (!step.isReckless && disarms(actor, step, write)) return undefined;
     const send = ACTIONS[step.action][step.door];
     const outcome = await (step.action.endsWith(".fill") ? fill(send, write) : send(write));
     const { values, user, role } = write;
@@ -71,11 +72,11 @@ class Run {
     const sent = { actor, account, step, time, isRename, target: write.account, sentAt: stage.app.time };
 
     await this.#follow(outcome, `step ${this.history.length + 1}`, async ({ isAccepted, said, body }) => {
-      // A command that is not applied can still leave a mark, such as a deletion that could not put all back.
-      if (!isAccepted && !isCommand(step.door)) return;
       if (isAccepted || /^(pending|skipped)/.test(said)) revocations.noteWrite(sent);
+      // A deletion by command can fail halfway, when it cannot put back what newer commands had set.
+      if (!isAccepted && !(isCommand(step.door) && step.action.endsWith(".delete"))) return;
       if (isAccepted) ceilings.noteAuthor(actor, account);
-      const accounts = await this.#look(step.place);
+      const accounts = await this.#look(step);
       ceilings.judgeGains(accounts);
       await revocations.review(sent);
       const findsById = write.account && ["rest", "patch", "scim"].includes(step.door);
@@ -101,9 +102,10 @@ class Run {
     const outcome = await ACTIONS[step.action][step.door](write);
 
     await this.#follow(outcome, `step ${this.history.length + 1}`, async ({ isAccepted }) => {
-      const accounts = await this.#look(step.place);
+      if (!isAccepted) return;
+      const accounts = await this.#look(step);
       const target = accounts.find(({ user }) => user.username === write.user.username);
-      const isGiven = isAccepted && isAssignment && target;
+      const isGiven = isAssignment && target;
       revocations.noteFeed(isGiven ? target : undefined);
       if (isGiven) target.givenRoles.add(step.role);
       // Bringing a user back gives them all that they hold, and is the administrator's own decision.
@@ -118,7 +120,7 @@ class Run {
   }
 
   revoke(step) {
-    return this.revocations.make(step, () => this.#look(step.place));
+    return this.revocations.make(step, () => this.#look(step));
   }
 
   async deliver() {
@@ -131,7 +133,7 @@ class Run {
   async wait() {
     await this.revocations.judgeEnded();
     this.stage.app.time += 120 * MINUTE;
-    for (const place of PLACES) this.ceilings.judgeGains(await this.#look(place));
+    for (const place of PLACES) this.ceilings.judgeGains(await this.#look({ place }));
     return { isAccepted: true, said: "two hours pass" };
   }
 }

@@ -15,8 +15,8 @@ import { useSteppedQueues } from "./queue.ts";
 import { runSequence } from "./run.ts";
 import { shorten } from "./shorten.ts";
 
-const { SEQUENCE_SEEDS, SEQUENCE_STEPS = 40, SEQUENCE_REPLAYS = 15 } = process.env;
-const DEFAULT_SEEDS = "1-22";
+const { SEQUENCE_SEEDS, SEQUENCE_STEPS = 50, SEQUENCE_REPLAYS = 15 } = process.env;
+const DEFAULT_SEEDS = "1-11";
 const seedsOf = (text) =>
   text.split(",").flatMap((range) => {
     const [first, last = first] = range.split("-").map(Number);

@@ -76,7 +76,8 @@ export async function setUp(app, queue, scene) {
     /** Padded, since commands of one moment are ordered by their ids. */
     nextName: (prefix) => `${prefix}-${String(++serial).padStart(5, "0")}`,
   };
-  for (const place of PLACES) await furnish(stage, place, scene);
+
+  await Promise.all(PLACES.map((place) => furnish(stage, place, scene)));
   for (const [username, { acl }] of Object.entries(REVOKERS)) {
     if (acl) stage.revokerKeys[username] = (await app.member({ username, acl }, upper.id)).key.secretKey;
   }
