@@ -47,13 +47,20 @@ function sceneOf({ pick, some, chance }, seed) {
     cast,
     staff,
     place: cast[0].home === "lower" || chance(25) ? "lower" : "upper",
+    // Each sequence dwells on a few fields, so that writes of one field follow each other.
+    fields: [
+      ...some(["acl", "acl", "status", "roleIds", "username", "password"], 2),
+      pick(["name", "name", "juniorIds"]),
+    ],
     users: [...staff, ...cast.map(({ name }) => name), SPARE_USER],
     roles: [...held, ...own.filter(({ acl }) => acl.length > 0).map(({ name }) => name), SPARE_ROLE],
   };
 }
 
-function changeOf({ pick, chance, some }, { users, roles }, field) {
-  if (chance(25)) return "same";
+function changeOf({ pick, chance, some }, { users, roles }, field, principal) {
+  // The entries that a principal knows best are those of its own roles.
+  const known = [...principal.roles, ...(principal.acl.length > 0 ? [principal.name] : [])];
+  if (chance(20)) return "same";
   const list = (adding) => pick([{ add: adding }, { add: adding }, { only: adding }, { drop: pick([0, 1, 2]) }]);
   const options = {
     status: () => ({ to: pick(["active", "inactive"]) }),
@@ -69,7 +76,7 @@ function changeOf({ pick, chance, some }, { users, roles }, field) {
     name: () => ({ to: chance(50) ? SPARE_ROLE : pick(roles) }),
     roleIds: () => list(some(roles, 1)),
     juniorIds: () => list(some(roles, 1)),
-    acl: () => list(chance(65) ? { copyOf: pick(roles) } : { entry: pick(ENTRIES) }),
+    acl: () => list(chance(70) ? { copyOf: pick(chance(65) ? known : roles) } : { entry: pick(ENTRIES) }),
   };
   return options[field]();
 }
@@ -85,7 +92,9 @@ function writeOf(dice, scene, isNearEnd) {
   const { pick, chance, some } = dice;
   const { name, home } = pick(scene.cast);
   const { writes, cares, staysWithItself } = PRINCIPALS[name];
-  const action = chance(88) ? pick(ACTIONS_ON[pick(writes)]) : pick(ANY_ACTION);
+  const wish = chance(90) ? pick(ACTIONS_ON[pick(writes)]) : pick(ANY_ACTION);
+  // A full record slows every later step down.
+  const action = wish.endsWith(".fill") && !isNearEnd ? wish.replace("fill", "edit") : wish;
   const door = doorFor(dice, action);
   const [kind, verb] = action.split(".");
   const isOnItself = kind === "profile" || chance(staysWithItself ? 85 : 20);
@@ -110,7 +119,9 @@ function writeOf(dice, scene, isNearEnd) {
     // A client that reads a record and writes it back sends many fields, with few changes or none.
     const fields = fieldsAt(door, kind);
     const echoed = chance(25) ? some(fields, 6).map((field) => [field, "same"]) : [];
-    const changed = some(fields, pick([1, 1, 2])).map((field) => [field, changeOf(dice, scene, field)]);
+    const favourites = scene.fields.filter((field) => fields.includes(field));
+    const chosen = favourites.length > 0 && chance(65) ? [pick(favourites)] : some(fields, pick([1, 2]));
+    const changed = chosen.map((field) => [field, changeOf(dice, scene, field, PRINCIPALS[name])]);
     const password = verb === "create" && kind === "user" && chance(50) ? [["password", "new"]] : [];
     step.changes = Object.fromEntries([...echoed, ...changed, ...password]);
   }
@@ -127,9 +138,11 @@ function feedOf(dice, scene, role = dice.pick(FED_ROLES)) {
 }
 
 function revocationOf(dice, scene, action, target, role = dice.pick(scene.roles)) {
-  const by = dice.pick(Object.keys(REVOKERS).filter((name) => REVOKERS[name].actions.includes(action)));
+  const door = doorFor(dice, action);
+  const isAble = ([, { actions, lacks }]) => actions.includes(action) && lacks !== `${action} by ${door}`;
+  const [by] = dice.pick(Object.entries(REVOKERS).filter(isAble));
   // An HR system reports what has happened, sometimes after other writes.
-  return { type: "revoke", by, action, door: doorFor(dice, action), ...target, role, isLate: dice.chance(30) };
+  return { type: "revoke", by, action, door, ...target, role, isLate: dice.chance(30) };
 }
 
 function stepOf(dice, scene, isNearEnd) {

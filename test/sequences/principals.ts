@@ -117,7 +117,13 @@ const ALL_REVOCATIONS = [...SHUT_OUT, "user.unassign", "role.delete", "key.delet
 export const REVOKERS = {
   operator: { actions: ALL_REVOCATIONS },
   director: { acl: [allow("*")], actions: ALL_REVOCATIONS },
-  "leavers-feed": { acl: RECIPES["hr-feed"].acl, actions: [...SHUT_OUT, "user.unassign"], isFeed: true },
+  "leavers-feed": {
+    acl: RECIPES["hr-feed"].acl,
+    actions: [...SHUT_OUT, "user.unassign"],
+    // A SCIM group is changed with GetRole, which is not in the recipe.
+    lacks: "user.unassign by scim",
+    isFeed: true,
+  },
   "leavers-provider": {
     acl: RECIPES["scim-provider"].acl,
     actions: [...SHUT_OUT, "user.unassign", "role.delete"],

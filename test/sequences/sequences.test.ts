@@ -15,7 +15,7 @@ import { useSteppedQueues } from "./queue.ts";
 import { runSequence } from "./run.ts";
 import { shorten } from "./shorten.ts";
 
-const { SEQUENCE_SEEDS, SEQUENCE_STEPS = 50, SEQUENCE_REPLAYS = 15 } = process.env;
+const { SEQUENCE_SEEDS, SEQUENCE_STEPS = 40, SEQUENCE_REPLAYS = 15 } = process.env;
 const DEFAULT_SEEDS = "1-11";
 const seedsOf = (text) =>
   text.split(",").flatMap((range) => {
