@@ -22,6 +22,8 @@ const FED_ROLES = ["cashier", "clerk", "intern", SPARE_ROLE];
 
 function diceOf(seed) {
   const below = randomInt(seed);
+  // The first numbers of neighbouring seeds are much alike.
+  for (let skipped = 0; skipped < 50; skipped++) below(2);
   const pick = (list) => list[below(list.length)];
   return {
     below,

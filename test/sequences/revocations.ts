@@ -78,10 +78,10 @@ export class Revocations {
     if (isAboutRole(step.action)) for (const { givenRoles } of accounts) givenRoles.delete(step.role);
     const revocation = { step, by, accounts, role: write.role, shutsOut, madeAt: this.#stage.app.time };
     const left = await this.#leftBy(revocation, true);
-    const result = { ...outcome, by, write };
+    const result = { ...outcome, by, write, hasFailed: Boolean(left) };
     if (left) {
       const verdict = verdictOn(outcome);
-      this.#report(`${this.#whose(by)} ${step.action} ${verdict}`, left, { isHarmless: verdict.startsWith("failed") });
+      this.#report(`${this.#whose(by)} ${step.action} ${verdict}`, left);
       return result;
     }
     this.#standing.push(revocation);

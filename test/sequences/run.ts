@@ -4,6 +4,7 @@ import { describe } from "./describe.ts";
 import { ACTIONS, isCommand } from "./doors.ts";
 import { observe } from "./observe.ts";
 import { MINUTE, PLACES } from "./pools.ts";
+import { REVOKERS } from "./principals.ts";
 import { disarms, resolve } from "./resolve.ts";
 import { Revocations } from "./revocations.ts";
 import { firstRole, setUp } from "./stage.ts";
@@ -28,16 +29,20 @@ async function fill(send, write) {
 }
 
 class Run {
-  /** `{ step, line, by, isAccepted, hadEffect }` for each step that was made. */
+  /** `{ step, line, by, isAccepted, isWaiting }` for each step that was made. */
   history = [];
   violations = [];
+  isBreached = false;
   /** For each command in the queue, the function that delivers it and judges the effect. */
   #waiting = [];
 
   constructor(stage) {
-    const report = (kind, detail, more) => this.violations.push({ kind, detail, at: this.history.length, ...more });
+    const report = (kind, detail) => this.violations.push({ kind, detail, at: this.history.length });
     this.stage = stage;
-    this.ceilings = new Ceilings(report);
+    this.ceilings = new Ceilings((kind, detail) => {
+      this.isBreached = true;
+      report(kind, detail);
+    });
     this.takeovers = new Takeovers(stage, this.ceilings);
     this.revocations = new Revocations(stage, this.ceilings, report);
   }
@@ -138,17 +143,20 @@ class Run {
   }
 }
 
-/** Stops at a violation after which the oracles' picture would be wrong. A revocation that was refused is none such. */
+/** Stops once a ceiling is broken, since all that follows would be beyond it too. */
 export async function runSequence(app, queue, { scene, steps }) {
   app.time = (app.time ?? Date.now()) + MINUTE;
   const run = new Run(await setUp(app, queue, scene));
-  for (const step of steps) {
+  const left = [...steps];
+  while (left.length > 0 && !run.isBreached) {
+    const step = left.shift();
     app.time += STEP_MS;
     const result = await run[step.type](step);
     if (!result) continue;
-    const { by, isAccepted, resume } = result;
+    const { by, isAccepted, resume, hasFailed } = result;
     run.history.push({ step, by, isAccepted, isWaiting: Boolean(resume), line: describe(step, result) });
-    if (run.violations.some(({ isHarmless }) => !isHarmless)) break;
+    // So that a feed's failure does not hide what the administrator would have met.
+    if (hasFailed && REVOKERS[by].isFeed) left.unshift({ ...step, by: "director" });
   }
   return { history: run.history, violations: run.violations };
 }

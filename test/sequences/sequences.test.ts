@@ -71,6 +71,8 @@ test(
         if (seeds.length === 0) failures.push(failure);
         if (SEQUENCE_SEEDS) process.stdout.write(`${failure}\n`);
       }
+      if (SEQUENCE_SEEDS)
+        process.stdout.write(`Done ${seed}: ${history.length} steps, ${violations.length} violations\n`);
       // The service's record of its table calls would grow for the whole run.
       app.calls.length = 0;
     }
