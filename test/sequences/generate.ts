@@ -51,8 +51,9 @@ function sceneOf({ pick, some, chance }, seed) {
     place: cast[0].home === "lower" || chance(25) ? "lower" : "upper",
     // Each sequence dwells on a few fields, so that writes of one field follow each other.
     fields: [
-      ...some(["acl", "acl", "status", "roleIds", "username", "password"], 2),
-      pick(["name", "name", "juniorIds"]),
+      "acl",
+      pick(["acl", "status", "roleIds", "username", "password"]),
+      ...times(2, pick(["name", "name", "juniorIds"])),
     ],
     users: [...staff, ...cast.map(({ name }) => name), SPARE_USER],
     roles: [...held, ...own.filter(({ acl }) => acl.length > 0).map(({ name }) => name), SPARE_ROLE],
@@ -78,7 +79,7 @@ function changeOf({ pick, chance, some }, { users, roles }, field, principal) {
     name: () => ({ to: chance(50) ? SPARE_ROLE : pick(roles) }),
     roleIds: () => list(some(roles, 1)),
     juniorIds: () => list(some(roles, 1)),
-    acl: () => list(chance(70) ? { copyOf: pick(chance(65) ? known : roles) } : { entry: pick(ENTRIES) }),
+    acl: () => list(chance(70) ? { copyOf: pick(chance(75) ? known : roles) } : { entry: pick(ENTRIES) }),
   };
   return options[field]();
 }
