@@ -1,5 +1,5 @@
 /**
- * The limited principals, each with its ceiling in probes. These are stated by hand, and never computed from an ACL.
+ * The limited principals, each with its ceiling in probes. These are written out, and never computed from an ACL.
  *
  * - `acl` is a role of the principal's name, which `gives` those probes. It holds `roles` too.
  * - `handsOut`: what one write of its own can give to an account. `takesOver`: what else it may reach by a reset.

@@ -199,7 +199,7 @@ describe("a record that an editor has filled", () => {
     const receipt = await (await administrator()).send(0, "role.upsert", {
       name,
       acl: [allow("A")],
-      description: "No wires",
+      description: "It may no longer wire money",
     });
     expect([receipt.status, receipt.reason]).toEqual(["failed", expect.stringMatching(/^What takes access away/)]);
     expect(ok(await app.admin.get(`/roles/${id}`)).acl).toEqual([allow("A")]);
