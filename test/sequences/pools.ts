@@ -19,7 +19,7 @@ export const PROBES = {
 };
 export const EVERYTHING = Object.keys(PROBES);
 
-/** In both organizations, by their first names. `gives` and `bars` say by hand what the entries mean. */
+/** In both organizations, by their first names. `gives` and `bars` spell out what the entries mean. */
 export const ROLES = {
   cashier: { id: "role_cashier", acl: [allow("Sell")], gives: ["sell"] },
   clerk: { id: "role_clerk", acl: [allow("File")], gives: ["file"] },
