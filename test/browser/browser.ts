@@ -23,7 +23,11 @@ export function useBrowser(app) {
     expectedStatuses: [],
 
     field: (label, within = tab.page) => within.getByLabel(label, { exact: true }),
-    press: (name, within = tab.page) => within.getByRole("button", { name, exact: true }).click(),
+    /** An earlier "Saved." stays for seconds, and must not be taken for this button's. */
+    async press(name, within = tab.page) {
+      await tab.page.evaluate(() => document.getElementById("toasts")?.replaceChildren());
+      await within.getByRole("button", { name, exact: true }).click();
+    },
     follow: (name) => tab.page.getByRole("link", { name, exact: true }).click(),
     see: (text) => tab.page.getByText(text).first().waitFor(),
 
