@@ -1,17 +1,17 @@
 import { Command, CommanderError, Option } from "commander";
-import { Api } from "./api.ts";
-import { type Connect, examples } from "./command.ts";
+import { Api } from "./api/client.ts";
+import { findConnection } from "./api/connection.ts";
 import { audit } from "./commands/audit.ts";
 import { check } from "./commands/check.ts";
+import { type Connect, examples } from "./commands/command.ts";
 import { exportFile } from "./commands/export.ts";
 import { importFile } from "./commands/import.ts";
 import { keys } from "./commands/keys.ts";
 import { planAndApply } from "./commands/plan.ts";
 import { roles } from "./commands/roles.ts";
 import { users } from "./commands/users.ts";
-import { findConnection } from "./connection.ts";
-import { EXIT, toCliError } from "./errors.ts";
-import { type Io, printableLines, Terminal } from "./terminal.ts";
+import { EXIT, toCliError } from "./io/errors.ts";
+import { type Io, printableLines, Terminal } from "./io/terminal.ts";
 
 const SECRETS = `
 The key comes from ROLEGATE_API_KEY or the credentials file, and never from an argument.`;

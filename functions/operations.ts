@@ -1,19 +1,25 @@
-import { AUDIT_OPERATIONS, AUDIT_WORKERS } from "./audit/operations.ts";
-import { AUTHZEN_OPERATIONS } from "./authzen/operations.ts";
-import { CONSOLE_OPERATIONS } from "./console/operations.ts";
-import { ENAIO_OPERATIONS } from "./enaio/operations.ts";
-import { FILES_OPERATIONS, FILES_WORKERS } from "./files/operations.ts";
-import { HEXONET_OPERATIONS } from "./hexonet/operations.ts";
-import { OPENAPI_OPERATIONS } from "./openapi/operations.ts";
-import { AUTHENTICATES, type DoorName, needsOwnRole, type Operation, type TableRight } from "./operation.ts";
-import { PROVISIONING_OPERATIONS, PROVISIONING_WORKERS } from "./provisioning/operations.ts";
-import { RAMBASE_OPERATIONS } from "./rambase/operations.ts";
-import { REST_OPERATIONS } from "./rest/operations.ts";
-import { SCIM_OPERATIONS } from "./scim/operations.ts";
-import { TIER3_OPERATIONS } from "./tier3/operations.ts";
-import type { Worker } from "./worker.ts";
+import { AUDIT_OPERATIONS, AUDIT_WORKERS } from "./doors/audit/operations.ts";
+import { AUTHZEN_OPERATIONS } from "./doors/authzen/operations.ts";
+import { CONSOLE_OPERATIONS } from "./doors/console/operations.ts";
+import { ENAIO_OPERATIONS } from "./doors/enaio/operations.ts";
+import { FILES_OPERATIONS, FILES_WORKERS } from "./doors/files/operations.ts";
+import { HEXONET_OPERATIONS } from "./doors/hexonet/operations.ts";
+import { OPENAPI_OPERATIONS } from "./doors/openapi/operations.ts";
+import { PROVISIONING_OPERATIONS, PROVISIONING_WORKERS } from "./doors/provisioning/operations.ts";
+import { RAMBASE_OPERATIONS } from "./doors/rambase/operations.ts";
+import { REST_OPERATIONS } from "./doors/rest/operations.ts";
+import { SCIM_OPERATIONS } from "./doors/scim/operations.ts";
+import { TIER3_OPERATIONS } from "./doors/tier3/operations.ts";
+import {
+  AUTHENTICATES,
+  type DoorName,
+  needsOwnRole,
+  type Operation,
+  type TableRight,
+} from "./runtime/pipeline/operation.ts";
+import type { Worker } from "./workers/worker.ts";
 
-export { DOORS, type DoorName, type Method, type Operation, type TableRight } from "./operation.ts";
+export { DOORS, type DoorName, type Method, type Operation, type TableRight } from "./runtime/pipeline/operation.ts";
 
 /** Every route. The CDK stacks, the local gateway and the fallback are all built from this table. */
 export const OPERATIONS: readonly Operation[] = [

@@ -2,8 +2,8 @@ import { RetentionDays } from "aws-cdk-lib/aws-logs";
 import type { Node } from "constructs";
 import * as z from "zod";
 import { DOORS } from "../functions/operations.ts";
-import { PROVISIONING_USER_FORMAT } from "../shared/credentials/configured-user.ts";
-import { ConfiguredIssuers } from "../shared/issuers/model.ts";
+import { PROVISIONING_USER_FORMAT } from "../shared/auth/configured-user.ts";
+import { ConfiguredIssuers } from "../shared/model/trusted-issuer.ts";
 
 /** A value is JSON in cdk.json, and text after `--context`. */
 function orText<Schema extends z.ZodType>(parse: (text: string) => unknown, schema: Schema) {

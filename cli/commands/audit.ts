@@ -1,5 +1,5 @@
-import type { Query } from "../api.ts";
-import { examples, type Register, wholeNumber } from "../command.ts";
+import type { Query } from "../api/client.ts";
+import { examples, type Register, wholeNumber } from "./command.ts";
 
 type State = { username?: string; name?: string } | null;
 

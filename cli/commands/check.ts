@@ -1,9 +1,9 @@
 import type { Decision } from "../../shared/engine/decide.ts";
-import { foldCase } from "../../shared/text.ts";
-import type { Reply } from "../api.ts";
-import { examples, type Register } from "../command.ts";
-import { describeReason } from "../describe.ts";
-import { CliError, EXIT } from "../errors.ts";
+import { foldCase } from "../../shared/model/text.ts";
+import type { Reply } from "../api/client.ts";
+import { describeReason } from "../io/describe.ts";
+import { CliError, EXIT } from "../io/errors.ts";
+import { examples, type Register } from "./command.ts";
 
 interface Answer {
   decision: boolean;

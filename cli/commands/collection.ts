@@ -1,9 +1,9 @@
 import type { Command } from "commander";
-import { setFields } from "../change.ts";
-import { type Connect, type Context, examples, wholeNumber } from "../command.ts";
-import { CliError } from "../errors.ts";
-import { readJson } from "../files.ts";
-import { type ApiRecord, find, type Kind, pathOf } from "../records.ts";
+import { setFields } from "../api/change.ts";
+import { type ApiRecord, find, type Kind, pathOf } from "../api/records.ts";
+import { CliError } from "../io/errors.ts";
+import { readJson } from "../io/files.ts";
+import { type Connect, type Context, examples, wholeNumber } from "./command.ts";
 
 export type Fields = Record<string, unknown>;
 

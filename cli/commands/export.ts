@@ -1,11 +1,11 @@
 import { extname } from "node:path";
 import { Option } from "commander";
-import type { Api } from "../api.ts";
-import { examples, type Register } from "../command.ts";
-import { CliError } from "../errors.ts";
-import { writeText } from "../files.ts";
+import type { Api } from "../api/client.ts";
+import { CliError } from "../io/errors.ts";
+import { writeText } from "../io/files.ts";
 import { readRoles } from "../plan/state.ts";
-import { toRolesFile, toYaml } from "../roles-file/write.ts";
+import { toRolesFile, toYaml } from "../plan/to-roles-file.ts";
+import { examples, type Register } from "./command.ts";
 
 interface Options {
   format?: string;

@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { LIMITS } from "../../shared/limits.ts";
-import { type Context, examples, type Register } from "../command.ts";
-import { segment } from "../connection.ts";
-import { CliError, EXIT, toCliError } from "../errors.ts";
-import { readBytes } from "../files.ts";
-import { count, type Terminal } from "../terminal.ts";
+import { LIMITS } from "../../shared/model/limits.ts";
+import { segment } from "../api/connection.ts";
+import { CliError, EXIT, toCliError } from "../io/errors.ts";
+import { readBytes } from "../io/files.ts";
+import { count, type Terminal } from "../io/terminal.ts";
+import { type Context, examples, type Register } from "./command.ts";
 
 interface Job extends Record<"created" | "updated" | "unchanged" | "failed", number> {
   id: string;

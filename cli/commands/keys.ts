@@ -1,6 +1,6 @@
-import { type Register, repeated } from "../command.ts";
-import { find, KEYS, USERS } from "../records.ts";
+import { find, KEYS, USERS } from "../api/records.ts";
 import { addCollection, orNull, toAcl, toList } from "./collection.ts";
+import { type Register, repeated } from "./command.ts";
 
 interface Options {
   user?: string;

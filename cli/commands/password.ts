@@ -1,7 +1,7 @@
 import { type Command, Option } from "commander";
-import type { Context } from "../command.ts";
-import { CliError } from "../errors.ts";
-import { readText } from "../files.ts";
+import { CliError } from "../io/errors.ts";
+import { readText } from "../io/files.ts";
+import type { Context } from "./command.ts";
 
 export interface PasswordOptions {
   passwordStdin?: boolean;

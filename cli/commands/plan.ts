@@ -1,13 +1,13 @@
 import { resolve } from "node:path";
-import { type Context, examples, type Register } from "../command.ts";
-import { CliError, EXIT } from "../errors.ts";
-import { readText, writeText } from "../files.ts";
+import { CliError, EXIT } from "../io/errors.ts";
+import { readText, writeText } from "../io/files.ts";
 import { applyPlan, type Outcome } from "../plan/apply.ts";
 import { makePlan, type Plan } from "../plan/plan.ts";
 import { readSavedPlan, resume, toSavedPlan } from "../plan/saved.ts";
 import { showReport } from "../plan/show.ts";
 import type { Step } from "../plan/steps.ts";
 import { readRolesFile } from "../roles-file/read.ts";
+import { type Context, examples, type Register } from "./command.ts";
 
 const FORM = `
 The file:

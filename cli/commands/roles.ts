@@ -1,6 +1,6 @@
-import { type Register, repeated, wholeNumber } from "../command.ts";
-import { idsOf, ROLES } from "../records.ts";
+import { idsOf, ROLES } from "../api/records.ts";
 import { addCollection, orNull, toAcl, toList } from "./collection.ts";
+import { type Register, repeated, wholeNumber } from "./command.ts";
 
 interface Options {
   description?: string;

@@ -1,7 +1,7 @@
-import { edit } from "../change.ts";
-import { examples, type Register, repeated, wholeNumber } from "../command.ts";
-import { type ApiUser, type ApiWindow, findId, idsOf, pathOf, ROLES, USERS } from "../records.ts";
+import { edit } from "../api/change.ts";
+import { type ApiUser, type ApiWindow, findId, idsOf, pathOf, ROLES, USERS } from "../api/records.ts";
 import { addCollection, orNull, toAcl, toList } from "./collection.ts";
+import { examples, type Register, repeated, wholeNumber } from "./command.ts";
 import { addPasswordOptions, type PasswordOptions, readPassword } from "./password.ts";
 
 type Texts =

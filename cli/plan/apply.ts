@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
-import type { Api } from "../api.ts";
-import { CliError, EXIT, toCliError } from "../errors.ts";
-import { type ApiRole, pathOf, ROLES } from "../records.ts";
+import type { Api } from "../api/client.ts";
+import { type ApiRole, pathOf, ROLES } from "../api/records.ts";
+import { CliError, EXIT, toCliError } from "../io/errors.ts";
 import type { Plan } from "./plan.ts";
 import { moved, numbering, toRole } from "./state.ts";
 import type { Step } from "./steps.ts";

@@ -1,5 +1,5 @@
 import { ANYTHING, matches } from "../../shared/engine/pattern.ts";
-import { foldCase } from "../../shared/text.ts";
+import { foldCase } from "../../shared/model/text.ts";
 import { type Example, findExample } from "./examples.ts";
 import {
   type Bound,

@@ -1,5 +1,5 @@
 import { matches, type Pattern } from "../../shared/engine/pattern.ts";
-import { foldCase } from "../../shared/text.ts";
+import { foldCase } from "../../shared/model/text.ts";
 import type { Bound, Region } from "./region.ts";
 
 export interface Example {

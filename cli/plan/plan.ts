@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { isBuiltInRole } from "../../shared/model/built-in-roles.ts";
-import type { Api } from "../api.ts";
+import type { Api } from "../api/client.ts";
 import type { RolesFile } from "../roles-file/schema.ts";
 import { type Change, changesBetween, differingFields } from "./changes.ts";
 import { judge, type Verdict } from "./expectations.ts";

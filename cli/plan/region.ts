@@ -2,8 +2,8 @@ import { includes, overlaps, type Pattern, parsePattern } from "../../shared/eng
 import { patternsFor, type Rule, type Variables } from "../../shared/engine/rule.ts";
 import { actionPatterns } from "../../shared/engine/vocabulary.ts";
 import { scopeIncludes, scopesExclude } from "../../shared/guard/scopes.ts";
-import { foldCase } from "../../shared/text.ts";
-import { describeValue } from "../describe.ts";
+import { foldCase } from "../../shared/model/text.ts";
+import { describeValue } from "../io/describe.ts";
 
 /** One key of a scope. `texts` are the `patterns` as they were written. */
 export interface Bound {

@@ -1,8 +1,8 @@
 import * as z from "zod";
-import type { Api } from "../api.ts";
-import { CliError } from "../errors.ts";
+import type { Api } from "../api/client.ts";
+import { CliError } from "../io/errors.ts";
+import { printableLines } from "../io/terminal.ts";
 import { readRolesFile } from "../roles-file/read.ts";
-import { printableLines } from "../terminal.ts";
 import { digestRoles, makePlan, type Plan } from "./plan.ts";
 import { moved, readRoles } from "./state.ts";
 

@@ -1,6 +1,6 @@
 import { ROLE_DEFAULTS } from "../../shared/model/role.ts";
-import { describeEntry } from "../describe.ts";
-import { count, type Terminal } from "../terminal.ts";
+import { describeEntry } from "../io/describe.ts";
+import { count, type Terminal } from "../io/terminal.ts";
 import type { Change, Fields } from "./changes.ts";
 import type { Impact } from "./impact.ts";
 import type { Report } from "./plan.ts";

@@ -3,9 +3,9 @@ import { RoleGraph } from "../../shared/engine/role-graph.ts";
 import type { UserRules } from "../../shared/engine/subject.ts";
 import type { Entry } from "../../shared/model/entry.ts";
 import type { Validity } from "../../shared/model/validity.ts";
-import type { Api } from "../api.ts";
-import { CliError, EXIT } from "../errors.ts";
-import { type ApiRole, type ApiUser, type ApiWindow, ROLES, USERS } from "../records.ts";
+import type { Api } from "../api/client.ts";
+import { type ApiRole, type ApiUser, type ApiWindow, ROLES, USERS } from "../api/records.ts";
+import { CliError, EXIT } from "../io/errors.ts";
 
 /** A role in one spelling, so that equal roles compare equal. A planned one has a made-up number, and perhaps no id. */
 export interface Role extends RoleRules {

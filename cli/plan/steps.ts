@@ -1,5 +1,5 @@
-import { LIMITS } from "../../shared/limits.ts";
 import { longestChain } from "../../shared/model/hierarchy.ts";
+import { LIMITS } from "../../shared/model/limits.ts";
 import { differingFields } from "./changes.ts";
 import type { Role, Roles } from "./state.ts";
 

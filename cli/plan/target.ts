@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from "node:util";
-import { vendorProblems } from "../../functions/rest/shapes/common.ts";
+import { vendorProblems } from "../../functions/doors/rest/shapes/common.ts";
 import { pathTo } from "../../shared/engine/closure.ts";
 import type { UserRules } from "../../shared/engine/subject.ts";
-import { LIMITS } from "../../shared/limits.ts";
 import { FIRST_CUSTOM_ROLE, fixedAcl, isBuiltInRole } from "../../shared/model/built-in-roles.ts";
 import { longestChain } from "../../shared/model/hierarchy.ts";
-import { foldName } from "../../shared/text.ts";
+import { LIMITS } from "../../shared/model/limits.ts";
+import { foldName } from "../../shared/model/text.ts";
 import type { Problem, RolesFile } from "../roles-file/schema.ts";
 import { graphOf, normalRole, type Role, type Roles } from "./state.ts";
 

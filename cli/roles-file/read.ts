@@ -1,7 +1,7 @@
 import { type Document, isAlias, isMap, isScalar, isSeq, LineCounter, type Node, parseDocument, visit } from "yaml";
-import { InvalidError } from "../../shared/errors.ts";
-import { validate } from "../../shared/validate.ts";
-import { CliError } from "../errors.ts";
+import { InvalidError } from "../../shared/model/errors.ts";
+import { validate } from "../../shared/model/validate.ts";
+import { CliError } from "../io/errors.ts";
 import { type Problem, RolesFile } from "./schema.ts";
 
 const QUOTE_HINT = 'Put quotes around a value that starts with * or holds { } [ ] or ": ", such as "*.uk".';

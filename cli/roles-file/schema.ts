@@ -1,8 +1,8 @@
 import * as z from "zod";
-import { LIMITS } from "../../shared/limits.ts";
 import { parseAddress } from "../../shared/model/address.ts";
 import { Acl, Permission } from "../../shared/model/entry.ts";
 import { Id, LEVELS, listOf } from "../../shared/model/fields.ts";
+import { LIMITS } from "../../shared/model/limits.ts";
 import { RoleFields } from "../../shared/model/role.ts";
 import { Time } from "../../shared/model/time.ts";
 

@@ -6,7 +6,7 @@ import type { IFunction } from "aws-cdk-lib/aws-lambda";
 import { FilterPattern } from "aws-cdk-lib/aws-logs";
 import type { ITopic } from "aws-cdk-lib/aws-sns";
 import { Construct } from "constructs";
-import { TABLE_INDEXES } from "../../shared/store/schema.ts";
+import { TABLE_INDEXES } from "../../shared/store/table/schema.ts";
 import type { Gateway } from "./gateway.ts";
 import type { Messaging } from "./messaging.ts";
 

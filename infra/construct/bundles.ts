@@ -4,13 +4,21 @@ import { Stage } from "aws-cdk-lib";
 import { Code } from "aws-cdk-lib/aws-lambda";
 import type { Construct } from "constructs";
 import { buildSync } from "esbuild";
-import { CONSOLE_FOLDER } from "../../functions/console/files.ts";
-import { OPERATIONS } from "../../functions/operations.ts";
-import { buildConsole } from "../build-console.ts";
-import { PACKAGE_ROOT } from "../package-root.ts";
+import { CONSOLE_FOLDER } from "../../functions/doors/console/files.ts";
+import { OPERATIONS, WORKERS } from "../../functions/operations.ts";
+import { buildConsole } from "../bundling/console.ts";
+import { PACKAGE_ROOT } from "../bundling/package-root.ts";
 
-/** A handler's file below `functions/`, without its extension. */
+/** A function's name, such as `rest/create-user`. It is the function's description on AWS. */
 export type Entry = `${string}/${string}`;
+
+const FOLDERS: Record<string, string> = { authorizer: "gateway", fallback: "gateway", operator: "workers/operator" };
+
+function handlerFile(entry: Entry): string {
+  const [group = "", name] = entry.split("/");
+  const isWorker = WORKERS.some((worker) => worker.door === group && worker.name === name);
+  return `./functions/${isWorker ? "workers" : (FOLDERS[group] ?? `doors/${group}`)}/${name}.ts`;
+}
 
 export type Bundles = (entry: Entry) => Code;
 
@@ -49,7 +57,7 @@ export function bundle(scope: Construct, entries: readonly Entry[]): Bundles {
   const outdir = resolve(Stage.of(scope)?.outdir ?? "cdk.out", `bundles.${scope.node.addr}`);
   buildBundles(
     outdir,
-    entries.map((entry) => ({ in: `./functions/${entry}.ts`, out: entry })),
+    entries.map((entry) => ({ in: handlerFile(entry), out: entry })),
   );
   for (const { door, name, carriesConsole } of OPERATIONS) {
     if (carriesConsole && entries.includes(`${door}/${name}`)) addConsole(join(outdir, door, name, CONSOLE_FOLDER));

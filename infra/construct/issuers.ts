@@ -1,6 +1,6 @@
 import { Stack, Token } from "aws-cdk-lib";
 import type { Construct } from "constructs";
-import { type ConfiguredIssuer, ConfiguredIssuers } from "../../shared/issuers/model.ts";
+import { type ConfiguredIssuer, ConfiguredIssuers } from "../../shared/model/trusted-issuer.ts";
 
 /** For the installer, as JSON text: CloudFormation takes no null in a property. */
 export function issuersProperty(scope: Construct, issuers: readonly ConfiguredIssuer[] = []): string | undefined {

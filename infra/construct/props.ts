@@ -2,7 +2,7 @@ import type { ICertificate } from "aws-cdk-lib/aws-certificatemanager";
 import type { RetentionDays } from "aws-cdk-lib/aws-logs";
 import type { ITopic } from "aws-cdk-lib/aws-sns";
 import type { DoorName } from "../../functions/operations.ts";
-import type { ConfiguredIssuer } from "../../shared/issuers/model.ts";
+import type { ConfiguredIssuer } from "../../shared/model/trusted-issuer.ts";
 
 export interface RolegateProps {
   /** The doors to serve. Default: all. */

@@ -2,7 +2,7 @@ import type { ITable } from "aws-cdk-lib/aws-dynamodb";
 import { PolicyStatement } from "aws-cdk-lib/aws-iam";
 import type { ISecret } from "aws-cdk-lib/aws-secretsmanager";
 import type { TableRight } from "../../functions/operations.ts";
-import { TABLE_INDEXES } from "../../shared/store/schema.ts";
+import { TABLE_INDEXES } from "../../shared/store/table/schema.ts";
 
 /** The store puts and deletes only in transactions, where the audit record goes too. Counts are updated outside. */
 const IN_A_TRANSACTION = { "ForAnyValue:StringEquals": { "dynamodb:EnclosingOperation": ["TransactWriteItems"] } };

@@ -16,8 +16,8 @@ import {
   OPERATIONS,
   WORKERS,
 } from "../../functions/operations.ts";
-import { OPERATOR_RIGHTS } from "../../functions/operator/rights.ts";
-import { DEFAULT_PROVISIONING_USER, PROVISIONING_USER_FORMAT } from "../../shared/credentials/configured-user.ts";
+import { OPERATOR_RIGHTS } from "../../functions/workers/operator/rights.ts";
+import { DEFAULT_PROVISIONING_USER, PROVISIONING_USER_FORMAT } from "../../shared/auth/configured-user.ts";
 import { createAlarms } from "./alarms.ts";
 import { bundle } from "./bundles.ts";
 import { DoorStack, entryOf } from "./door.ts";

@@ -1,6 +1,6 @@
 import { PolicyStatement } from "aws-cdk-lib/aws-iam";
-import type { Grants } from "../../functions/operation.ts";
-import { queueVariable, UPLOADS } from "../../functions/services/variables.ts";
+import type { Grants } from "../../functions/runtime/pipeline/operation.ts";
+import { queueVariable, UPLOADS } from "../../functions/runtime/variables.ts";
 import type { Messaging } from "./messaging.ts";
 import type { Storage } from "./storage.ts";
 

@@ -3,7 +3,7 @@ import { type Attribute, AttributeType, BillingMode, StreamViewType, Table } fro
 import { BlockPublicAccess, Bucket } from "aws-cdk-lib/aws-s3";
 import { CfnSecret, type ISecret, Secret } from "aws-cdk-lib/aws-secretsmanager";
 import { Construct } from "constructs";
-import { TABLE_INDEXES, TABLE_KEY, TTL_ATTRIBUTE } from "../../shared/store/schema.ts";
+import { TABLE_INDEXES, TABLE_KEY, TTL_ATTRIBUTE } from "../../shared/store/table/schema.ts";
 import type { RolegateProps } from "./props.ts";
 
 const ROTATED_ON_DEMAND =

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { IncomingMessage } from "node:http";
 import type { APIGatewayProxyEventV2, APIGatewayRequestAuthorizerEventV2 } from "aws-lambda";
-import type { Route } from "../../functions/routes.ts";
+import type { Route } from "../../functions/gateway/routes.ts";
 
 /** The types that API Gateway passes on as text, reading them as UTF-8 whatever they hold. All others come as base64. */
 const TEXT_TYPE = /^(text\/(plain|html|csv|xml)|application\/(json|xml|javascript))\s*(;\s*charset="?utf-8"?)?$/i;

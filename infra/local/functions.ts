@@ -1,11 +1,11 @@
 import { randomUUID } from "node:crypto";
 import type { DynamoDBClient } from "@aws-sdk/client-dynamodb";
-import { handler as authorizer } from "../../functions/authorizer/authorize.ts";
-import { handler as fallback } from "../../functions/fallback/dispatch.ts";
-import { type Grants, handlerOf } from "../../functions/operation.ts";
+import { handler as authorizer } from "../../functions/gateway/authorize.ts";
+import { handler as fallback } from "../../functions/gateway/dispatch.ts";
 import { AUTHORIZER_RIGHTS, DOORS, fallbackRights, OPERATIONS } from "../../functions/operations.ts";
-import type { Invocation, Runtime } from "../../functions/runtime.ts";
-import type { WorkerHandler } from "../../functions/worker.ts";
+import { type Grants, handlerOf } from "../../functions/runtime/pipeline/operation.ts";
+import type { Invocation, Runtime } from "../../functions/runtime/runtime.ts";
+import type { WorkerHandler } from "../../functions/workers/worker.ts";
 import { createStore } from "../../shared/store/store.ts";
 import { readConsoleFile } from "./console.ts";
 import type { Backend } from "./gateway.ts";

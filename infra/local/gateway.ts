@@ -2,11 +2,11 @@ import { once } from "node:events";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import type { APIGatewayRequestAuthorizerEventV2 } from "aws-lambda";
+import { findRoutes, routeFor } from "../../functions/gateway/routes.ts";
 import type { Operation } from "../../functions/operations.ts";
-import { logFault } from "../../functions/pipeline/log.ts";
-import { json, type Reply } from "../../functions/pipeline/reply.ts";
-import type { HttpEvent } from "../../functions/pipeline/request.ts";
-import { findRoutes, routeFor } from "../../functions/routes.ts";
+import { logFault } from "../../functions/runtime/log.ts";
+import { json, type Reply } from "../../functions/runtime/pipeline/reply.ts";
+import type { HttpEvent } from "../../functions/runtime/pipeline/request.ts";
 import { parseTarget, toAuthorizerEvent, toEvent } from "./event.ts";
 import { StartupError } from "./startup-error.ts";
 

@@ -1,13 +1,13 @@
 import type { JWK } from "jose";
-import { verificationKeys } from "../../shared/credentials/verification-keys.ts";
-import type { Directory } from "../../shared/directory.ts";
+import { type FactorKeySource, newFactorKey, toFactorKey } from "../../shared/auth/factor-seal.ts";
+import { verificationKeys } from "../../shared/auth/verification-keys.ts";
+import type { Directory } from "../../shared/store/directory.ts";
 import {
   isInstalled,
   type RootCredentials,
   restoreAdministrator,
-} from "../../shared/operator/restore-administrator.ts";
-import { rotateSigningKey } from "../../shared/operator/rotate-signing-key.ts";
-import { type FactorKeySource, newFactorKey, toFactorKey } from "../../shared/second-factor/seal.ts";
+} from "../../shared/use-cases/operator/restore-administrator.ts";
+import { rotateSigningKey } from "../../shared/use-cases/operator/rotate-signing-key.ts";
 import type { DataFolder } from "./data-folder.ts";
 import { StartupError } from "./startup-error.ts";
 

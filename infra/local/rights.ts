@@ -1,7 +1,7 @@
 import type { DynamoDBClient } from "@aws-sdk/client-dynamodb";
-import type { Grants, TableRight } from "../../functions/operation.ts";
-import type { Runtime } from "../../functions/runtime.ts";
-import { UPLOADS } from "../../functions/services/variables.ts";
+import type { Grants, TableRight } from "../../functions/runtime/pipeline/operation.ts";
+import type { Runtime } from "../../functions/runtime/runtime.ts";
+import { UPLOADS } from "../../functions/runtime/variables.ts";
 
 /** One call to DynamoDB, and the function that made it. */
 export interface TableCall {

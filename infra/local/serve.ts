@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { parseArgs } from "node:util";
-import { DEFAULT_PROVISIONING_USER, PROVISIONING_USER_FORMAT } from "../../shared/credentials/configured-user.ts";
+import { DEFAULT_PROVISIONING_USER, PROVISIONING_USER_FORMAT } from "../../shared/auth/configured-user.ts";
 import { addDemo } from "./demo.ts";
 import { type ServiceOptions, startService } from "./service.ts";
 import { StartupError } from "./startup-error.ts";

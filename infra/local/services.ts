@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
 import { appendFileSync } from "node:fs";
 import { join } from "node:path";
-import { type QueueName, WORK_QUEUES, type WorkQueue } from "../../functions/operation.ts";
-import type { Bus } from "../../functions/services/bus.ts";
-import type { Queues } from "../../functions/services/queues.ts";
+import type { Bus } from "../../functions/runtime/bus.ts";
+import { type QueueName, WORK_QUEUES, type WorkQueue } from "../../functions/runtime/pipeline/operation.ts";
+import type { Queues } from "../../functions/runtime/queues.ts";
 import { FolderBucket } from "./bucket.ts";
 import type { DataFolder } from "./data-folder.ts";
 import { FolderQueue } from "./queue.ts";

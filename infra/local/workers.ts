@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { DynamoDBStreamEvent, SQSBatchResponse, SQSEvent } from "aws-lambda";
-import { logFault } from "../../functions/pipeline/log.ts";
-import { MAX_DELIVERIES, type QueueWorker, type StreamWorker, type Worker } from "../../functions/worker.ts";
+import { logFault } from "../../functions/runtime/log.ts";
+import { MAX_DELIVERIES, type QueueWorker, type StreamWorker, type Worker } from "../../functions/workers/worker.ts";
 import type { LocalServices } from "./services.ts";
 import type { StreamReader } from "./stream.ts";
 

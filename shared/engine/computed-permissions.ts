@@ -1,5 +1,5 @@
+import { foldCase } from "../model/text.ts";
 import { isValidAt } from "../model/validity.ts";
-import { foldCase } from "../text.ts";
 import type { Pattern } from "./pattern.ts";
 import { toPatternSet } from "./pattern-index.ts";
 import type { Rule } from "./rule.ts";

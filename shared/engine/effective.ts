@@ -1,8 +1,8 @@
-import { getOrAdd, memoize } from "../memoize.ts";
 import { EVERYTHING } from "../model/entries.ts";
 import type { Entry } from "../model/entry.ts";
+import { getOrAdd, memoize } from "../model/memoize.ts";
+import { foldCase } from "../model/text.ts";
 import { isValidAt } from "../model/validity.ts";
-import { foldCase } from "../text.ts";
 import { pathTo } from "./closure.ts";
 import { type Decision, decide } from "./decide.ts";
 import { PatternIndex } from "./pattern-index.ts";

@@ -1,20 +1,20 @@
 /** The decision engine for use in your own process: `rolegate/engine`. It does no I/O, and loads nothing of AWS. */
 import * as z from "zod";
-import { invalid, quote } from "../errors.ts";
 import { parseAddress } from "../model/address.ts";
 import { applyFields } from "../model/draft.ts";
+import { invalid, quote } from "../model/errors.ts";
 import { Instant } from "../model/fields.ts";
 import { ROLE_DEFAULTS, RoleFields } from "../model/role.ts";
+import { foldName } from "../model/text.ts";
 import { USER_DEFAULTS, UserFields } from "../model/user.ts";
-import { foldName } from "../text.ts";
-import { validate } from "../validate.ts";
+import { validate } from "../model/validate.ts";
 import { type Decision, decide } from "./decide.ts";
 import { type ParameterValue, toRequest } from "./request.ts";
 import { RoleGraph } from "./role-graph.ts";
 import { type Subject, toSubject } from "./subject.ts";
 
-export { DirectoryError, InvalidError } from "../errors.ts";
 export type { Entry } from "../model/entry.ts";
+export { DirectoryError, InvalidError } from "../model/errors.ts";
 export type { Decision, ParameterValue };
 
 const Window = { validFrom: Instant.nullable().default(null), validTo: Instant.nullable().default(null) };

@@ -1,5 +1,5 @@
 /** For comparing many patterns with many. A decision looks up one action, and uses the lighter `ActionIndex`. */
-import { getOrAdd, lazy } from "../memoize.ts";
+import { getOrAdd, lazy } from "../model/memoize.ts";
 import { matches, overlaps, type Pattern } from "./pattern.ts";
 
 /** Is told of the work as it is done. A step is about one look-up of a short text. */

@@ -1,5 +1,5 @@
 import type { Address } from "../model/address.ts";
-import { foldCase } from "../text.ts";
+import { foldCase } from "../model/text.ts";
 import { canonicalAction, namesDirectoryAction, synonymOf } from "./vocabulary.ts";
 
 type Scalar = string | number | boolean;

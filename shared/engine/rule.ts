@@ -1,6 +1,6 @@
 import { SUBJECT_VARIABLE } from "../model/entries.ts";
 import type { Entry } from "../model/entry.ts";
-import { foldCase } from "../text.ts";
+import { foldCase } from "../model/text.ts";
 import { matches, type Pattern, parsePattern } from "./pattern.ts";
 import type { AccessRequest } from "./request.ts";
 import { actionPatterns } from "./vocabulary.ts";

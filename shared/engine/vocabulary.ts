@@ -1,5 +1,5 @@
 import { DIRECTORY_PERMISSIONS, type DirectoryPermission } from "../model/permission.ts";
-import { foldCase } from "../text.ts";
+import { foldCase } from "../model/text.ts";
 import { matches, type Pattern, parsePattern } from "./pattern.ts";
 
 /**

@@ -2,9 +2,9 @@
  * The guard's work for one write is counted in steps, so that the same write gets the same answer on any machine.
  * What allocates is charged for its memory too. The guard never awaits, so the running count can live in this module.
  */
-import { DirectoryError } from "../errors.ts";
-import { LIMITS } from "../limits.ts";
-import { getOrAdd } from "../memoize.ts";
+import { DirectoryError } from "../model/errors.ts";
+import { LIMITS } from "../model/limits.ts";
+import { getOrAdd } from "../model/memoize.ts";
 
 /** Not a `GuardError`: it says nothing about cover, so no other way through the guard may be tried in its place. */
 export class BudgetError extends DirectoryError {

@@ -1,7 +1,7 @@
 import { ANYTHING } from "../engine/pattern.ts";
 import { NONE } from "../engine/rule.ts";
-import { getOrAdd, lazy, memoize } from "../memoize.ts";
-import { foldCase } from "../text.ts";
+import { getOrAdd, lazy, memoize } from "../model/memoize.ts";
+import { foldCase } from "../model/text.ts";
 import { oncePerWrite, spend, withinBudget } from "./budget.ts";
 import { findGap, isUnrestricted } from "./cover.ts";
 import { isBoundless, type Side } from "./grantor.ts";

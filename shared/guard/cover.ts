@@ -1,8 +1,8 @@
-import { lazy, memoize } from "../memoize.ts";
+import { lazy, memoize } from "../model/memoize.ts";
 import { DELEGATIONS } from "../model/permission.ts";
-import { foldCase } from "../text.ts";
+import { foldCase } from "../model/text.ts";
 import { oncePerWrite, spend, withinBudget } from "./budget.ts";
-import { byAction, ClaimIndex, type Filed } from "./claim-index.ts";
+import { byAction, ClaimIndex, type Filed } from "./grant-index.ts";
 import { type Claim, type Holdings, isEverything, outlineOf } from "./holdings.ts";
 import { reaches } from "./reach.ts";
 import { type Gain, RestrictionIndex, TargetRestrictions } from "./restriction-index.ts";

@@ -1,8 +1,8 @@
 import { type Subject, toKeySubject } from "../engine/subject.ts";
-import { memoize } from "../memoize.ts";
 import { type Address, admits } from "../model/address.ts";
 import type { ApiKey } from "../model/api-key.ts";
 import { EVERYTHING } from "../model/entries.ts";
+import { memoize } from "../model/memoize.ts";
 import { oncePerWrite } from "./budget.ts";
 import {
   type Holdings,

@@ -4,12 +4,12 @@ import type { Pattern } from "../engine/pattern.ts";
 import { type Condition, patternsFor, type Rule } from "../engine/rule.ts";
 import type { Subject } from "../engine/subject.ts";
 import { actionPatterns } from "../engine/vocabulary.ts";
-import { lazy, memoize } from "../memoize.ts";
 import { type AddressList, type Network, toAddressList } from "../model/address.ts";
 import type { ApiKey } from "../model/api-key.ts";
 import { EVERYTHING, SUBJECT_VARIABLE } from "../model/entries.ts";
+import { lazy, memoize } from "../model/memoize.ts";
+import { foldCase } from "../model/text.ts";
 import type { Validity } from "../model/validity.ts";
-import { foldCase } from "../text.ts";
 import { oncePerWrite, spend } from "./budget.ts";
 import { sizeOf } from "./scopes.ts";
 

@@ -1,7 +1,7 @@
 /** An entry means something else in another organization. Here the caller's and the target's get one meaning. */
 import { meansSubject } from "../engine/rule.ts";
 import { namesDirectoryAction } from "../engine/vocabulary.ts";
-import { getOrAdd } from "../memoize.ts";
+import { getOrAdd } from "../model/memoize.ts";
 import { spend } from "./budget.ts";
 import { type Bound, CLAIM_STEPS, type Claim, type Holdings, withAllows } from "./holdings.ts";
 

@@ -1,5 +1,5 @@
 import { pathTo } from "../engine/closure.ts";
-import { DirectoryError, quote } from "../errors.ts";
+import { DirectoryError, quote } from "../model/errors.ts";
 import { BudgetError, withinBudget } from "./budget.ts";
 import type { Gap } from "./cover.ts";
 import type { Grantor } from "./grantor.ts";

@@ -1,7 +1,7 @@
 import { matches } from "../engine/pattern.ts";
 import { DIRECTORY_ACTIONS, synonymOf } from "../engine/vocabulary.ts";
-import { memoize } from "../memoize.ts";
-import { foldCase } from "../text.ts";
+import { memoize } from "../model/memoize.ts";
+import { foldCase } from "../model/text.ts";
 import { spend } from "./budget.ts";
 import { type Grantor, sidesOf } from "./grantor.ts";
 import type { Bound, Claim } from "./holdings.ts";

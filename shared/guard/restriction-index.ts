@@ -1,8 +1,8 @@
 import { includes, type Pattern } from "../engine/pattern.ts";
 import { costOfMatch } from "../engine/pattern-index.ts";
-import { lazy, memoize } from "../memoize.ts";
+import { lazy, memoize } from "../model/memoize.ts";
 import { oncePerWrite, spend } from "./budget.ts";
-import { byAction, ClaimIndex, type Filed } from "./claim-index.ts";
+import { byAction, ClaimIndex, type Filed } from "./grant-index.ts";
 import { type Bound, type Claim, intersect, isEmpty, spans } from "./holdings.ts";
 import { internScope, intersectScopes, scopesExclude } from "./scopes.ts";
 

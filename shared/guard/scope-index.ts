@@ -1,6 +1,6 @@
 import type { Pattern } from "../engine/pattern.ts";
 import { PatternIndex } from "../engine/pattern-index.ts";
-import { getOrAdd, memoize } from "../memoize.ts";
+import { getOrAdd, memoize } from "../model/memoize.ts";
 import { spend } from "./budget.ts";
 import type { Bound } from "./holdings.ts";
 import { folded } from "./scopes.ts";

@@ -1,6 +1,6 @@
 import { includes, overlaps, type Pattern } from "../engine/pattern.ts";
 import { costOfMatch, toPatternSet } from "../engine/pattern-index.ts";
-import { foldCase } from "../text.ts";
+import { foldCase } from "../model/text.ts";
 import { oncePerPair, oncePerWrite, spend } from "./budget.ts";
 import type { Bound } from "./holdings.ts";
 

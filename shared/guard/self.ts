@@ -4,9 +4,9 @@
  */
 import type { RoleGraph } from "../engine/role-graph.ts";
 import { toSubject, type UserRules } from "../engine/subject.ts";
-import { quote } from "../errors.ts";
+import { quote } from "../model/errors.ts";
+import { foldName } from "../model/text.ts";
 import type { User } from "../model/user.ts";
-import { foldName } from "../text.ts";
 import { ALL_IS_GAINED } from "./change.ts";
 import { findGap } from "./cover.ts";
 import type { Grantor } from "./grantor.ts";

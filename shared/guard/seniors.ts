@@ -1,6 +1,6 @@
 import type { RoleRules } from "../engine/closure.ts";
 import { aclOf, type RoleGraph } from "../engine/role-graph.ts";
-import { memoize } from "../memoize.ts";
+import { memoize } from "../model/memoize.ts";
 import { spend } from "./budget.ts";
 import { ALL_IS_GAINED, allowsOnlyOf, requireCover, restrictionsOnlyOf } from "./change.ts";
 import type { Side } from "./grantor.ts";

@@ -1,5 +1,5 @@
-import type { RecordKind } from "../errors.ts";
 import type { Credential } from "./caller.ts";
+import type { RecordKind } from "./errors.ts";
 
 export interface AuditActor {
   organizationId: string;

@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from "node:util";
 import * as z from "zod";
-import { DirectoryError, type RecordKind } from "../errors.ts";
-import { validate } from "../validate.ts";
+import { DirectoryError, type RecordKind } from "./errors.ts";
 import { Id, type Stamped, type VendorData } from "./fields.ts";
 import { newRevision } from "./ids.ts";
 import { requireRoom } from "./record-size.ts";
+import { validate } from "./validate.ts";
 
 /**
  * A draft, or a function that makes one from the stored record. The function runs again whenever the write has lost

@@ -1,7 +1,7 @@
 import * as z from "zod";
-import { LIMITS } from "../limits.ts";
 import { SUBJECT_VARIABLE } from "./entries.ts";
 import { line, listOf, name, word } from "./fields.ts";
+import { LIMITS } from "./limits.ts";
 
 export const Permission = name(200);
 const ParameterName = name(100);

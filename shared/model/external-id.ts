@@ -3,8 +3,8 @@
  * Programs and stored items know it as `vendor.scim.externalId` too, so the two are kept equal.
  */
 import * as z from "zod";
-import { invalid } from "../errors.ts";
 import { applyFields, mergeVendorData } from "./draft.ts";
+import { invalid } from "./errors.ts";
 import type { VendorData } from "./fields.ts";
 
 export const ExternalId = z.string().max(16_384).nullable();

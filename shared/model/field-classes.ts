@@ -3,12 +3,12 @@
  * its table lacks does not compile.
  */
 import { isDeepStrictEqual } from "node:util";
-import type { TrustedIssuer } from "../issuers/model.ts";
 import type { ApiKey } from "./api-key.ts";
 import type { Stamped } from "./fields.ts";
 import type { Organization } from "./organization.ts";
 import type { Role } from "./role.ts";
 import type { Session } from "./session.ts";
+import type { TrustedIssuer } from "./trusted-issuer.ts";
 import type { User } from "./user.ts";
 
 /**

@@ -1,6 +1,6 @@
 import * as z from "zod";
-import { LIMITS } from "../limits.ts";
 import { parseNetwork } from "./address.ts";
+import { LIMITS } from "./limits.ts";
 
 const CONTROL_OR_BROKEN = /[\p{Cc}\p{Cs}\p{Zl}\p{Zp}]/u;
 

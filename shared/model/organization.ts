@@ -1,10 +1,10 @@
 import * as z from "zod";
 import { Id, name, type Stamped } from "./fields.ts";
-import type { Placement } from "./placement.ts";
+import type { Placement } from "./organization-path.ts";
 import { TimeZone } from "./time-zone.ts";
 import type { UserLink } from "./user.ts";
 
-export { ROOT_ORGANIZATION } from "./placement.ts";
+export { ROOT_ORGANIZATION } from "./organization-path.ts";
 
 export const OrganizationFields = z.strictObject({
   name: name(255),

@@ -3,8 +3,8 @@
  * that would turn a deny into an allow.
  */
 import { isDeepStrictEqual } from "node:util";
-import { type InvalidError, invalid, quote } from "../errors.ts";
 import type { Entry } from "./entry.ts";
+import { type InvalidError, invalid, quote } from "./errors.ts";
 
 /** The scope keys that a client keeps. Of the rest of an entry, it keeps only `permissions`. */
 type KnownKeys = readonly string[];

@@ -1,5 +1,5 @@
-import { invalid } from "../errors.ts";
-import { LIMITS } from "../limits.ts";
+import { invalid } from "./errors.ts";
+import { LIMITS } from "./limits.ts";
 
 /**
  * Revocations write these. Together they take a few KB at most, for which an item has room beyond the limit. So their

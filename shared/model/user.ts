@@ -1,5 +1,4 @@
 import * as z from "zod";
-import { LIMITS } from "../limits.ts";
 import { Acl, Permissions } from "./entry.ts";
 import { ExternalId } from "./external-id.ts";
 import {
@@ -14,6 +13,7 @@ import {
   VendorData,
   word,
 } from "./fields.ts";
+import { LIMITS } from "./limits.ts";
 import { PasswordHash } from "./password-hash.ts";
 import type { Revocation } from "./revocation.ts";
 import { RoleRef } from "./role.ts";

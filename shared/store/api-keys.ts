@@ -1,9 +1,9 @@
 import type { ApiKey } from "../model/api-key.ts";
 import type { UserLink } from "../model/user.ts";
-import { toItem } from "./item.ts";
-import { indexKeys, key } from "./keys.ts";
 import type { Store } from "./store.ts";
-import { expecting, type Write } from "./transaction.ts";
+import { toItem } from "./table/item.ts";
+import { indexKeys, key } from "./table/keys.ts";
+import { expecting, type Write } from "./table/transaction.ts";
 
 /** What a key's selector leads to. It never changes. */
 export interface KeySecret {

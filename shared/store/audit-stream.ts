@@ -1,7 +1,7 @@
 import type { DynamoDBRecord } from "aws-lambda";
 import type { StoredAudit } from "./audit.ts";
-import { fromItem } from "./item.ts";
-import { key } from "./keys.ts";
+import { fromItem } from "./table/item.ts";
+import { key } from "./table/keys.ts";
 
 const { pk: PREFIX, sk: PART } = key.audit("");
 

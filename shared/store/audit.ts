@@ -1,9 +1,9 @@
-import { LIMITS } from "../limits.ts";
 import type { AuditRecord } from "../model/audit.ts";
-import { toItem } from "./item.ts";
-import { indexKeys, key } from "./keys.ts";
+import { LIMITS } from "../model/limits.ts";
 import type { Store } from "./store.ts";
-import { transact, type Write } from "./transaction.ts";
+import { toItem } from "./table/item.ts";
+import { indexKeys, key } from "./table/keys.ts";
+import { transact, type Write } from "./table/transaction.ts";
 
 /** An audit item. With `split`, its two states are too large for one item and stand in one each. */
 export type StoredAudit = AuditRecord & { split?: true };

@@ -5,10 +5,10 @@
  */
 import { randomInt } from "node:crypto";
 import { UpdateCommand } from "@aws-sdk/lib-dynamodb";
-import type { Item } from "./item.ts";
-import { key, range } from "./keys.ts";
 import type { Store } from "./store.ts";
-import type { Write } from "./transaction.ts";
+import type { Item } from "./table/item.ts";
+import { key, range } from "./table/keys.ts";
+import type { Write } from "./table/transaction.ts";
 
 const SHARDS = 32;
 const ROLE_BUCKETS = 4;

@@ -1,11 +1,11 @@
-import { invalid, quote } from "../errors.ts";
+import { invalid, quote } from "../model/errors.ts";
 import type { Role } from "../model/role.ts";
 import type { User } from "../model/user.ts";
-import { toItem } from "./item.ts";
-import { key, range } from "./keys.ts";
-import type { Policy } from "./policy.ts";
+import type { Policy } from "./role-snapshot.ts";
 import type { Store } from "./store.ts";
-import type { Write } from "./transaction.ts";
+import { toItem } from "./table/item.ts";
+import { key, range } from "./table/keys.ts";
+import type { Write } from "./table/transaction.ts";
 import { findLinkedUser, type UserPointer } from "./users.ts";
 
 /** A user's pointer is written with the user's other pointers. */

@@ -3,11 +3,11 @@
  * role's item says that they are awaited, and a user's write leaves them in place.
  */
 import type { User } from "../model/user.ts";
-import { fromItem, toItem } from "./item.ts";
-import { type Key, key, range } from "./keys.ts";
-import type { Policy, StoredRole } from "./policy.ts";
+import type { Policy, StoredRole } from "./role-snapshot.ts";
 import type { Store } from "./store.ts";
-import { transact, type Write } from "./transaction.ts";
+import { fromItem, toItem } from "./table/item.ts";
+import { type Key, key, range } from "./table/keys.ts";
+import { transact, type Write } from "./table/transaction.ts";
 import { findLinkedUser, type UserPointer } from "./users.ts";
 
 const HOLDERS_PER_READ = 100;

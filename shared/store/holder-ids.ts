@@ -1,6 +1,6 @@
-import { fromItem } from "./item.ts";
-import { range } from "./keys.ts";
 import type { Store } from "./store.ts";
+import { fromItem } from "./table/item.ts";
+import { range } from "./table/keys.ts";
 import type { UserPointer } from "./users.ts";
 
 /** The ids of a role's direct holders, thousands a query: no user is read. One whose level changes may come twice. */

@@ -1,10 +1,10 @@
-import type { ImportJob, JobName, Problem, RowResult } from "../imports/job.ts";
-import type { Collection } from "./collections.ts";
-import { fromItem, toItem } from "./item.ts";
-import { indexKeys, key, listPosition, range } from "./keys.ts";
-import { StaleError } from "./retry.ts";
+import type { ImportJob, JobName, Problem, RowResult } from "../model/import-job.ts";
+import type { Collection } from "./lists/collections.ts";
 import type { Store } from "./store.ts";
-import { expecting, transact, type Write } from "./transaction.ts";
+import { fromItem, toItem } from "./table/item.ts";
+import { indexKeys, key, listPosition, range } from "./table/keys.ts";
+import { StaleError } from "./table/retry.ts";
+import { expecting, transact, type Write } from "./table/transaction.ts";
 
 const DAY_MS = 86_400_000;
 const JOB_KEPT_MS = 90 * DAY_MS;

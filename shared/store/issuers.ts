@@ -1,9 +1,9 @@
-import type { TrustedIssuer } from "../issuers/model.ts";
 import { newRevision } from "../model/ids.ts";
-import { toItem } from "./item.ts";
-import { key } from "./keys.ts";
+import type { TrustedIssuer } from "../model/trusted-issuer.ts";
 import type { Store } from "./store.ts";
-import { expecting, type Write } from "./transaction.ts";
+import { toItem } from "./table/item.ts";
+import { key } from "./table/keys.ts";
+import { expecting, type Write } from "./table/transaction.ts";
 
 /** All that one organization trusts, oldest first. No item is shared with another organization. */
 export interface IssuerSet {

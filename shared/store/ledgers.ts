@@ -1,13 +1,13 @@
 import { newRevision } from "../model/ids.ts";
 import { EMPTY_LEDGER, fitted, type Ledger } from "../model/ledger.ts";
+import { foldName } from "../model/text.ts";
 import type { User } from "../model/user.ts";
-import { foldName } from "../text.ts";
-import { fromItem, type Item, toItem } from "./item.ts";
-import { key } from "./keys.ts";
-import type { Policy } from "./policy.ts";
+import type { Policy } from "./role-snapshot.ts";
 import { policyIsCurrent } from "./roles.ts";
 import type { Store } from "./store.ts";
-import type { Write } from "./transaction.ts";
+import { fromItem, type Item, toItem } from "./table/item.ts";
+import { key } from "./table/keys.ts";
+import type { Write } from "./table/transaction.ts";
 import { userIsCurrent } from "./user-writes.ts";
 import { findClaimant } from "./users.ts";
 

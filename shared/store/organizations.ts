@@ -1,9 +1,9 @@
 import type { Organization } from "../model/organization.ts";
-import type { Placement } from "../model/placement.ts";
-import { toItem } from "./item.ts";
-import { indexKeys, key } from "./keys.ts";
+import type { Placement } from "../model/organization-path.ts";
 import type { Store } from "./store.ts";
-import { expecting, type Write } from "./transaction.ts";
+import { toItem } from "./table/item.ts";
+import { indexKeys, key } from "./table/keys.ts";
+import { expecting, type Write } from "./table/transaction.ts";
 
 /** Ids ignore letter case. Use the id of the result from here on, never the one asked for. */
 export function readOrganization({ table }: Store, id: string): Promise<Organization | undefined> {

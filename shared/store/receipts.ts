@@ -1,8 +1,8 @@
 import type { Receipt, ReceiptName } from "../model/command.ts";
-import { toItem } from "./item.ts";
-import { key, range } from "./keys.ts";
 import type { Store } from "./store.ts";
-import { expecting, type Write } from "./transaction.ts";
+import { toItem } from "./table/item.ts";
+import { key, range } from "./table/keys.ts";
+import { expecting, type Write } from "./table/transaction.ts";
 
 const SENDERS_READ = 20;
 

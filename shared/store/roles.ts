@@ -1,15 +1,15 @@
 import { FIRST_CUSTOM_ROLE, fixedAcl } from "../model/built-in-roles.ts";
 import { numberInGuid, sameGuid } from "../model/ids.ts";
 import type { Role, RoleRef } from "../model/role.ts";
-import { foldName } from "../text.ts";
+import { foldName } from "../model/text.ts";
 import { toDocument } from "./documents.ts";
 import { roleExternalIdWrites } from "./external-ids.ts";
-import { withGrantWrites } from "./grants.ts";
-import { toItem } from "./item.ts";
-import { indexKeys, key } from "./keys.ts";
-import { linksOf, type Policy, type PolicyHead, type StoredRole } from "./policy.ts";
+import { withGrantWrites } from "./grant-pointers.ts";
+import { linksOf, type Policy, type PolicyHead, type StoredRole } from "./role-snapshot.ts";
 import type { Store } from "./store.ts";
-import type { Expectation, Write } from "./transaction.ts";
+import { toItem } from "./table/item.ts";
+import { indexKeys, key } from "./table/keys.ts";
+import type { Expectation, Write } from "./table/transaction.ts";
 
 /** Keeps the head small, and still lets a warm instance follow a burst of writes role by role. */
 const RECENT_CHANGES = 32;

@@ -1,8 +1,8 @@
-import type { Item } from "./item.ts";
-import type { Key, Range } from "./keys.ts";
 import { createStore, type Store } from "./store.ts";
-import { type QueryOptions, Table } from "./table.ts";
-import type { Write } from "./transaction.ts";
+import type { Item } from "./table/item.ts";
+import type { Key, Range } from "./table/keys.ts";
+import { type QueryOptions, Table } from "./table/table.ts";
+import type { Write } from "./table/transaction.ts";
 
 /** Above every number that is in use, and within the eight digits of a GUID. */
 const FIRST_PRETENDED_NUMBER = 2 ** 31;

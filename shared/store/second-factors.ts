@@ -1,9 +1,9 @@
 import { newRevision } from "../model/ids.ts";
 import type { User } from "../model/user.ts";
-import { toItem } from "./item.ts";
-import { key } from "./keys.ts";
 import type { Store } from "./store.ts";
-import type { Expectation, Write } from "./transaction.ts";
+import { toItem } from "./table/item.ts";
+import { key } from "./table/keys.ts";
+import type { Expectation, Write } from "./table/transaction.ts";
 
 /** Kept apart from the user, so that it is in no audit record and a sign-in changes no ETag. */
 export interface StoredFactor {

@@ -1,8 +1,8 @@
 import { UpdateCommand } from "@aws-sdk/lib-dynamodb";
-import { FORMAT } from "./item.ts";
-import { key } from "./keys.ts";
-import { asBusy } from "./retry.ts";
 import type { Store } from "./store.ts";
+import { FORMAT } from "./table/item.ts";
+import { key } from "./table/keys.ts";
+import { asBusy } from "./table/retry.ts";
 
 const FIRST_USER_NUMBER = 100;
 const BLOCK_SIZE = 50;

@@ -2,11 +2,11 @@ import { UpdateCommand } from "@aws-sdk/lib-dynamodb";
 import type { Identity } from "../model/caller.ts";
 import { newRevision } from "../model/ids.ts";
 import type { Session, VerificationKey } from "../model/session.ts";
-import { toItem } from "./item.ts";
-import { key } from "./keys.ts";
-import { isTransient } from "./retry.ts";
 import type { Store } from "./store.ts";
-import { expecting, type Write } from "./transaction.ts";
+import { toItem } from "./table/item.ts";
+import { key } from "./table/keys.ts";
+import { isTransient } from "./table/retry.ts";
+import { expecting, type Write } from "./table/transaction.ts";
 
 export function readSession({ table }: Store, id: string): Promise<Session | undefined> {
   return table.get<Session>(key.session(id));

@@ -1,14 +1,14 @@
 import type { DynamoDBClient } from "@aws-sdk/client-dynamodb";
 import QuickLRU from "quick-lru";
-import type { KeyCache } from "../credentials/issuer-keys.ts";
-import type { VerifiedToken } from "../credentials/outside-token.ts";
+import type { VerifiedToken } from "../auth/federated-token.ts";
+import type { KeyCache } from "../auth/issuer-keys.ts";
 import type { Identity } from "../model/caller.ts";
-import type { Placement } from "../model/placement.ts";
+import type { Placement } from "../model/organization-path.ts";
 import type { VerificationKey } from "../model/session.ts";
-import type { Policy } from "./policy.ts";
+import { SeenRevisions } from "./consistent-read.ts";
+import type { Policy } from "./role-snapshot.ts";
 import type { NumberBlock } from "./sequence.ts";
-import { SeenRevisions } from "./snapshot.ts";
-import { Table } from "./table.ts";
+import { Table } from "./table/table.ts";
 
 /** The table, and what one warm instance remembers of it. Nothing here can outlive a revocation. */
 export interface Store {

@@ -1,8 +1,8 @@
 import { UpdateCommand, type UpdateCommandInput } from "@aws-sdk/lib-dynamodb";
-import { FORMAT } from "./item.ts";
-import { key, TTL_ATTRIBUTE } from "./keys.ts";
-import { asBusy, isTransient, retrying, StaleError } from "./retry.ts";
 import type { Store } from "./store.ts";
+import { FORMAT } from "./table/item.ts";
+import { key, TTL_ATTRIBUTE } from "./table/keys.ts";
+import { asBusy, isTransient, retrying, StaleError } from "./table/retry.ts";
 
 /** How often something happened in a window that opened with the first time. */
 export interface Tally {

@@ -1,15 +1,15 @@
 import { allowsEverything } from "../guard/administrator.ts";
 import { EVERYTHING, ownEntries } from "../model/entries.ts";
 import type { Entry } from "../model/entry.ts";
+import { foldName } from "../model/text.ts";
 import type { User } from "../model/user.ts";
-import { foldName } from "../text.ts";
 import { countWrites } from "./counts.ts";
 import { toDocument } from "./documents.ts";
-import { withGrantWrites } from "./grants.ts";
-import { type Item, toItem } from "./item.ts";
-import { indexKeys, type Key, key } from "./keys.ts";
-import type { Policy } from "./policy.ts";
-import { expecting, type Write } from "./transaction.ts";
+import { withGrantWrites } from "./grant-pointers.ts";
+import type { Policy } from "./role-snapshot.ts";
+import { type Item, toItem } from "./table/item.ts";
+import { indexKeys, type Key, key } from "./table/keys.ts";
+import { expecting, type Write } from "./table/transaction.ts";
 import type { UserPointer } from "./users.ts";
 
 export interface UserWrite {

@@ -1,10 +1,10 @@
 import { numberInGuid, sameGuid } from "../model/ids.ts";
+import { foldName } from "../model/text.ts";
 import type { User, UserLink, UserRef } from "../model/user.ts";
-import { foldName } from "../text.ts";
 import { type Document, fromDocument } from "./documents.ts";
-import { fromItem } from "./item.ts";
-import { key, type Range, range } from "./keys.ts";
 import type { Store } from "./store.ts";
+import { fromItem } from "./table/item.ts";
+import { key, type Range, range } from "./table/keys.ts";
 
 /** Enough to tell one from several, even where a few of the items turn out to be ids and not usernames. */
 const NAMESAKES_READ = 25;

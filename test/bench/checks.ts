@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { DynamoDBDocumentClient, GetCommand } from "@aws-sdk/lib-dynamodb";
-import { json } from "../../functions/pipeline/reply.ts";
-import { key } from "../../shared/store/keys.ts";
+import { json } from "../../functions/runtime/pipeline/reply.ts";
+import { key } from "../../shared/store/table/keys.ts";
 import { atMost, describe, percentile, times } from "./measure.ts";
 import { onStage, questionAbout, RENEWER, resourceFor } from "./stage.ts";
 

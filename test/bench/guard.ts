@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { BudgetError, stepsSpent, withinBudget } from "../../shared/guard/budget.ts";
-import { LIMITS } from "../../shared/limits.ts";
+import { LIMITS } from "../../shared/model/limits.ts";
 import { SHAPES, TOO_COSTLY } from "../support/large-acls.ts";
 import { atMost, describe, median, times } from "./measure.ts";
 

@@ -1,5 +1,5 @@
 import { createReadStream, writeFileSync } from "node:fs";
-import { handler } from "../../functions/files/run-imports.ts";
+import { handler } from "../../functions/workers/run-imports.ts";
 import { createStore } from "../../shared/store/store.ts";
 import { times } from "./measure.ts";
 

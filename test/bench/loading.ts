@@ -9,8 +9,8 @@ import { atMost, describe, median, times } from "./measure.ts";
 
 const FILES = {
   bare: "./test/bench/only-dynamodb.ts",
-  check: "./functions/authzen/evaluate.ts",
-  authorizer: "./functions/authorizer/authorize.ts",
+  check: "./functions/doors/authzen/evaluate.ts",
+  authorizer: "./functions/gateway/authorize.ts",
 };
 
 const LOADER = `const start = performance.now();

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { BatchWriteCommand, DynamoDBDocumentClient } from "@aws-sdk/lib-dynamodb";
-import { FORMAT } from "../../shared/store/item.ts";
+import { FORMAT } from "../../shared/store/table/item.ts";
 import { userWrites } from "../../shared/store/user-writes.ts";
-import { blankUser } from "../../shared/users/build.ts";
+import { blankUser } from "../../shared/use-cases/users/build.ts";
 import { atMost, describe, times } from "./measure.ts";
 import { metered, onStage, questionAbout, RENEWER } from "./stage.ts";
 

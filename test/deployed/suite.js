@@ -6,5 +6,5 @@
 // biome-ignore format: one line a file
 export const SUITE = [
   "functions/every-route.test.ts",
-  "functions/fallback/dispatch.test.ts",
+  "functions/gateway/dispatch.test.ts",
 ];

@@ -1,6 +1,6 @@
 import { PutObjectCommand } from "@aws-sdk/client-s3";
 import { ReceiveMessageCommand, SendMessageCommand } from "@aws-sdk/client-sqs";
-import { BYTES, ended, imported } from "../functions/files/support.ts";
+import { BYTES, ended, imported } from "../functions/doors/files/support.ts";
 import { clientOf } from "../support/client.ts";
 import { command, send, settled } from "../support/commands.ts";
 import { eventually, ok } from "../support/service.ts";

@@ -1,5 +1,5 @@
-import { toCommand } from "../../functions/provisioning/envelope.ts";
-import { runCommand } from "../../shared/provisioning/run.ts";
+import { toCommand } from "../../functions/doors/provisioning/envelope.ts";
+import { runCommand } from "../../shared/use-cases/provisioning/run.ts";
 import { clientOf } from "../support/client.ts";
 import { enaio } from "../support/enaio.ts";
 import { PATH, parseResponse, toFields } from "../support/hexonet.ts";

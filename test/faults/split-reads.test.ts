@@ -1,10 +1,11 @@
 /** Two writes land in the middle of one read. No state before, between or after them allows, so the answer must not. */
-import { checkAccess } from "../../shared/checks/check-access.ts";
-import { accessOf, whatCan } from "../../shared/checks/what-can.ts";
-import { whoCan } from "../../shared/checks/who-can.ts";
-import { authenticate } from "../../shared/credentials/authenticate.ts";
-import { getOrganization } from "../../shared/organizations/get.ts";
+
+import { authenticate } from "../../shared/auth/authenticate.ts";
 import { createStore } from "../../shared/store/store.ts";
+import { checkAccess } from "../../shared/use-cases/checks/check-access.ts";
+import { accessOf, whatCan } from "../../shared/use-cases/checks/what-can.ts";
+import { whoCan } from "../../shared/use-cases/checks/who-can.ts";
+import { getOrganization } from "../../shared/use-cases/organizations/get.ts";
 import { allow, ok, unique } from "../support/service.ts";
 import { splitRead } from "./proxy/split.ts";
 import { isTransaction } from "./proxy/wire.ts";

@@ -1,6 +1,6 @@
 import { APIClient } from "@hexonet/ispapi-apiconnector";
 import { jest } from "@jest/globals";
-import { parseXml } from "../../functions/xml/read.ts";
+import { parseXml } from "../../functions/formats/xml/read.ts";
 import { cliOf } from "../cli/run.ts";
 import { admInfo, enaio, succeeded } from "../support/enaio.ts";
 import { hexonetClient, PATH } from "../support/hexonet.ts";
@@ -9,7 +9,7 @@ import { rambase } from "../support/rambase.ts";
 import { scimClient } from "../support/scim.ts";
 import { allow, deny, ok, PASSWORD, unique, useService } from "../support/service.ts";
 import { tier3Client } from "../support/tier3.ts";
-import { imported, userNamed } from "./files/support.ts";
+import { imported, userNamed } from "./doors/files/support.ts";
 
 // Each client reads a record that has every restriction, changes something harmless, and saves it.
 const app = useService();

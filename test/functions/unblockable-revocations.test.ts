@@ -4,8 +4,8 @@ import { rambase } from "../support/rambase.ts";
 import { membersOf, refusal, scimClient } from "../support/scim.ts";
 import { allow, deny, ok, unique, useService } from "../support/service.ts";
 import { tier3Client } from "../support/tier3.ts";
-import { imported, jsonLines } from "./files/support.ts";
-import { inTurn, times } from "./rest/support.ts";
+import { imported, jsonLines } from "./doors/files/support.ts";
+import { inTurn, times } from "./doors/rest/support.ts";
 
 const app = useService();
 const scim = () => scimClient(app.url, app.credentials.apiKey);

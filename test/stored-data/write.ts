@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { paginateScan } from "@aws-sdk/client-dynamodb";
 import { startService } from "../../infra/local/service.ts";
-import { key } from "../../shared/store/keys.ts";
+import { key } from "../../shared/store/table/keys.ts";
 import { ask, DUMPS, writeDump } from "./dump.ts";
 import { createStage } from "./stage.ts";
 

@@ -1,8 +1,8 @@
 import { CreateBucketCommand, S3Client } from "@aws-sdk/client-s3";
 import { CreateQueueCommand, DeleteMessageCommand, ReceiveMessageCommand, SQSClient } from "@aws-sdk/client-sqs";
 import { startFauxqs } from "fauxqs";
-import { s3Files } from "../../functions/services/files.ts";
-import { sqsQueues } from "../../functions/services/queues.ts";
+import { s3Files } from "../../functions/runtime/files.ts";
+import { sqsQueues } from "../../functions/runtime/queues.ts";
 
 /** A server that speaks SQS and S3, the real SDK clients, and the part of Lambda that feeds a worker from a queue. */
 export function useAwsServices(app) {

@@ -1,5 +1,5 @@
-import { parseXml } from "../../functions/xml/read.ts";
-import { escapeMarkup } from "../../functions/xml/write.ts";
+import { parseXml } from "../../functions/formats/xml/read.ts";
+import { escapeMarkup } from "../../functions/formats/xml/write.ts";
 
 export const CODES = {
   forbidden: -1040906164,

@@ -1,8 +1,8 @@
-import { openSource } from "../../functions/files/read/source.ts";
-import { getImport } from "../../shared/imports/get.ts";
-import { runImport } from "../../shared/imports/run.ts";
-import { startImport } from "../../shared/imports/start.ts";
-import { jsonLines } from "../functions/files/support.ts";
+import { openSource } from "../../functions/workers/import-source.ts";
+import { getImport } from "../../shared/use-cases/imports/get.ts";
+import { runImport } from "../../shared/use-cases/imports/run.ts";
+import { startImport } from "../../shared/use-cases/imports/start.ts";
+import { jsonLines } from "../functions/doors/files/support.ts";
 import { unique } from "./service.ts";
 
 /** Starts a job on a clock that stands still, and moves that on. What it returns runs the job. */

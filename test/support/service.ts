@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { DeleteTableCommand } from "@aws-sdk/client-dynamodb";
 import { DynamoDBDocumentClient, paginateScan } from "@aws-sdk/lib-dynamodb";
 import { startService } from "../../infra/local/service.ts";
-import { authenticate } from "../../shared/credentials/authenticate.ts";
+import { authenticate } from "../../shared/auth/authenticate.ts";
 import { createStore } from "../../shared/store/store.ts";
 import { clientOf, ok } from "./client.ts";
 

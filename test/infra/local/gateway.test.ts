@@ -1,7 +1,7 @@
 import { OPERATIONS } from "../../../functions/operations.ts";
 import { startGateway } from "../../../infra/local/gateway.ts";
 import { confine } from "../../../infra/local/rights.ts";
-import { readPolicy } from "../../../shared/store/policy.ts";
+import { readPolicy } from "../../../shared/store/role-snapshot.ts";
 import { clientOf } from "../../support/client.ts";
 import { useService } from "../../support/service.ts";
 

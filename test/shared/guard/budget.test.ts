@@ -6,7 +6,7 @@ import { BudgetError, stepsSpent, withinBudget } from "../../../shared/guard/bud
 import { mandateOf } from "../../../shared/guard/delegation.ts";
 import { guardRole } from "../../../shared/guard/role.ts";
 import { guardUser } from "../../../shared/guard/user.ts";
-import { LIMITS } from "../../../shared/limits.ts";
+import { LIMITS } from "../../../shared/model/limits.ts";
 import * as large from "../../support/large-acls.ts";
 import { expectRefused } from "../../support/refusals.ts";
 import { ok, useService } from "../../support/service.ts";

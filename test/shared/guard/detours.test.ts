@@ -3,7 +3,7 @@ import { hexonetClient } from "../../support/hexonet.ts";
 import { expectRefused } from "../../support/refusals.ts";
 import { scimClient } from "../../support/scim.ts";
 import { allow, deny, ok, PASSWORD, unique, useService } from "../../support/service.ts";
-import { API, useProviders } from "../issuers/provider.ts";
+import { API, useProviders } from "../use-cases/issuers/provider.ts";
 
 const app = useService();
 const startProvider = useProviders(app);

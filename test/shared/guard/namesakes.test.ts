@@ -1,4 +1,4 @@
-import { createRole, updateRole } from "../../../shared/roles/save.ts";
+import { createRole, updateRole } from "../../../shared/use-cases/roles/save.ts";
 import { expectRefused } from "../../support/refusals.ts";
 import { allow, deny, ok, unique, useService } from "../../support/service.ts";
 

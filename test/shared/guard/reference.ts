@@ -3,7 +3,7 @@ import { includes, overlaps } from "../../../shared/engine/pattern.ts";
 import { intersect, isEmpty, isEverything, spans } from "../../../shared/guard/holdings.ts";
 import { encloses } from "../../../shared/model/address.ts";
 import { DELEGATIONS } from "../../../shared/model/permission.ts";
-import { foldCase } from "../../../shared/text.ts";
+import { foldCase } from "../../../shared/model/text.ts";
 
 const folded = ({ patterns }) => patterns.map((pattern) => pattern.map(foldCase));
 const isCaseless = (pattern) => /^[ -@[-`{-~]*$/.test(pattern.join(""));

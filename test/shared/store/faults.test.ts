@@ -1,10 +1,11 @@
 /** What real DynamoDB does and DynamoDB Local never will, put between the SDK and the server. */
-import { checkAccess } from "../../../shared/checks/check-access.ts";
-import { getRole } from "../../../shared/roles/get.ts";
-import { createRole, updateRole } from "../../../shared/roles/save.ts";
-import { FORMAT, fromItem } from "../../../shared/store/item.ts";
-import { listUsers } from "../../../shared/users/list.ts";
-import { createUser } from "../../../shared/users/save.ts";
+
+import { FORMAT, fromItem } from "../../../shared/store/table/item.ts";
+import { checkAccess } from "../../../shared/use-cases/checks/check-access.ts";
+import { getRole } from "../../../shared/use-cases/roles/get.ts";
+import { createRole, updateRole } from "../../../shared/use-cases/roles/save.ts";
+import { listUsers } from "../../../shared/use-cases/users/list.ts";
+import { createUser } from "../../../shared/use-cases/users/save.ts";
 import { allow, ok, unique, useService } from "../../support/service.ts";
 
 const app = useService();

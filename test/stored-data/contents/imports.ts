@@ -1,5 +1,5 @@
 import { bcrypt } from "hash-wasm";
-import { imported, jsonLines } from "../../functions/files/support.ts";
+import { imported, jsonLines } from "../../functions/doors/files/support.ts";
 import { allow, PASSWORD } from "../../support/service.ts";
 
 export async function write({ admin, reads, decides, signsIn }) {

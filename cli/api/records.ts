@@ -1,0 +1,90 @@
+import type { Entry } from "../../shared/model/entry.ts";
+import { Id, type Level } from "../../shared/model/fields.ts";
+import type { User } from "../../shared/model/user.ts";
+import { CliError } from "../io/errors.ts";
+import type { Api, Reply } from "./client.ts";
+import { segment } from "./connection.ts";
+
+export interface ApiRecord {
+  id: string;
+  [field: string]: unknown;
+}
+
+export interface ApiRole extends ApiRecord {
+  number: number;
+  guid: string;
+  name: string;
+  description: string | null;
+  acl: Entry[];
+  allowedIps: string[] | null;
+  requiredLevel: Level;
+  juniorIds: string[];
+  _links: { rel: string; href: string }[];
+}
+
+export interface ApiWindow {
+  validFrom: string | null;
+  validTo: string | null;
+}
+
+type UserField = "username" | "email" | "status" | "level" | "allowedIps" | "permissions" | "acl" | "defaultPolicy";
+
+export interface ApiUser extends ApiRecord, ApiWindow, Pick<User, UserField> {
+  roleIds: string[];
+  roleWindows: Record<string, ApiWindow>;
+}
+
+export interface Kind {
+  noun: string;
+  path: string;
+  /** The field by which people know a record. */
+  nameField?: string;
+}
+
+export const USERS: Kind = { noun: "user", path: "/users", nameField: "username" };
+export const ROLES: Kind = { noun: "role", path: "/roles", nameField: "name" };
+export const KEYS: Kind = { noun: "key", path: "/api-keys" };
+
+export function pathOf({ path }: Kind, id: string): string {
+  return `${path}/${segment(id)}`;
+}
+
+async function findByName(api: Api, kind: Kind, name: string): Promise<ApiRecord | undefined> {
+  if (!kind.nameField || name === "") return undefined;
+  const filter = `${kind.nameField}:${name.replace(/[,;!@\\]/g, "\\$&")}`;
+  return (await api.send<ApiRecord[]>("GET", kind.path, { query: { filter } })).body[0];
+}
+
+/** By id, or else by name. */
+export async function find<Found extends ApiRecord>(api: Api, kind: Kind, handle: string): Promise<Reply<Found>> {
+  let failure = new CliError(`There is no ${kind.noun} "${handle}".`, {
+    hint: `See \`rolegate ${kind.noun}s list\`, and check --organization.`,
+  });
+  if (Id.safeParse(handle).success) {
+    try {
+      return await api.send<Found>("GET", pathOf(kind, handle));
+    } catch (error) {
+      // A permission that is scoped by id refuses a name in its place.
+      if (!(error instanceof CliError) || (error.status !== 404 && error.status !== 403)) throw error;
+      if (error.status === 403) failure = error;
+    }
+  }
+  const named = await findByName(api, kind, handle);
+  if (!named) throw failure;
+  return api.send<Found>("GET", pathOf(kind, named.id));
+}
+
+/** For a write that needs no right to read. A handle that the caller may not look up is taken for an id. */
+export async function findId(api: Api, kind: Kind, handle: string): Promise<string> {
+  const unlessForbidden = (error: unknown): undefined => {
+    if (!(error instanceof CliError) || error.status !== 403) throw error;
+  };
+  const found = await find(api, kind, handle).catch(unlessForbidden);
+  return (found?.body ?? (await findByName(api, kind, handle).catch(unlessForbidden)))?.id ?? handle;
+}
+
+export async function idsOf(api: Api, kind: Kind, handles: string[]): Promise<string[]> {
+  const ids = new Set<string>();
+  for (const handle of handles) ids.add((await find(api, kind, handle)).body.id);
+  return [...ids];
+}

@@ -1,0 +1,41 @@
+import { withIdentity } from "../../../shared/auth/authenticate.ts";
+import { readStanding } from "../../../shared/auth/principal.ts";
+import type { Decision } from "../../../shared/engine/decide.ts";
+import { DirectoryError } from "../../../shared/model/errors.ts";
+import { type Check, checkAccess } from "../../../shared/use-cases/checks/check-access.ts";
+import { callerWith } from "../../runtime/pipeline/caller.ts";
+import { credentialIn, noCredential } from "../../runtime/pipeline/credential.ts";
+import { type Door, endpoint, type Handler } from "../../runtime/pipeline/endpoint.ts";
+import { readJson } from "../../runtime/pipeline/json.ts";
+import { toProblem } from "../../runtime/pipeline/problem.ts";
+import { json } from "../../runtime/pipeline/reply.ts";
+import { tokenHomeOf } from "../../runtime/pipeline/token-home.ts";
+
+export const AUTHZEN: Door = { name: "authzen", refuse: toProblem };
+
+export type Ask = (checks: Check[]) => Promise<Decision[]>;
+
+/** These routes skip the authorizer, so that the caller and the subjects are read in one round trip. */
+export function checking(work: (body: unknown, ask: Ask) => Promise<unknown>): Handler {
+  return endpoint(AUTHZEN, async ({ request, runtime: { directory }, notes }) => {
+    const credential = credentialIn(request.headers);
+    if (credential === undefined) throw noCredential();
+    return withIdentity(directory, credential, tokenHomeOf(request), async (identity) => {
+      const ask: Ask = async (checks) => {
+        const decisions = await checkAccess(directory, callerWith(AUTHZEN, request, identity), checks);
+        notes.allowed = decisions.filter(({ allowed }) => allowed).length;
+        notes.denied = decisions.length - notes.allowed;
+        return decisions;
+      };
+      try {
+        return json(200, await work(readJson(request), ask));
+      } catch (error) {
+        // A revoked credential gets its 401, whatever else is wrong with the request.
+        const isEarly =
+          error instanceof DirectoryError && !["unauthenticated", "forbidden", "unavailable"].includes(error.code);
+        if (isEarly) await readStanding(directory.store, identity, directory.now());
+        throw error;
+      }
+    });
+  });
+}

@@ -1,0 +1,34 @@
+import * as z from "zod/mini";
+import { InvalidError } from "../../../shared/model/errors.ts";
+import { LIMITS } from "../../../shared/model/limits.ts";
+import { operationsOf } from "../../runtime/pipeline/handler.ts";
+import { toProblem } from "../../runtime/pipeline/problem.ts";
+import { json, type Reply } from "../../runtime/pipeline/reply.ts";
+import { AUTHZEN } from "./door.ts";
+
+export const PageRequest = z.nullish(
+  z.object({ token: z.nullish(z.string()), limit: z.nullish(z.int().check(z.minimum(0))) }),
+);
+
+/** AuthZEN has no 422, and calls a cursor a token. */
+function inAuthzenTerms(error: unknown): unknown {
+  if (!(error instanceof InvalidError)) return error;
+  return new InvalidError(
+    error.problems.map((each) => (each.field === "cursor" ? { ...each, field: "page.token" } : each)),
+    "malformed",
+  );
+}
+
+export const operation = operationsOf({
+  ...AUTHZEN,
+  refuse: (error, request) => toProblem(inAuthzenTerms(error), request),
+});
+
+export function toPaging(page: z.output<typeof PageRequest>): { limit: number; cursor: string | undefined } {
+  return { limit: Math.min(page?.limit || LIMITS.pageSize, LIMITS.pageSize), cursor: page?.token || undefined };
+}
+
+/** An empty token marks the last page. */
+export function results(items: object[], nextCursor: string | undefined): Reply {
+  return json(200, { page: { next_token: nextCursor ?? "", count: items.length }, results: items });
+}

@@ -1,0 +1,11 @@
+import { getUser } from "../../../shared/use-cases/users/get.ts";
+import { holdingOf, presentAssignment, readCalendar } from "./shapes/assignment.ts";
+import { found, resource } from "./wire/resource.ts";
+
+export const handler = resource(async (call, directory) => {
+  const [calendar, user] = await Promise.all([
+    readCalendar(directory, call),
+    getUser(directory, call.caller, call.ref("assignmentId")),
+  ]);
+  return found(call, "userAssignment", presentAssignment(call, calendar, holdingOf(user, call.ref("roleId").number)));
+});

@@ -1,0 +1,13 @@
+import { DirectoryError } from "../../../shared/model/errors.ts";
+import { readSettings } from "../../../shared/use-cases/organizations/settings.ts";
+import { ERROR_MESSAGES, type ErrorId } from "./wire/errors.ts";
+import { found, resource } from "./wire/resource.ts";
+
+export const handler = resource(async (call, directory) => {
+  // It takes no permission, and checks the caller's address.
+  await readSettings(directory, call.caller);
+  const errorMessageId = call.ref("errorMessageId").number;
+  if (!(errorMessageId in ERROR_MESSAGES)) throw new DirectoryError("not-found", "There is no such error message.");
+  const [httpStatusCode, message] = ERROR_MESSAGES[errorMessageId as ErrorId];
+  return found(call, "errorMessage", { errorMessageId, httpStatusCode, message });
+});

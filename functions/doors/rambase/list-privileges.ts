@@ -1,0 +1,28 @@
+import type { Role } from "../../../shared/model/role.ts";
+import { foldCase } from "../../../shared/model/text.ts";
+import { getRole } from "../../../shared/use-cases/roles/get.ts";
+import { text } from "./lists/columns.ts";
+import { list, pageOf } from "./lists/list.ts";
+import type { Fields } from "./wire/document.ts";
+import { resource } from "./wire/resource.ts";
+
+/** What its own allows name, each once. The vendor has no way to show a scope or a deny. */
+function privilegesOf({ acl }: Role): Fields[] {
+  const names = acl.filter(({ effect }) => effect !== "deny").flatMap(({ permissions }) => permissions);
+  return [...new Map(names.map((name) => [foldCase(name), { permission: { name } }])).values()];
+}
+
+export const handler = resource((call, directory) => {
+  const duty = call.ref("dutyId");
+  return list<Fields>(
+    call,
+    {
+      path: `duties/${duty.number}/privileges`,
+      name: "privileges",
+      itemName: "privilege",
+      columns: { Name: text("permission.name") },
+      present: (privilege) => privilege,
+    },
+    async (search) => pageOf(privilegesOf((await getRole(directory, call.caller, duty)).role), search),
+  );
+});

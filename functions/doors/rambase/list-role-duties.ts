@@ -1,0 +1,21 @@
+import type { Role } from "../../../shared/model/role.ts";
+import { listJuniors } from "../../../shared/use-cases/roles/list-juniors.ts";
+import { list, pageOf } from "./lists/list.ts";
+import { DUTY_COLUMNS, presentDuty } from "./shapes/duty.ts";
+import { resource } from "./wire/resource.ts";
+
+export const handler = resource((call, directory) => {
+  const role = call.ref("roleId");
+  return list<Role>(
+    call,
+    {
+      path: `roles/${role.number}/duties`,
+      name: "duties",
+      itemName: "duty",
+      maxTop: 200,
+      columns: DUTY_COLUMNS,
+      present: (duty) => presentDuty(call, duty),
+    },
+    async (search) => pageOf(await listJuniors(directory, call.caller, role), search),
+  );
+});

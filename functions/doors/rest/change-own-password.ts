@@ -1,0 +1,11 @@
+import { validate } from "../../../shared/model/validate.ts";
+import { changePassword, PasswordChange } from "../../../shared/use-cases/users/change-password.ts";
+import { operation } from "./operation.ts";
+import { created, withheld } from "./replies.ts";
+import { presentProfile } from "./shapes/profile.ts";
+
+export const handler = operation({ body: true }, async ({ request, caller, body }, directory) => {
+  const view = await changePassword(directory, caller, undefined, validate(PasswordChange, body));
+  const resource = presentProfile(view, request);
+  return view.isWithheld ? withheld(201, resource) : created(resource, view.user);
+});

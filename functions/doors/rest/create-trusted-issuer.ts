@@ -1,0 +1,9 @@
+import { createIssuer } from "../../../shared/use-cases/issuers/save.ts";
+import { operation } from "./operation.ts";
+import { created } from "./replies.ts";
+import { presentIssuer, toIssuerDraft } from "./shapes/trusted-issuer.ts";
+
+export const handler = operation({ body: true }, async ({ request, caller, body }, directory) => {
+  const { issuer } = await createIssuer(directory, caller, toIssuerDraft(body));
+  return created(presentIssuer(issuer, request), issuer);
+});

@@ -1,0 +1,11 @@
+import { createUser } from "../../../shared/use-cases/users/save.ts";
+import { expands } from "./lists/query.ts";
+import { operation } from "./operation.ts";
+import { created } from "./replies.ts";
+import { presentUser, toUserDraft } from "./shapes/user.ts";
+
+export const handler = operation({ body: true }, async ({ request, caller, body }, directory) => {
+  const withRoles = expands(request, "roles");
+  const view = await createUser(directory, caller, toUserDraft(body));
+  return created(presentUser(view, request, { withRoles }), view.user);
+});

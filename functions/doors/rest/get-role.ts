@@ -1,0 +1,10 @@
+import { getRole } from "../../../shared/use-cases/roles/get.ts";
+import { expands } from "./lists/query.ts";
+import { operation } from "./operation.ts";
+import { found } from "./replies.ts";
+import { presentRole } from "./shapes/role.ts";
+
+export const handler = operation({}, async ({ request, caller, id }, directory) => {
+  const view = await getRole(directory, caller, { id }, { withJuniors: expands(request, "juniors") });
+  return found(presentRole(view, request), view.role);
+});

@@ -1,0 +1,22 @@
+import { formatTime } from "../../../shared/model/time.ts";
+import { accessOf } from "../../../shared/use-cases/checks/what-can.ts";
+import { listed, readInteger } from "../../runtime/pipeline/paging.ts";
+import { refuseParameters } from "./lists/query.ts";
+import { operation } from "./operation.ts";
+
+/** Whole unless `limit` says otherwise, since an allow means little without the denies. */
+export const handler = operation({}, async ({ request, caller, id }, directory) => {
+  refuseParameters(request, ["cursor", "filter", "sort", "q"]);
+  const { bar, rules } = await accessOf(directory, caller, id);
+  const offset = readInteger(request, "offset", Number.MAX_SAFE_INTEGER) ?? 0;
+  const limit = readInteger(request, "limit", Number.MAX_SAFE_INTEGER) ?? rules.length;
+  const page = { items: rules.slice(offset, offset + limit), total: rules.length, nextCursor: undefined };
+  return listed(request, { limit, offset }, page, ({ rule, source, roles, validTo, allowedIps, isAboveLevel }) => ({
+    entry: rule.entry,
+    source,
+    roles,
+    validTo: formatTime(validTo),
+    allowedIps,
+    withheld: rule.denies ? null : (bar ?? (isAboveLevel ? "level-too-low" : null)),
+  }));
+});

@@ -1,0 +1,70 @@
+import {
+  CHANGES_ACCESS,
+  LISTS,
+  type Operation,
+  PREFIX,
+  prefixed,
+  QUERIES,
+  READS,
+  REMOVES,
+  WRITES,
+} from "../../runtime/pipeline/operation.ts";
+
+const rest = prefixed("rest");
+
+// API Gateway wants one name for the variable at one place in a path.
+const ONE_ORGANIZATION = [PREFIX, `${PREFIX}/organizations/{id}`];
+
+// biome-ignore format: one row an operation
+export const REST_OPERATIONS: readonly Operation[] = [
+  rest("GET /roles", "list-roles", () => import("./list-roles.ts"), LISTS),
+  rest("POST /roles", "create-role", () => import("./create-role.ts"), { table: [...WRITES.table, "query"] }),
+  rest("GET /roles/{id}", "get-role", () => import("./get-role.ts"), QUERIES),
+  rest("PUT /roles/{id}", "put-role", () => import("./put-role.ts"), CHANGES_ACCESS),
+  rest("PATCH /roles/{id}", "patch-role", () => import("./patch-role.ts"), CHANGES_ACCESS),
+  rest("DELETE /roles/{id}", "delete-role", () => import("./delete-role.ts"), CHANGES_ACCESS),
+  rest("GET /roles/{id}/holders", "list-role-holders", () => import("./list-role-holders.ts"), LISTS),
+
+  rest("GET /users", "list-users", () => import("./list-users.ts"), LISTS),
+  rest("POST /users", "create-user", () => import("./create-user.ts"), { ...WRITES, heavy: true }),
+  rest("GET /users/{id}", "get-user", () => import("./get-user.ts"), READS),
+  rest("PUT /users/{id}", "put-user", () => import("./put-user.ts"), { ...CHANGES_ACCESS, heavy: true }),
+  rest("PATCH /users/{id}", "patch-user", () => import("./patch-user.ts"), { ...CHANGES_ACCESS, heavy: true }),
+  rest("DELETE /users/{id}", "delete-user", () => import("./delete-user.ts"), CHANGES_ACCESS),
+  rest("GET /users/{id}/access", "list-user-access", () => import("./list-user-access.ts"), READS),
+  rest("POST /users/{id}/password", "change-user-password", () => import("./change-user-password.ts"), { table: [...WRITES.table, "check"], heavy: true }),
+  rest("POST /users/{id}/password-reset", "reset-user-password", () => import("./reset-user-password.ts"), { table: [...WRITES.table, "check"], heavy: true }),
+
+  rest("GET /users/{id}/mfa", "get-user-mfa", () => import("./get-user-mfa.ts"), READS),
+  rest("POST /users/{id}/totp-reset", "reset-user-totp", () => import("./reset-user-totp.ts"), { table: [...WRITES.table, "check"], readsFactorKey: true }),
+  rest("DELETE /users/{id}/mfa", "delete-user-mfa", () => import("./delete-user-mfa.ts"), { table: [...REMOVES.table, "check"] }),
+  rest("GET /profile/mfa", "get-own-mfa", () => import("./get-own-mfa.ts"), READS),
+  rest("POST /profile/mfa", "start-own-mfa", () => import("./start-own-mfa.ts"), READS),
+  rest("POST /profile/totp-reset", "reset-own-totp", () => import("./reset-own-totp.ts"), READS),
+  rest("PUT /profile/mfa", "put-own-mfa", () => import("./put-own-mfa.ts"), { ...WRITES, readsFactorKey: true, heavy: true }),
+  rest("DELETE /profile/mfa", "delete-own-mfa", () => import("./delete-own-mfa.ts"), { ...REMOVES, readsFactorKey: true, heavy: true }),
+
+  rest("GET /api-keys", "list-api-keys", () => import("./list-api-keys.ts"), LISTS),
+  rest("POST /api-keys", "create-api-key", () => import("./create-api-key.ts"), WRITES),
+  rest("GET /api-keys/{id}", "get-api-key", () => import("./get-api-key.ts"), READS),
+  rest("PUT /api-keys/{id}", "put-api-key", () => import("./put-api-key.ts"), REMOVES),
+  rest("DELETE /api-keys/{id}", "delete-api-key", () => import("./delete-api-key.ts"), REMOVES),
+
+  rest("GET /trusted-issuers", "list-trusted-issuers", () => import("./list-trusted-issuers.ts"), READS),
+  rest("POST /trusted-issuers", "create-trusted-issuer", () => import("./create-trusted-issuer.ts"), WRITES),
+  rest("GET /trusted-issuers/{id}", "get-trusted-issuer", () => import("./get-trusted-issuer.ts"), READS),
+  rest("PUT /trusted-issuers/{id}", "put-trusted-issuer", () => import("./put-trusted-issuer.ts"), WRITES),
+  rest("DELETE /trusted-issuers/{id}", "delete-trusted-issuer", () => import("./delete-trusted-issuer.ts"), WRITES),
+
+  rest("GET /organizations", "list-organizations", () => import("./list-organizations.ts"), LISTS),
+  rest("POST /organizations", "create-organization", () => import("./create-organization.ts"), WRITES),
+  rest("GET /organizations/{id}", "get-organization", () => import("./get-organization.ts"), { ...READS, paths: ONE_ORGANIZATION }),
+  rest("PUT /organizations/{id}", "put-organization", () => import("./put-organization.ts"), { ...WRITES, paths: ONE_ORGANIZATION }),
+
+  rest("POST /signin", "sign-in", () => import("./sign-in.ts"), { table: [...WRITES.table, "query"], authentication: "none", signsTokens: true, readsFactorKey: true, heavy: true }),
+  rest("POST /logout", "sign-out", () => import("./sign-out.ts"), { table: ["get", "put", "delete"] }),
+  rest("GET /profile", "get-profile", () => import("./get-profile.ts"), READS),
+  rest("PUT /profile", "put-profile", () => import("./put-profile.ts"), WRITES),
+  rest("POST /profile/password", "change-own-password", () => import("./change-own-password.ts"), { ...WRITES, heavy: true }),
+  rest("GET /.well-known/jwks.json", "get-jwks", () => import("./get-jwks.ts"), { ...READS, authentication: "none" }),
+];

@@ -1,0 +1,13 @@
+import { updateRole } from "../../../shared/use-cases/roles/save.ts";
+import { expands } from "./lists/query.ts";
+import { operation } from "./operation.ts";
+import { found, withheld } from "./replies.ts";
+import { presentRole } from "./shapes/role.ts";
+import { patchToRoleDraft } from "./shapes/role-patch.ts";
+
+export const handler = operation({ body: true }, async ({ request, caller, id, body, precondition }, directory) => {
+  const options = { precondition, withJuniors: expands(request, "juniors"), disclosure: "if-allowed" } as const;
+  const view = await updateRole(directory, caller, { id }, (current) => patchToRoleDraft(body, current), options);
+  const resource = presentRole(view, request);
+  return view.isWithheld ? withheld(200, resource) : found(resource, view.role);
+});

@@ -1,0 +1,13 @@
+import { patchUser } from "../../../shared/use-cases/users/patch.ts";
+import { expands } from "./lists/query.ts";
+import { operation } from "./operation.ts";
+import { found, withheld } from "./replies.ts";
+import { presentUser } from "./shapes/user.ts";
+import { toUserPatch } from "./shapes/user-patch.ts";
+
+export const handler = operation({ body: true }, async ({ request, caller, id, body, precondition }, directory) => {
+  const withRoles = expands(request, "roles");
+  const view = await patchUser(directory, caller, { id }, toUserPatch(body), precondition);
+  const resource = presentUser(view, request, { withRoles });
+  return view.isWithheld ? withheld(200, resource) : found(resource, view.user);
+});

@@ -1,0 +1,18 @@
+import type { ApiKeyView } from "../../../shared/use-cases/api-keys/find.ts";
+import { getApiKey } from "../../../shared/use-cases/api-keys/get.ts";
+import { putApiKey } from "../../../shared/use-cases/api-keys/save.ts";
+import { operation } from "./operation.ts";
+import { saved, withheld } from "./replies.ts";
+import { presentApiKey, toApiKeyDraft } from "./shapes/api-key.ts";
+import { aclOfEither, aclOfOriginal, aclToStore } from "./shapes/sdk-acl.ts";
+
+export const handler = operation({ body: true }, async ({ request, caller, id, body, precondition }, directory) => {
+  const original = await aclOfOriginal(body, async (id) => (await getApiKey(directory, caller, id)).key.acl, id);
+  const edit = (current: ApiKeyView | undefined) => {
+    const draft = toApiKeyDraft(body, current?.key);
+    return { ...draft, acl: aclToStore(request, body, draft.acl ?? null, aclOfEither(current?.key.acl, original)) };
+  };
+  const view = await putApiKey(directory, caller, id, edit, precondition);
+  const resource = presentApiKey(view, request);
+  return view.isWithheld ? withheld(200, resource) : saved(view.outcome, resource, view.key);
+});

@@ -1,0 +1,10 @@
+import { updateProfile } from "../../../shared/use-cases/users/profile.ts";
+import { operation } from "./operation.ts";
+import { found, withheld } from "./replies.ts";
+import { presentProfile, toProfileChanges } from "./shapes/profile.ts";
+
+export const handler = operation({ body: true }, async ({ request, caller, body, precondition }, directory) => {
+  const view = await updateProfile(directory, caller, toProfileChanges(body), precondition);
+  const resource = presentProfile(view, request);
+  return view.isWithheld ? withheld(200, resource) : found(resource, view.user);
+});

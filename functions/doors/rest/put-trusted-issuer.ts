@@ -1,0 +1,9 @@
+import { putIssuer } from "../../../shared/use-cases/issuers/save.ts";
+import { operation } from "./operation.ts";
+import { saved } from "./replies.ts";
+import { presentIssuer, toIssuerDraft } from "./shapes/trusted-issuer.ts";
+
+export const handler = operation({ body: true }, async ({ request, caller, id, body, precondition }, directory) => {
+  const { issuer, outcome } = await putIssuer(directory, caller, id, toIssuerDraft(body), precondition);
+  return saved(outcome, presentIssuer(issuer, request), issuer);
+});

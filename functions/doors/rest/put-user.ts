@@ -1,0 +1,20 @@
+import { putUser } from "../../../shared/use-cases/users/save.ts";
+import { readEchoedJson } from "./echoed-body.ts";
+import { expands } from "./lists/query.ts";
+import { operation } from "./operation.ts";
+import { saved, withheld } from "./replies.ts";
+import { presentUser, toUserDraft } from "./shapes/user.ts";
+
+export const handler = operation({}, async ({ request, caller, id, precondition }, directory) => {
+  const bodyGiven = readEchoedJson(request);
+  const withRoles = expands(request, "roles");
+  const view = await putUser(
+    directory,
+    caller,
+    id,
+    (current) => toUserDraft(bodyGiven(current), current),
+    precondition,
+  );
+  const resource = presentUser(view, request, { withRoles });
+  return view.isWithheld ? withheld(200, resource) : saved(view.outcome, resource, view.user);
+});

@@ -1,0 +1,28 @@
+import type { Outcome } from "../../../shared/model/draft.ts";
+import type { Stamped } from "../../../shared/model/fields.ts";
+import { etagOf } from "../../runtime/pipeline/preconditions.ts";
+import { json, type Reply } from "../../runtime/pipeline/reply.ts";
+import type { Resource } from "./shapes/links.ts";
+
+export function found(resource: Resource, record: Stamped): Reply {
+  return json(200, resource, { etag: etagOf(record) });
+}
+
+export function created(resource: Resource, record?: Stamped): Reply {
+  const location = resource._links.find(({ rel }) => rel === "self")?.href ?? "";
+  return json(201, resource, { location, ...(record && { etag: etagOf(record) }) });
+}
+
+export function saved(outcome: Outcome, resource: Resource, record: Stamped): Reply {
+  return (outcome === "created" ? created : found)(resource, record);
+}
+
+/**
+ * For a caller who may write the record and not read it. No body takes the field `withheld`, so a client that saves
+ * this back is refused, and clears nothing. There is no tag: it would tell whether a guessed value was the stored one.
+ */
+export function withheld(status: 200 | 201, { id, _links }: Resource, secrets: object = {}): Reply {
+  const self = _links.filter(({ rel }) => rel === "self");
+  const body = { id, withheld: true, ...secrets, _links: self };
+  return status === 201 ? created(body) : json(status, body);
+}

@@ -1,0 +1,13 @@
+import { validate } from "../../../shared/model/validate.ts";
+import { PasswordReset, resetPassword } from "../../../shared/use-cases/users/reset.ts";
+import { operation } from "./operation.ts";
+import { created, withheld } from "./replies.ts";
+import { readOptionalJson } from "./shapes/mfa.ts";
+import { presentUser } from "./shapes/user.ts";
+
+export const handler = operation({}, async ({ request, caller, id }, directory) => {
+  const reset = validate(PasswordReset, readOptionalJson(request));
+  const { password, ...view } = await resetPassword(directory, caller, { id }, reset);
+  const resource = presentUser(view, request);
+  return view.isWithheld ? withheld(201, resource, { password }) : created({ ...resource, password }, view.user);
+});

@@ -1,0 +1,49 @@
+import * as z from "zod";
+import { isPrivateNetwork } from "../../../../shared/model/address.ts";
+import type { FieldProblem } from "../../../../shared/model/errors.ts";
+import type { Stamped } from "../../../../shared/model/fields.ts";
+import { formatTime } from "../../../../shared/model/time.ts";
+
+export function timesOf({ createdAt, updatedAt }: Stamped): { createdTime: string; updatedTime: string } {
+  return { createdTime: formatTime(createdAt), updatedTime: formatTime(updatedAt) };
+}
+
+/** Clients send back what they have fetched, so read-only fields are passed over. Any other unknown field is refused. */
+export function ignoring<Shape extends z.ZodType>(
+  readOnly: readonly string[],
+  shape: Shape,
+): z.ZodType<z.output<Shape>> {
+  const names = new Set(["createdTime", "updatedTime", "_links", "_embedded", ...readOnly]);
+  const isObject = (body: unknown): body is object => typeof body === "object" && body !== null && !Array.isArray(body);
+  return z.preprocess(
+    (body) => (isObject(body) ? Object.fromEntries(Object.entries(body).filter(([name]) => !names.has(name))) : body),
+    shape,
+  );
+}
+
+/**
+ * Rebilly's own limits, which are tighter than the directory's. They bind only values that are new: what another door
+ * has stored must survive a GET and a PUT.
+ */
+export function vendorProblems<Stored extends { allowedIps: string[] | null }>(
+  body: unknown,
+  stored: Stored | undefined,
+  maxLengths: Partial<Record<keyof Stored & string, number>> = {},
+): FieldProblem[] {
+  const fields: Record<string, unknown> = Object(body);
+  const lengths = Object.entries<number | undefined>(maxLengths).flatMap(([field, max = 0]): FieldProblem[] => {
+    const value = fields[field];
+    const fits =
+      typeof value !== "string" ||
+      value === stored?.[field as keyof Stored] ||
+      (value !== "" && [...value].length <= max);
+    return fits ? [] : [{ field, rule: "limit", message: `must have 1 to ${max} characters` }];
+  });
+  const addresses: unknown[] = Array.isArray(fields.allowedIps) ? fields.allowedIps.slice(0, 1000) : [];
+  const subnets = addresses.flatMap((text, index): FieldProblem[] =>
+    typeof text === "string" && isPrivateNetwork(text) && !stored?.allowedIps?.includes(text)
+      ? [{ field: `allowedIps.${index}`, rule: "format", message: `${text} is in a private subnet` }]
+      : [],
+  );
+  return [...lengths, ...subnets];
+}

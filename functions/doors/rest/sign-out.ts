@@ -1,0 +1,8 @@
+import { signOut } from "../../../shared/use-cases/sessions/sign-out.ts";
+import { noContent } from "../../runtime/pipeline/reply.ts";
+import { operation } from "./operation.ts";
+
+export const handler = operation({ unmetered: true }, async ({ caller }, directory) => {
+  await signOut(directory, caller);
+  return noContent();
+});

@@ -1,0 +1,12 @@
+import { validate } from "../../../shared/model/validate.ts";
+import { proposeSecret } from "../../../shared/use-cases/second-factor/enrol.ts";
+import { operation } from "./operation.ts";
+import { created } from "./replies.ts";
+import { NoBody, presentMfa, presentSecret, readOptionalJson } from "./shapes/mfa.ts";
+
+export const handler = operation({ unmetered: true }, async ({ request, caller }, directory) => {
+  validate(NoBody, readOptionalJson(request));
+  const { user, secret } = await proposeSecret(directory, caller);
+  const [mfa, issued] = [presentMfa(user, request, "/profile"), presentSecret(secret, user)];
+  return created({ ...mfa, ...issued, _links: [...mfa._links, { rel: "enrollment", href: issued.totpUrl }] });
+});

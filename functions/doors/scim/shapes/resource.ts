@@ -1,0 +1,34 @@
+import type { Stamped } from "../../../../shared/model/fields.ts";
+import { formatTime } from "../../../../shared/model/time.ts";
+import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
+import { isUrn, type ResourceType } from "../schema/attribute.ts";
+import type { Complex } from "../schema/members.ts";
+import { locationOf } from "../wire/replies.ts";
+
+export interface Resource extends Complex {
+  id: string;
+  meta: { resourceType: string; created: string; lastModified: string; location: string; version: string };
+}
+
+export function schemasOf({ schema }: ResourceType, attributes: Complex): string[] {
+  return [schema.id, ...Object.keys(attributes).filter(isUrn)];
+}
+
+export const tagOf = (version: string): string => `W/"${version}"`;
+
+export function toResource(
+  request: HttpRequest,
+  type: ResourceType,
+  { id, createdAt, updatedAt }: Stamped & { id: string },
+  version: string,
+  attributes: Complex,
+): Resource {
+  const meta = {
+    resourceType: type.name,
+    created: formatTime(createdAt),
+    lastModified: formatTime(updatedAt),
+    location: locationOf(request, type.endpoint, id),
+    version: tagOf(version),
+  };
+  return { schemas: schemasOf(type, attributes), id, ...attributes, meta };
+}

@@ -1,0 +1,19 @@
+import { deleteUser } from "../../../shared/use-cases/users/delete.ts";
+import { inAccountOfUser } from "./shapes/account.ts";
+import type { Command } from "./transports/command.ts";
+import { restHandler } from "./transports/rest.ts";
+
+export const command: Command = {
+  name: "DeleteUser",
+  takes: ["UserName", "AccountAlias"],
+  response: "APIResponse",
+  writes: true,
+  async run({ directory, caller, fields }) {
+    const username = fields.required("UserName");
+    const acting = await inAccountOfUser(directory, caller, fields, "DeleteUser");
+    await deleteUser(directory, acting, { username });
+    return { Message: "User deleted." };
+  },
+};
+
+export const handler = restHandler(command);

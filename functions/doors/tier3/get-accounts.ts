@@ -1,0 +1,22 @@
+import { listOrganizations } from "../../../shared/use-cases/organizations/list.ts";
+import { toAccount } from "./shapes/account.ts";
+import type { Command } from "./transports/command.ts";
+import { restHandler } from "./transports/rest.ts";
+import { wholeList } from "./whole-list.ts";
+
+/** The caller's own comes first: the Python SDK takes the first for its default. */
+export const command: Command = {
+  name: "GetAccounts",
+  takes: [],
+  response: "AccountsResponse",
+  async run({ directory, caller }) {
+    const Accounts = await wholeList(
+      "/organizations",
+      (query) => listOrganizations(directory, caller, query),
+      toAccount,
+    );
+    return { Accounts, Message: "Accounts successfully queried." };
+  },
+};
+
+export const handler = restHandler(command);

@@ -1,0 +1,20 @@
+import { readSettings } from "../../../shared/use-cases/organizations/settings.ts";
+import { getUser } from "../../../shared/use-cases/users/get.ts";
+import { inAccount } from "./shapes/account.ts";
+import { toDetailsWithStatus } from "./shapes/user-details.ts";
+import type { Command } from "./transports/command.ts";
+import { restHandler } from "./transports/rest.ts";
+
+export const command: Command = {
+  name: "GetUserDetails",
+  takes: ["AccountAlias", "UserName"],
+  response: "UserDetailsResponse",
+  async run({ directory, caller, fields }) {
+    const acting = await inAccount(directory, caller, fields);
+    const view = await getUser(directory, acting, { username: fields.required("UserName") });
+    const { timeZone } = await readSettings(directory, acting);
+    return { UserDetails: toDetailsWithStatus(view, timeZone), Message: "User successfully located." };
+  },
+};
+
+export const handler = restHandler(command);

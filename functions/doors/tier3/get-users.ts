@@ -1,0 +1,25 @@
+import { readSettings } from "../../../shared/use-cases/organizations/settings.ts";
+import { listUsers } from "../../../shared/use-cases/users/list.ts";
+import { inAccount } from "./shapes/account.ts";
+import { toDetailsWithStatus } from "./shapes/user-details.ts";
+import type { Command } from "./transports/command.ts";
+import { restHandler } from "./transports/rest.ts";
+import { wholeList } from "./whole-list.ts";
+
+export const command: Command = {
+  name: "GetUsers",
+  takes: ["AccountAlias"],
+  response: "UserListResponse",
+  async run({ directory, caller, fields }) {
+    const acting = await inAccount(directory, caller, fields);
+    const { timeZone } = await readSettings(directory, acting);
+    const Users = await wholeList(
+      "/users",
+      (query) => listUsers(directory, acting, query),
+      (view) => toDetailsWithStatus(view, timeZone),
+    );
+    return { Users, Message: "Users successfully located." };
+  },
+};
+
+export const handler = restHandler(command);

@@ -1,0 +1,19 @@
+import { setUserActive } from "../../../shared/use-cases/users/set-active.ts";
+import { inAccountOfUser } from "./shapes/account.ts";
+import type { Command } from "./transports/command.ts";
+import { restHandler } from "./transports/rest.ts";
+
+export const command: Command = {
+  name: "SuspendUser",
+  takes: ["UserName", "AccountAlias"],
+  response: "APIResponse",
+  writes: true,
+  async run({ directory, caller, fields }) {
+    const username = fields.required("UserName");
+    const acting = await inAccountOfUser(directory, caller, fields, "SuspendUser");
+    await setUserActive(directory, acting, { username }, false);
+    return { Message: "User suspended." };
+  },
+};
+
+export const handler = restHandler(command);

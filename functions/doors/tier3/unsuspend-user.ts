@@ -1,0 +1,19 @@
+import { setUserActive } from "../../../shared/use-cases/users/set-active.ts";
+import { inAccountOfUser } from "./shapes/account.ts";
+import type { Command } from "./transports/command.ts";
+import { restHandler } from "./transports/rest.ts";
+
+export const command: Command = {
+  name: "UnsuspendUser",
+  takes: ["UserName", "AccountAlias"],
+  response: "APIResponse",
+  writes: true,
+  async run({ directory, caller, fields }) {
+    const username = fields.required("UserName");
+    const acting = await inAccountOfUser(directory, caller, fields, "UnsuspendUser");
+    await setUserActive(directory, acting, { username }, true);
+    return { Message: "User unsuspended." };
+  },
+};
+
+export const handler = restHandler(command);

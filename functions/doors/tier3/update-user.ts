@@ -1,0 +1,24 @@
+import { readSettings } from "../../../shared/use-cases/organizations/settings.ts";
+import { updateUser } from "../../../shared/use-cases/users/save.ts";
+import { savedUser } from "./saved-user.ts";
+import { inAccountOfUser } from "./shapes/account.ts";
+import { toDraft, USER_FIELDS } from "./shapes/user-draft.ts";
+import type { Command } from "./transports/command.ts";
+import { restHandler } from "./transports/rest.ts";
+
+export const command: Command = {
+  name: "UpdateUser",
+  takes: USER_FIELDS,
+  response: "UserDetailsResponse",
+  writes: true,
+  async run({ directory, caller, fields }) {
+    const username = fields.required("UserName");
+    const acting = await inAccountOfUser(directory, caller, fields, "PutUser");
+    const { timeZone } = await readSettings(directory, acting);
+    const saved = await updateUser(directory, acting, { username }, (current) => toDraft(fields, timeZone, current));
+    const Message = "User successfully updated.";
+    return saved.isWithheld ? { Message, UserDetails: null } : savedUser(Message, fields, saved, timeZone);
+  },
+};
+
+export const handler = restHandler(command);

@@ -1,0 +1,66 @@
+import { quote } from "../../../../shared/model/errors.ts";
+import { readXml } from "../../../formats/xml/read.ts";
+import { charsetOf, malformed, parseForm, readBody, readText } from "../../../runtime/pipeline/body.ts";
+import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
+import { type Field, Fields } from "./fields.ts";
+import { jsonFields } from "./loose-json.ts";
+import { xmlFields } from "./xml-fields.ts";
+
+export type Format = "json" | "xml";
+
+/** Past spaces, byte-order marks and the zero bytes of UTF-16. */
+const FIRST_SIGN = /[^\s\0\xEF\xBB\xBF\xFE\xFF]/;
+
+function labelledFormat({ headers }: HttpRequest): Format | undefined {
+  return /json|xml/.exec(headers["content-type"]?.toLowerCase() ?? "")?.[0] as Format | undefined;
+}
+
+/** The body's first sign comes before its label: `curl -d` calls anything a form, and one SDK calls no body JSON. */
+function bodyFormat(request: HttpRequest): Format | "form" | "empty" {
+  const body = readBody(request);
+  const sign = FIRST_SIGN.exec(typeof body === "string" ? body : body.toString("latin1"))?.[0];
+  if (sign === undefined) return "empty";
+  if (sign === "{" || sign === "[") return "json";
+  return sign === "<" ? "xml" : (labelledFormat(request) ?? "form");
+}
+
+/** It never throws, since a refusal needs a format too. */
+export function replyFormat(request: HttpRequest): Format {
+  const named = request.pathParameters.format?.toLowerCase();
+  if (named === "json" || named === "xml") return named;
+  try {
+    return bodyFormat(request) === "json" ? "json" : "xml";
+  } catch {
+    return labelledFormat(request) ?? "xml";
+  }
+}
+
+/** Any text can be split like a form. What comes of that must not be quoted back as the name of a field. */
+function formFields(request: HttpRequest): Field[] {
+  const text = readText(request).trim();
+  const fields = parseForm(text, charsetOf(request));
+  if (text.includes("=") && fields.every(([name]) => /^[\w .[\]$-]+$/.test(name))) return fields;
+  throw malformed("The body is not JSON, XML or a form. JSON must start with {, and XML with <.");
+}
+
+function bodyFields(request: HttpRequest): Field[] {
+  switch (bodyFormat(request)) {
+    case "json":
+      return jsonFields(readText(request));
+    case "xml":
+      return xmlFields(readXml(request));
+    case "form":
+      return formFields(request);
+    case "empty":
+      return [];
+  }
+}
+
+/** The fields of the query string and of the body, together. */
+export function readFields(request: HttpRequest): Fields {
+  const { format } = request.pathParameters;
+  if (format && !/^(json|xml)$/i.test(format)) throw malformed(`The format ${quote(format)} is neither JSON nor XML.`);
+  const query = [...request.query];
+  if (query.flat().some((text) => text.includes("\uFFFD"))) throw malformed("The query must be percent-encoded UTF-8.");
+  return new Fields([...query, ...bodyFields(request)]);
+}

@@ -1,0 +1,43 @@
+import { BASE_PATH, errorReply } from "../doors/scim/wire/replies.ts";
+import { OPERATIONS } from "../operations.ts";
+import { endpoint, type Handler } from "../runtime/pipeline/endpoint.ts";
+import { handlerOf, needsOwnRole } from "../runtime/pipeline/operation.ts";
+import { problem, toProblem } from "../runtime/pipeline/problem.ts";
+import type { Reply } from "../runtime/pipeline/reply.ts";
+import type { HttpRequest } from "../runtime/pipeline/request.ts";
+import { type Runtime, runtimeOf } from "../runtime/runtime.ts";
+import { findRoutes, type Route, routeFor } from "./routes.ts";
+
+/** API Gateway matches exactly; real clients add a final slash, double one, or change the letter case. */
+function routesLike(path: string, { doors }: Runtime): Route[] {
+  const operations = OPERATIONS.filter(({ door }) => doors?.includes(door) ?? true);
+  return findRoutes(operations, `/${path.split("/").filter(Boolean).join("/")}`, { ignoreCase: true });
+}
+
+function redirectTo({ path, parameters }: Route, { baseUrl, query }: HttpRequest): Reply {
+  const filled = path.replace(/\{(\w+)\}/g, (_, name: string) => encodeURIComponent(parameters[name] ?? ""));
+  return { statusCode: 308, headers: { location: baseUrl + filled + (query.size > 0 ? `?${query}` : "") } };
+}
+
+/** SCIM clients read only SCIM's own errors. */
+function refusal(request: HttpRequest, status: number, title: string, detail: string): Reply {
+  const isScim = request.path.toLowerCase().startsWith(BASE_PATH);
+  return isScim ? errorReply(status, detail) : problem(request, status, title, detail);
+}
+
+const answerWithoutHandler = endpoint({ name: "fallback", refuse: toProblem }, async ({ request, runtime }) => {
+  const routes = routesLike(request.path, runtime);
+  const route = routeFor(routes, request.method);
+  if (route) return redirectTo(route, request);
+  if (routes.length === 0) return refusal(request, 404, "Not Found", "There is no such route.");
+  const allow = [...new Set(routes.flatMap(({ operation }) => operation.methods))].join(", ");
+  const reply = refusal(request, 405, "Method Not Allowed", `This route takes ${allow}.`);
+  return { ...reply, headers: { ...reply.headers, allow } };
+});
+
+/** The `$default` route. It may touch only the table, so it redirects to the handlers that need more. */
+export const handler: Handler = async (event, context) => {
+  const route = routeFor(routesLike(event.rawPath, runtimeOf(context)), event.requestContext.http.method);
+  if (!route || needsOwnRole(route.operation)) return answerWithoutHandler(event, context);
+  return (await handlerOf(route.operation))({ ...event, pathParameters: route.parameters }, context);
+};

@@ -1,7 +1,0 @@
-import { getReceipt } from "../../shared/provisioning/accept.ts";
-import { json } from "../pipeline/reply.ts";
-import { operation, presentReceipt } from "./door.ts";
-
-export const handler = operation({}, async ({ caller, id }, directory) =>
-  json(200, presentReceipt(await getReceipt(directory, caller, id))),
-);

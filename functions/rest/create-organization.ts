@@ -1,9 +1,0 @@
-import { createOrganization } from "../../shared/organizations/create.ts";
-import { operation } from "./operation.ts";
-import { created } from "./replies.ts";
-import { presentOrganization, toOrganizationDraft } from "./shapes/organization.ts";
-
-export const handler = operation({ body: true }, async ({ request, caller, body }, directory) => {
-  const view = await createOrganization(directory, caller, toOrganizationDraft(body));
-  return created(presentOrganization(view, request), view.organization);
-});

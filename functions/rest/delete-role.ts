@@ -1,8 +1,0 @@
-import { deleteRole } from "../../shared/roles/delete.ts";
-import { noContent } from "../pipeline/reply.ts";
-import { operation } from "./operation.ts";
-
-export const handler = operation({}, async ({ caller, id, precondition }, directory) => {
-  await deleteRole(directory, caller, { id }, precondition);
-  return noContent();
-});

@@ -1,8 +1,0 @@
-import { deleteIssuer } from "../../shared/issuers/delete.ts";
-import { noContent } from "../pipeline/reply.ts";
-import { operation } from "./operation.ts";
-
-export const handler = operation({}, async ({ caller, id, precondition }, directory) => {
-  await deleteIssuer(directory, caller, id, precondition);
-  return noContent();
-});

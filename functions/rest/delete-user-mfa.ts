@@ -1,8 +1,0 @@
-import { setFactor } from "../../shared/second-factor/set.ts";
-import { noContent } from "../pipeline/reply.ts";
-import { operation } from "./operation.ts";
-
-export const handler = operation({}, async ({ caller, id }, directory) => {
-  await setFactor(directory, caller, { id }, null);
-  return noContent();
-});

@@ -1,8 +1,0 @@
-import { verificationKeys } from "../../shared/credentials/verification-keys.ts";
-import { endpoint } from "../pipeline/endpoint.ts";
-import { json } from "../pipeline/reply.ts";
-import { REST } from "./operation.ts";
-
-export const handler = endpoint(REST, async ({ runtime }) =>
-  json(200, { keys: await verificationKeys(runtime.directory) }, { "cache-control": "public, max-age=60" }),
-);

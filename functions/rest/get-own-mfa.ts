@@ -1,9 +1,0 @@
-import { getProfile } from "../../shared/users/profile.ts";
-import { json } from "../pipeline/reply.ts";
-import { operation } from "./operation.ts";
-import { presentMfa } from "./shapes/mfa.ts";
-
-export const handler = operation({}, async ({ request, caller }, directory) => {
-  const { user } = await getProfile(directory, caller);
-  return json(200, presentMfa(user, request, "/profile"));
-});

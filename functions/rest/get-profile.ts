@@ -1,9 +1,0 @@
-import { getProfile } from "../../shared/users/profile.ts";
-import { operation } from "./operation.ts";
-import { found } from "./replies.ts";
-import { presentProfile } from "./shapes/profile.ts";
-
-export const handler = operation({}, async ({ request, caller }, directory) => {
-  const view = await getProfile(directory, caller);
-  return found(presentProfile(view, request), view.user);
-});

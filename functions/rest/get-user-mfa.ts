@@ -1,9 +1,0 @@
-import { getUser } from "../../shared/users/get.ts";
-import { json } from "../pipeline/reply.ts";
-import { operation } from "./operation.ts";
-import { presentMfa } from "./shapes/mfa.ts";
-
-export const handler = operation({}, async ({ request, caller, id }, directory) => {
-  const { user } = await getUser(directory, caller, { id });
-  return json(200, presentMfa(user, request, `/users/${user.id}`));
-});

@@ -1,0 +1,37 @@
+import { GetObjectCommand, PutObjectCommand, S3Client } from "@aws-sdk/client-s3";
+import { type Runtime, requireEnv } from "./runtime.ts";
+
+/** One version of a file in the bucket. A later file under the same key does not take its place. */
+export interface StoredFile {
+  key: string;
+  version: string | undefined;
+}
+
+export interface Files {
+  write(key: string, content: Uint8Array): Promise<StoredFile>;
+  /** From the byte `start`, which must lie inside the file, to its end. Undefined if the file is gone. */
+  read(file: StoredFile, start?: number): Promise<AsyncIterable<Uint8Array> | undefined>;
+}
+
+export function s3Files(client: S3Client, Bucket: string): Files {
+  return {
+    async write(key, Body) {
+      return { key, version: (await client.send(new PutObjectCommand({ Bucket, Key: key, Body }))).VersionId };
+    },
+    async read({ key, version }, start = 0) {
+      const input = { Bucket, Key: key, VersionId: version, Range: start > 0 ? `bytes=${start}-` : undefined };
+      try {
+        return (await client.send(new GetObjectCommand(input))).Body as AsyncIterable<Uint8Array>;
+      } catch (error) {
+        if (["NoSuchKey", "NoSuchVersion"].includes((error as Error).name)) return undefined;
+        throw error;
+      }
+    },
+  };
+}
+
+export function filesOf(runtime: Runtime): Files {
+  // No request timeout: a large file is read as slowly as its rows are stored.
+  runtime.files ??= s3Files(new S3Client({ requestHandler: { connectionTimeout: 2_000 } }), requireEnv("BUCKET"));
+  return runtime.files;
+}

@@ -1,0 +1,69 @@
+import { DirectoryError, type ErrorCode } from "../../shared/model/errors.ts";
+import type { Runtime } from "./runtime.ts";
+
+function describe(error: unknown): object {
+  if (!(error instanceof Error)) return { name: typeof error };
+  return { name: error.name, message: error.message, stack: error.stack, cause: error.cause && describe(error.cause) };
+}
+
+/** One line of JSON. It takes no request, so that no header, query or body can end up in a log. */
+export function logFault(requestId: string, error: unknown): void {
+  console.error(JSON.stringify({ level: "ERROR", requestId, error: describe(error) }));
+}
+
+/** What a request, or a queue's message, has come to. */
+export interface Notes {
+  startedAt: number;
+  /** Whatever status the door gives it. */
+  refusal?: ErrorCode | "fault";
+  allowed?: number;
+  denied?: number;
+}
+
+export function refusalOf(error: unknown): Notes["refusal"] {
+  return error instanceof DirectoryError ? error.code : "fault";
+}
+
+interface Subject {
+  door: string;
+  /** The route's pattern, or the queue. Never the path, which a caller words. */
+  route: string;
+  requestId: string;
+  status?: number | string;
+}
+
+/**
+ * One line of JSON in CloudWatch's embedded metric format. Counts of zero are left out, since each metric is paid for
+ * by the hours in which it has a value.
+ */
+export function logRequest({ directory, log = writeLine }: Runtime, subject: Subject, notes: Notes): void {
+  const { refusal, allowed, denied, startedAt } = notes;
+  const isFault = refusal === "fault" || refusal === "unavailable";
+  const counts = Object.entries({
+    Allowed: allowed,
+    Denied: denied,
+    Refusals: refusal && !isFault ? 1 : 0,
+    Faults: isFault ? 1 : 0,
+    Conflicts: directory.store.table.takeConflicts(),
+  }).filter(([, count]) => count);
+  // The alarm watches the faults of all doors together.
+  const metrics = {
+    Namespace: "rolegate",
+    Dimensions: isFault ? [["door"], []] : [["door"]],
+    Metrics: counts.map(([Name]) => ({ Name, Unit: "Count" })),
+  };
+  const line = {
+    level: "INFO",
+    ...subject,
+    refusal,
+    milliseconds: Math.round(performance.now() - startedAt),
+    ...Object.fromEntries(counts),
+    _aws: counts.length > 0 ? { Timestamp: Date.now(), CloudWatchMetrics: [metrics] } : undefined,
+  };
+  log(JSON.stringify(line));
+}
+
+/** Not through `console`, before whose lines Lambda puts a prefix. */
+function writeLine(line: string): void {
+  process.stdout.write(`${line}\n`);
+}

@@ -1,0 +1,82 @@
+import { DirectoryError, quote } from "../../../shared/model/errors.ts";
+import { LIMITS } from "../../../shared/model/limits.ts";
+import type { HttpRequest } from "./request.ts";
+
+export function malformed(message: string): DirectoryError {
+  return new DirectoryError("malformed", message);
+}
+
+/** The encoding that the first bytes give away. Text of any format here starts with an ASCII character. */
+function sniffEncoding([first, second, third]: Uint8Array): string | undefined {
+  if (first === 0xef && second === 0xbb && third === 0xbf) return "utf-8";
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return "utf-16le";
+  return (first === 0xfe && second === 0xff) || first === 0 ? "utf-16be" : undefined;
+}
+
+export function decodeBytes(bytes: Uint8Array, declared: string | undefined): string {
+  const encoding = sniffEncoding(bytes) ?? declared ?? "utf-8";
+  let decoder: InstanceType<typeof TextDecoder>;
+  try {
+    decoder = new TextDecoder(encoding, { fatal: true });
+  } catch {
+    throw malformed(`The character set ${quote(encoding)} is not supported. Send UTF-8.`);
+  }
+  try {
+    // Without `stream`, some releases of Node read Windows-1252 as ISO-8859-1 and lose the euro sign.
+    return decoder.decode(bytes, { stream: true }) + decoder.decode();
+  } catch {
+    throw malformed(`The body is not valid ${decoder.encoding}. Send UTF-8, or name the charset in Content-Type.`);
+  }
+}
+
+export function charsetOf({ headers }: HttpRequest): string | undefined {
+  return /;\s*charset\s*=\s*"?([^";\s]+)/i.exec(headers["content-type"] ?? "")?.[1];
+}
+
+/** The body as bytes, or as text where the gateway has already read it as UTF-8. */
+export function readBody({ rawBody: { content, isBase64 } }: HttpRequest): Buffer | string {
+  if (Buffer.byteLength(content, isBase64 ? "base64" : "utf8") > LIMITS.bodyBytes) {
+    throw new DirectoryError("too-large", `The body is larger than the limit of ${LIMITS.bodyBytes} bytes.`);
+  }
+  if (isBase64) return Buffer.from(content, "base64");
+  if (content.includes("\uFFFD") || content.includes("\0")) {
+    throw malformed(
+      "The body is not UTF-8, and the gateway has damaged it by reading it as such. " +
+        "Send UTF-8, or name the encoding in Content-Type, for example charset=utf-16 or charset=windows-1252.",
+    );
+  }
+  return content.replace(/^\uFEFF/, "");
+}
+
+export function readText(request: HttpRequest): string {
+  const body = readBody(request);
+  return typeof body === "string" ? body : decodeBytes(body, charsetOf(request));
+}
+
+function escapeDecoder(charset: string): (escapes: string) => string {
+  let decoder: InstanceType<typeof TextDecoder> | undefined;
+  return (escapes) => {
+    try {
+      // A form that travels as UTF-16 still escapes UTF-8.
+      decoder ??= new TextDecoder(/^utf-?16/i.test(charset) ? "utf-8" : charset, { fatal: true, ignoreBOM: true });
+      return decoder.decode(Buffer.from(escapes.replaceAll("%", ""), "hex"), { stream: true }) + decoder.decode();
+    } catch {
+      throw malformed(
+        "A percent-escape of the form cannot be read. Escape UTF-8, or name the charset in Content-Type.",
+      );
+    }
+  };
+}
+
+/** URLSearchParams knows only UTF-8, and turns any other byte into U+FFFD without a word. */
+export function parseForm(text: string, charset = "utf-8"): [name: string, value: string][] {
+  const decodeEscapes = escapeDecoder(charset);
+  const decode = (part: string): string => part.replaceAll("+", " ").replace(/(?:%[0-9a-f]{2})+/gi, decodeEscapes);
+  return text
+    .split("&")
+    .filter((pair) => pair !== "")
+    .map((pair) => {
+      const [name = "", ...value] = pair.split("=");
+      return [decode(name), decode(value.join("="))];
+    });
+}

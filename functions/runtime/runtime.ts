@@ -1,0 +1,52 @@
+import type { FactorKeySource } from "../../shared/auth/factor-seal.ts";
+import type { SigningKeySource } from "../../shared/auth/session-token.ts";
+import type { Directory } from "../../shared/store/directory.ts";
+import { createStore } from "../../shared/store/store.ts";
+import { createClient } from "../../shared/store/table/table.ts";
+import type { Bus } from "./bus.ts";
+import type { Files } from "./files.ts";
+import type { Queues } from "./queues.ts";
+
+/** What one warm function keeps between invocations. */
+export interface Runtime {
+  directory: Directory;
+  /** For links. Without it they use the domain of the request, which lacks a custom domain's base path. */
+  baseUrl?: string;
+  /** The doors that are switched on; all when left out. */
+  doors?: string[];
+  /** As `organization/username`. Commands and files that no caller has sent run as this user. */
+  provisioningUser?: string;
+  /** Takes the lines of the request log. Default: standard output. */
+  log?(line: string): void;
+  /** These take the place of Secrets Manager, SQS, S3 and EventBridge. */
+  signingKey?: SigningKeySource;
+  factorKey?: FactorKeySource;
+  queues?: Queues;
+  files?: Files;
+  bus?: Bus;
+}
+
+/** Lambda's context. A host other than Lambda passes its own `runtime` in it. */
+export interface Invocation {
+  awsRequestId: string;
+  runtime?: Runtime;
+}
+
+export function requireEnv(name: string): string {
+  const value = process.env[name];
+  if (!value) throw new Error(`The environment variable ${name} is not set.`);
+  return value;
+}
+
+let fromEnvironment: Runtime | undefined;
+
+export function runtimeOf({ runtime }: Invocation): Runtime {
+  if (runtime) return runtime;
+  fromEnvironment ??= {
+    directory: { store: createStore(createClient(), requireEnv("TABLE_NAME")), now: Date.now },
+    baseUrl: process.env.BASE_URL?.replace(/\/+$/, "") || undefined,
+    provisioningUser: process.env.PROVISIONING_USER,
+    doors: process.env.DOORS?.split(","),
+  };
+  return fromEnvironment;
+}

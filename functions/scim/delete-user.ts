@@ -1,9 +1,0 @@
-import { deleteUser } from "../../shared/users/delete.ts";
-import { noContent } from "../pipeline/reply.ts";
-import { operation } from "./door.ts";
-import { onRevision } from "./shapes/user.ts";
-
-export const handler = operation({}, async ({ caller, id, precondition }, directory) => {
-  await deleteUser(directory, caller, { id }, onRevision(precondition));
-  return noContent();
-});

@@ -1,5 +1,0 @@
-import { command as logon } from "./logon.ts";
-import { command as logout } from "./logout.ts";
-import { soapHandler } from "./soap/service.ts";
-
-export const handler = soapHandler("Auth", [logon, logout]);

@@ -1,0 +1,36 @@
+import * as z from "zod";
+import type { Directory } from "../../../shared/store/directory.ts";
+import { readKeySet } from "../../../shared/store/sessions.ts";
+import { restoreAdministrator } from "../../../shared/use-cases/operator/restore-administrator.ts";
+import { rotateSigningKey } from "../../../shared/use-cases/operator/rotate-signing-key.ts";
+import { type Invocation, requireEnv, runtimeOf } from "../../runtime/runtime.ts";
+import { saveCredentials, saveSigningKey } from "./secrets.ts";
+
+/** Strict, so that a misspelt `revokeOld` cannot leave a leaked key in use. */
+const Command = z.discriminatedUnion("action", [
+  z.strictObject({ action: z.literal("restore-administrator") }),
+  z.strictObject({ action: z.literal("rotate-signing-key"), revokeOld: z.boolean().default(false) }),
+]);
+
+const USAGE = 'Send {"action":"restore-administrator"} or {"action":"rotate-signing-key","revokeOld":false}.';
+
+async function rotate(directory: Directory, revokeOld: boolean): Promise<object> {
+  const kid = await rotateSigningKey(directory, saveSigningKey, { revokeOld });
+  // Rotations that overlap retire each other's keys, and sign-in would stop a day later. The last to end sees it.
+  const published = (await readKeySet(directory.store))?.keys.find(({ jwk }) => jwk.kid === kid);
+  if (published?.retiresAt !== null) throw new Error("Another rotation ran at the same time. Rotate once more.");
+  return { kid, revokedOld: revokeOld };
+}
+
+/** For `aws lambda invoke`; it has no route. The reply holds no secret. */
+export async function handler(event: unknown, context: Invocation): Promise<object> {
+  const { data: command, error } = Command.safeParse(event);
+  if (!command) {
+    const problems = error.issues.map(({ path, message }) => `${path.join(".") || "payload"}: ${message}.`);
+    throw new Error([...problems, USAGE].join(" "));
+  }
+  const { directory } = runtimeOf(context);
+  if (command.action === "rotate-signing-key") return rotate(directory, command.revokeOld);
+  await restoreAdministrator(directory, saveCredentials);
+  return { credentialsSecret: requireEnv("CREDENTIALS_SECRET") };
+}

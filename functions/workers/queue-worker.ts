@@ -1,0 +1,90 @@
+import type { SQSEvent, SQSRecord } from "aws-lambda";
+import { DirectoryError } from "../../shared/model/errors.ts";
+import { logFault, logRequest, type Notes, refusalOf } from "../runtime/log.ts";
+import { WORK_QUEUES, type WorkQueue } from "../runtime/pipeline/operation.ts";
+import { queuesOf } from "../runtime/queues.ts";
+import { type Runtime, runtimeOf } from "../runtime/runtime.ts";
+import type { WorkerHandler } from "./worker.ts";
+
+/** About an hour in all. */
+const ATTEMPTS = 20;
+const LONGEST_PAUSE_SECONDS = 900;
+/** A message is not started with less time than the store may spend on one write. */
+const RESERVE_MS = 25_000;
+
+export interface Delivery {
+  record: SQSRecord;
+  runtime: Runtime;
+  /** If this attempt ends in "again", the message goes to the dead-letter queue instead. */
+  isLast: boolean;
+  remainingMs(): number;
+}
+
+export type Disposal = { next: "done" } | { next: "again" | "dead-letter"; reason: string };
+
+export const FAULT_REASON = "Something went wrong on our side. The log has the cause under the message's id.";
+
+/** Whether the same message may succeed later. */
+export function mayPass(error: unknown): boolean {
+  return !(error instanceof DirectoryError) || error.code === "unavailable";
+}
+
+function disposalOf(error: unknown, { messageId }: SQSRecord): Disposal {
+  if (mayPass(error)) logFault(messageId, error);
+  const reason = error instanceof DirectoryError ? error.message : FAULT_REASON;
+  return { next: mayPass(error) ? "again" : "dead-letter", reason };
+}
+
+/** SQS takes only the characters that XML does. */
+function asAttribute(text: string): string {
+  return text.slice(0, 1_000).replace(/[\p{Cc}\p{Cs}\uFFFE\uFFFF]/gu, " ");
+}
+
+/**
+ * Builds a handler for a queue. Each message stands alone. An error that `work` throws sends it to the dead-letter
+ * queue, unchanged and with the attribute `reason`, unless it is a fault that may pass: then it is tried again.
+ */
+export function queueWorker(
+  queue: WorkQueue,
+  work: (delivery: Delivery) => Promise<Disposal>,
+): WorkerHandler<SQSEvent> {
+  return async ({ Records }, context) => {
+    const runtime = runtimeOf(context);
+    const queues = queuesOf(runtime);
+    const remainingMs = (): number => context.getRemainingTimeInMillis();
+
+    const settle = async (record: SQSRecord): Promise<boolean> => {
+      if (remainingMs() < RESERVE_MS) {
+        await queues.postpone(queue, record.receiptHandle, 1);
+        return false;
+      }
+      const attempt = Number(record.attributes.ApproximateReceiveCount);
+      const isLast = attempt >= ATTEMPTS;
+      const notes: Notes = { startedAt: performance.now() };
+      const disposal = await work({ record, runtime, isLast, remainingMs }).catch((error: unknown) => {
+        notes.refusal = refusalOf(error);
+        return disposalOf(error, record);
+      });
+      const subject = { door: WORK_QUEUES[queue], route: queue, requestId: record.messageId, status: disposal.next };
+      logRequest(runtime, subject, notes);
+      if (disposal.next === "done") return true;
+      if (disposal.next === "again" && !isLast) {
+        await queues.postpone(
+          queue,
+          record.receiptHandle,
+          Math.min(Math.ceil(1.5 ** (attempt - 1)), LONGEST_PAUSE_SECONDS),
+        );
+        return false;
+      }
+      await queues.send(`failed-${queue}`, record.body, { reason: asAttribute(disposal.reason) });
+      return true;
+    };
+
+    const batchItemFailures = [];
+    for (const record of Records) {
+      const isSettled = await settle(record).catch((error: unknown) => logFault(record.messageId, error));
+      if (!isSettled) batchItemFailures.push({ itemIdentifier: record.messageId });
+    }
+    return { batchItemFailures };
+  };
+}

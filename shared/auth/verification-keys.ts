@@ -1,0 +1,20 @@
+import type { VerificationKey } from "../model/session.ts";
+import type { Directory } from "../store/directory.ts";
+import { readKeySet } from "../store/sessions.ts";
+
+export function isInUse({ retiresAt }: VerificationKey, now: number): boolean {
+  return retiresAt === null || now < retiresAt;
+}
+
+/** The public keys whose tokens are accepted. They are read each time, so a withdrawn key is refused at once. */
+export async function verificationKeys({ store, now }: Directory): Promise<VerificationKey["jwk"][]> {
+  const keySet = await readKeySet(store);
+  return keySet?.keys.filter((key) => isInUse(key, now())).map(({ jwk }) => jwk) ?? [];
+}
+
+/** A key that was published at some time. `readStanding` decides whether its tokens still count. */
+export async function publicKeyNamed(directory: Directory, kid: string): Promise<VerificationKey["jwk"] | undefined> {
+  const { publicKeys } = directory.store;
+  if (!publicKeys.has(kid)) for (const jwk of await verificationKeys(directory)) publicKeys.set(jwk.kid, jwk);
+  return publicKeys.get(kid);
+}

@@ -1,0 +1,100 @@
+/**
+ * Which roles and users have an allow of their own for an action. A record is filed under terms: a permission, or the
+ * start of one with `*`. The index may name too many, never too few, so whatever it gives must be checked.
+ */
+import type { Entry } from "../model/entry.ts";
+import { foldCase } from "../model/text.ts";
+import type { Store } from "./store.ts";
+import { type Item, toItem } from "./table/item.ts";
+import { type Grantee, key, range } from "./table/keys.ts";
+import type { Write } from "./table/transaction.ts";
+
+/** Stored terms depend on both. */
+const PREFIX_LENGTHS = [10, 6, 3, 0];
+const MOST_TERMS = 64;
+
+/** Of DynamoDB's 100 actions, the rest is for the audit record, the last administrator, ledgers and receipts. */
+const ACTIONS_PER_RECORD = 90;
+
+function prefixTerm(start: string, atMost: number): string {
+  const characters = [...start];
+  return `${characters
+    .slice(
+      0,
+      PREFIX_LENGTHS.find((length) => length <= Math.min(atMost, characters.length)),
+    )
+    .join("")}*`;
+}
+
+/** The most exact terms of which there are no more than `room`. */
+function termsOf(entries: readonly Entry[], room = MOST_TERMS): string[] {
+  const permissions = entries
+    .flatMap(({ effect, permissions }) => (effect === "deny" ? [] : permissions))
+    .map(foldCase);
+  for (const length of [Number.POSITIVE_INFINITY, ...PREFIX_LENGTHS]) {
+    const isExact = (permission: string): boolean => !Number.isFinite(length) && !permission.includes("*");
+    const terms = new Set(
+      permissions.map((each) => (isExact(each) ? each : prefixTerm(each.split("*")[0] ?? "", length))),
+    );
+    if (terms.size <= room) return [...terms].sort();
+  }
+  return ["*"];
+}
+
+export interface GrantChange {
+  organizationId: string;
+  kind: Grantee;
+  number: number;
+  /** What the items hold. */
+  pointer: unknown;
+  before: readonly Entry[];
+  after: readonly Entry[];
+}
+
+/** `writes`, and as much of the index as fits beside them: coarser terms if need be, and old ones left in place. */
+export function withGrantWrites(
+  writes: Write[],
+  { organizationId, kind, number, pointer, before, after }: GrantChange,
+): Write[] {
+  const old = termsOf(before);
+  if (old.join("\n") === termsOf(after).join("\n")) return writes;
+  const room = Math.max(1, ACTIONS_PER_RECORD - writes.length);
+  const next = termsOf(after, Math.min(room, MOST_TERMS));
+  const outdated = old.filter((term) => !next.includes(term)).slice(0, room - next.length);
+  return [
+    ...writes,
+    ...next.map((term) => ({ put: toItem(key.grant(organizationId, term, kind, number), pointer) })),
+    ...outdated.map((term) => ({ delete: key.grant(organizationId, term, kind, number) })),
+  ];
+}
+
+/** `names` are all names of one action, folded. */
+function termsFor(names: readonly string[]): string[] {
+  return [...new Set(names.flatMap((name) => [name, ...PREFIX_LENGTHS.map((length) => prefixTerm(name, length))]))];
+}
+
+export async function rolesThatMayAllow(
+  { table }: Store,
+  organizationId: string,
+  names: readonly string[],
+): Promise<number[]> {
+  const lists = await Promise.all(
+    termsFor(names).map((term) => table.list<number>(range.grants(organizationId, term, "role"))),
+  );
+  return [...new Set(lists.flat())];
+}
+
+/** The next `limit` users' items behind `after`, in order and each once. */
+export async function usersWhoMayAllow(
+  { table }: Store,
+  organizationId: string,
+  names: readonly string[],
+  after: string | undefined,
+  limit: number,
+): Promise<Item[]> {
+  const lists = await Promise.all(
+    termsFor(names).map((term) => table.items(range.grants(organizationId, term, "user"), limit, after)),
+  );
+  const items = new Map(lists.flat().map((item) => [item.sk, item]));
+  return [...items.values()].sort((one, other) => (one.sk < other.sk ? -1 : 1)).slice(0, limit);
+}

@@ -1,0 +1,67 @@
+import type { User } from "../../model/user.ts";
+import type { Store } from "../store.ts";
+import { fromItem } from "../table/item.ts";
+import { key, range } from "../table/keys.ts";
+import { findLinkedUser, type UserPointer } from "../users.ts";
+import { type Collection, userCollection } from "./collections.ts";
+
+const USERS_PER_READ = 100;
+
+/** A place in a list of assignments. One without a user or a role is no row, and still counts as work done. */
+export interface Slot {
+  position: string;
+  user: User | undefined;
+  role: number | undefined;
+}
+
+export interface AssignmentCollection extends Collection<Slot> {
+  slotsOf(user: User): Slot[];
+}
+
+/** The direct holders of one role, by level and then by number. Every read is consistent. */
+export function holderCollection(store: Store, organizationId: string, role: number): AssignmentCollection {
+  return {
+    async *pages(_, options) {
+      for await (const items of store.table.pages(range.holders(organizationId, role), options)) {
+        for (let start = 0; start < items.length; start += USERS_PER_READ) {
+          const records = await Promise.all(
+            items.slice(start, start + USERS_PER_READ).map(async (item) => ({
+              // The pointer's place and not the user's, whose level may have changed since the query.
+              position: item.sk,
+              user: await findLinkedUser(store, organizationId, fromItem<UserPointer>(item)),
+              role,
+            })),
+          );
+          yield { records, bytes: JSON.stringify(records).length };
+        }
+      }
+    },
+    position: (_, { position }) => position,
+    slotsOf: (user) => [{ position: key.holder(organizationId, role, user.level, user.number).sk, user, role }],
+  };
+}
+
+/** Every assignment of an organization, by the user's creation and then by the role's number. */
+export function assignmentCollection(store: Store, organizationId: string): AssignmentCollection {
+  const users = userCollection(store, organizationId);
+  const slotsOf = (user: User): Slot[] => {
+    const roles = user.assignments.map(({ role }) => role).sort((one, other) => one - other);
+    return (roles.length > 0 ? roles : [undefined]).map((role) => ({
+      // A space sorts before every character of an id, so the users keep their order.
+      position: `${users.position("creation", user)} ${String(role ?? 0).padStart(10, "0")}`,
+      user,
+      role,
+    }));
+  };
+  return {
+    async *pages(_, { after = "", expected }) {
+      // A page may have ended among a user's roles, so the query starts just before that user.
+      const before = after.split(" ")[0]?.slice(0, -1) || undefined;
+      for await (const { records, bytes } of users.pages("creation", { after: before, expected })) {
+        yield { records: records.flatMap(slotsOf).filter(({ position }) => position > after), bytes };
+      }
+    },
+    position: (_, { position }) => position,
+    slotsOf,
+  };
+}

@@ -1,0 +1,100 @@
+import type { User } from "../../model/user.ts";
+import { countHolders } from "../counts.ts";
+import { usersWhoMayAllow } from "../grant-pointers.ts";
+import type { Store } from "../store.ts";
+import { fromItem, type Item } from "../table/item.ts";
+import { range } from "../table/keys.ts";
+import { findLinkedUser, type UserPointer } from "../users.ts";
+import type { Slot } from "./assignments.ts";
+import type { Collection } from "./collections.ts";
+
+const USERS_PER_READ = 100;
+const QUERIES_AT_ONCE = 25;
+/** Sorts behind every role's number. */
+const OWN = "own";
+
+const labelOf = (role: number | undefined): string => (role === undefined ? OWN : String(role).padStart(10, "0"));
+
+/** Runs of roles that have one batch of holders between them, or a single role that has more. */
+function groupsOf(roles: number[], holders: (role: number) => number): number[][] {
+  const groups: number[][] = [];
+  let room = 0;
+  for (const role of roles) {
+    const last = groups.at(-1);
+    room -= holders(role);
+    if (last && room >= 0 && last.length < QUERIES_AT_ONCE) {
+      last.push(role);
+      continue;
+    }
+    groups.push([role]);
+    room = USERS_PER_READ - holders(role);
+  }
+  return groups;
+}
+
+/**
+ * The direct holders of `roles`, and then the users whose own allows may name an action with one of `actionNames`.
+ * A user is in it once: in the other places where they would come, the slot is empty. Every read is consistent.
+ */
+export function candidateCollection(
+  store: Store,
+  organizationId: string,
+  roles: readonly number[],
+  actionNames: readonly string[] = [],
+): Collection<Slot> {
+  const wanted = new Set(roles);
+  const firstRoleOf = ({ assignments }: User): number | undefined =>
+    assignments
+      .map(({ role }) => role)
+      .filter((role) => wanted.has(role))
+      .sort((one, other) => one - other)[0];
+
+  const toPage = async (
+    found: { role: number | undefined; item: Item }[],
+  ): Promise<{ records: Slot[]; bytes: number }> => {
+    const records = await Promise.all(
+      found.map(async ({ role, item }) => {
+        const user = await findLinkedUser(store, organizationId, fromItem<UserPointer>(item));
+        return {
+          position: `${labelOf(role)} ${item.sk}`,
+          role,
+          user: user && firstRoleOf(user) === role ? user : undefined,
+        };
+      }),
+    );
+    return { records, bytes: JSON.stringify(records).length };
+  };
+
+  return {
+    position: (_, { position }) => position,
+    async *pages(_, { after = "" }) {
+      const [label = "", place] = after.split(" ");
+      const left = roles.filter((role) => labelOf(role) >= label).sort((one, other) => one - other);
+      const holders = left.length > 0 ? await countHolders(store, organizationId, left) : () => 0;
+      const read = (role: number | undefined, from: string | undefined): Promise<Item[]> =>
+        role === undefined
+          ? usersWhoMayAllow(store, organizationId, actionNames, from, USERS_PER_READ)
+          : store.table.items(range.holders(organizationId, role), USERS_PER_READ, from);
+
+      for (const group of [
+        ...groupsOf(
+          left.filter((role) => holders(role) > 0),
+          holders,
+        ),
+        [undefined],
+      ]) {
+        const starts = await Promise.all(group.map((role) => read(role, labelOf(role) === label ? place : undefined)));
+        let found: Parameters<typeof toPage>[0] = [];
+        for (const [index, role] of group.entries()) {
+          let items = starts[index] ?? [];
+          for (; items.length === USERS_PER_READ; items = await read(role, items.at(-1)?.sk)) {
+            yield toPage([...found, ...items.map((item) => ({ role, item }))]);
+            found = [];
+          }
+          found.push(...items.map((item) => ({ role, item })));
+        }
+        if (found.length > 0) yield toPage(found);
+      }
+    },
+  };
+}

@@ -1,0 +1,163 @@
+/** The table's whole key layout. `docs/architecture.md` shows it. Stored data depends on every string here. */
+import { createHash } from "node:crypto";
+import type { AuditRecord } from "../../model/audit.ts";
+import type { Placement } from "../../model/organization-path.ts";
+import { foldName } from "../../model/text.ts";
+
+export interface Key {
+  pk: string;
+  sk: string;
+}
+
+/** Each index has the key attributes `<name>pk` and `<name>sk`, and projects everything. */
+export const INDEXES = ["gsi1", "gsi2", "gsi3"] as const;
+export type IndexName = (typeof INDEXES)[number];
+export type IndexKeys = Partial<Record<`${IndexName}${"pk" | "sk"}`, string>>;
+
+/** In epoch seconds. It only tidies up: every expiry is also checked in code. */
+export const TTL_ATTRIBUTE = "expires";
+
+/** A run of items in the table or in one index. */
+export interface Range {
+  index?: IndexName;
+  pk: string;
+  prefix?: string;
+}
+
+const alone = (pk: string): Key => ({ pk, sk: "-" });
+const padded = (number: number, digits = 10): string => String(number).padStart(digits, "0");
+
+export const key = {
+  organization: (id: string): Key => alone(`ORG#${id.toLowerCase()}`),
+  userSequence: (org: string): Key => alone(`SEQUENCE#${org}`),
+  counts: (org: string, bucket: string, shard: number): Key => ({ pk: `COUNTS#${org}`, sk: `${bucket}#${shard}` }),
+
+  policy: (org: string): Key => alone(`POLICY#${org}`),
+  role: (org: string, number: number): Key => alone(`ROLE#${org}#${number}`),
+  roleId: (org: string, id: string): Key => alone(`ROLEID#${org}#${id}`),
+  roleName: (org: string, name: string): Key => alone(`ROLENAME#${org}#${foldName(name)}`),
+  roleLinks: (org: string, number: number): Key => ({ pk: `LINKS#${org}`, sk: padded(number) }),
+
+  /** The organization is the sort key, so that one consistent query finds a name in all of them. */
+  user: (org: string, handle: string): Key => ({ pk: `USER#${foldName(handle)}`, sk: org }),
+  userNumber: (org: string, number: number): Key => alone(`USERNO#${org}#${number}`),
+  email: (org: string, email: string, user: number): Key => ({ pk: `EMAIL#${foldName(email)}`, sk: `${org}#${user}` }),
+  /** Hashed, since a file may bring one of any length. */
+  externalId: (org: string, kind: "user" | "role", id: string, number: number): Key => ({
+    pk: `EXTERNAL#${org}#${kind}#${createHash("sha256").update(id).digest("base64url")}`,
+    sk: padded(number),
+  }),
+  password: (org: string, user: number): Key => alone(`PASSWORD#${org}#${user}`),
+  secondFactor: (org: string, user: number): Key => alone(`FACTOR#${org}#${user}`),
+  lastSignIn: (org: string, user: number): Key => alone(`SIGNIN#${org}#${user}`),
+  /** Lowest level first, so that one item tells whether a role's level may rise. */
+  holder: (org: string, role: number, level: number, user: number): Key => ({
+    pk: `HOLDERS#${org}#${role}`,
+    sk: `${level}#${padded(user)}`,
+  }),
+  allowsItselfAll: (org: string, user: number): Key => ({ pk: `OWN#${org}`, sk: `all#${padded(user)}` }),
+  grant: (org: string, term: string, kind: Grantee, number: number): Key => ({
+    pk: `GRANT#${org}#${term}`,
+    sk: `${kind}#${padded(number)}`,
+  }),
+
+  apiKey: (org: string, id: string): Key => alone(`KEY#${org}#${id}`),
+  apiKeySecret: (selector: string): Key => alone(`SECRET#${selector}`),
+  session: (id: string): Key => alone(`SESSION#${id}`),
+  sessionToken: (hash: string): Key => alone(`TOKEN#${hash}`),
+  trustedIssuers: (org: string): Key => alone(`ISSUERS#${org}`),
+  verificationKeys: (): Key => alone("SIGNING"),
+  /** Hashed, since people type passwords where their name belongs. */
+  tally: (name: readonly string[]): Key =>
+    alone(`TALLY#${createHash("sha256").update(JSON.stringify(name)).digest("base64url")}`),
+
+  command: (org: string, id: string, sender: string): Key => ({ pk: `COMMAND#${org}#${id}`, sk: sender }),
+  ledger: (org: string, kind: "user" | "role", name: string): Key => alone(`LEDGER#${org}#${kind}#${foldName(name)}`),
+
+  importJob: (org: string, id: string): Key => alone(`IMPORT#${org}#${id}`),
+  importErrors: (org: string, id: string, first: number): Key => ({
+    pk: `IMPORTERRORS#${org}#${id}`,
+    sk: padded(first),
+  }),
+  importedRow: (org: string, id: string, row: number): Key => alone(`IMPORTROW#${org}#${id}#${row}`),
+
+  audit: (id: string, part: "record" | "before" | "after" = "record"): Key => ({ pk: `AUDIT#${id}`, sk: part }),
+};
+
+export type Grantee = "role" | "user";
+
+export type Collection = "USERS" | "ROLES" | "KEYS" | "IMPORTS";
+export type ListOrder = "creation" | "name";
+
+export const range = {
+  counts: (org: string, bucket?: string): Range => ({ pk: `COUNTS#${org}`, prefix: bucket && `${bucket}#` }),
+  roleLinks: (org: string): Range => ({ pk: `LINKS#${org}` }),
+  usersNamed: (handle: string): Range => ({ pk: key.user("", handle).pk }),
+  usersWithEmail: (email: string, org?: string): Range => ({
+    pk: key.email("", email, 0).pk,
+    prefix: org && `${org}#`,
+  }),
+  withExternalId: (org: string, kind: "user" | "role", id: string): Range => ({
+    pk: key.externalId(org, kind, id, 0).pk,
+  }),
+  holders: (org: string, role: number): Range => ({ pk: key.holder(org, role, 0, 0).pk }),
+  allowThemselvesAll: (org: string): Range => ({ pk: `OWN#${org}`, prefix: "all#" }),
+  grants: (org: string, term: string, kind: Grantee): Range => ({
+    pk: key.grant(org, term, kind, 0).pk,
+    prefix: `${kind}#`,
+  }),
+  collection: (collection: Collection, org: string, order: ListOrder): Range => ({
+    index: order === "creation" ? "gsi1" : "gsi2",
+    pk: `${collection}#${org}`,
+  }),
+  audit: (org: string, { targetId, actorId }: { targetId?: string; actorId?: string }): Range => {
+    if (targetId !== undefined) return { index: "gsi2", pk: `AUDIT#${org}#${targetId}` };
+    return actorId === undefined
+      ? { index: "gsi1", pk: `AUDIT#${org}` }
+      : { index: "gsi3", pk: `AUDIT#${org}#${actorId}` };
+  },
+  commands: (org: string, id: string): Range => ({ pk: key.command(org, id, "").pk }),
+  importErrors: (org: string, id: string): Range => ({ pk: key.importErrors(org, id, 0).pk }),
+  subtree: (top: Placement): Range => ({ index: "gsi2", pk: "ORGS", prefix: treePosition(top) }),
+};
+
+interface Listable {
+  createdAt: number;
+  id: string;
+  name: string;
+}
+
+/** A record's place in a list, unique within it. A name is cut so that the key stays under DynamoDB's 1,024 bytes. */
+export function listPosition(order: ListOrder, { createdAt, id, name }: Listable): string {
+  return order === "creation"
+    ? `${padded(createdAt, 15)}#${id}`
+    : `${[...foldName(name)].slice(0, 200).join("")}\u0001${id}`;
+}
+
+export function auditPosition({ time, id }: Pick<AuditRecord, "time" | "id">): string {
+  return `${padded(time, 15)}#${id}`;
+}
+
+export function treePosition({ ancestors, id }: Placement): string {
+  return `${[...ancestors, id].join("/")}/`;
+}
+
+export const indexKeys = {
+  collection: (collection: Collection, org: string, record: Listable): IndexKeys => ({
+    gsi1pk: `${collection}#${org}`,
+    gsi1sk: listPosition("creation", record),
+    gsi2pk: `${collection}#${org}`,
+    gsi2sk: listPosition("name", record),
+  }),
+  organization: (placement: Placement): IndexKeys => ({ gsi2pk: "ORGS", gsi2sk: treePosition(placement) }),
+  audit: ({ id, time, organizationId, target, actor }: AuditRecord): IndexKeys => {
+    const position = auditPosition({ time, id });
+    return {
+      gsi1pk: `AUDIT#${organizationId}`,
+      gsi1sk: position,
+      gsi2pk: `AUDIT#${organizationId}#${target.id}`,
+      gsi2sk: position,
+      ...(actor && { gsi3pk: `AUDIT#${organizationId}#${actor.userId}`, gsi3sk: position }),
+    };
+  },
+};

@@ -1,0 +1,126 @@
+import { randomUUID } from "node:crypto";
+import type { TransactionCanceledException } from "@aws-sdk/client-dynamodb";
+import { TransactWriteCommand, type TransactWriteCommandInput } from "@aws-sdk/lib-dynamodb";
+import { DirectoryError } from "../../model/errors.ts";
+import { FORMAT, type Item } from "./item.ts";
+import type { Key } from "./keys.ts";
+import { backoff, isTransient, StaleError } from "./retry.ts";
+import type { Table } from "./table.ts";
+
+/** What must be stored under a key for a write to go ahead. */
+export type Expectation = "absent" | { revision: string };
+
+export type Write =
+  | { put: Item; expect?: Expectation }
+  | { delete: Key; expect?: Expectation }
+  | { check: Key; expect: Expectation }
+  | { add: Key; amounts: Record<string, number> };
+
+export function expecting(stored: { revision: string } | undefined): Expectation {
+  return stored ? { revision: stored.revision } : "absent";
+}
+
+type Action = NonNullable<TransactWriteCommandInput["TransactItems"]>[number];
+
+interface Condition {
+  ConditionExpression: string;
+  ExpressionAttributeNames: Record<string, string>;
+  ExpressionAttributeValues?: Record<string, string>;
+}
+
+function toCondition(expect: Expectation): Condition {
+  if (expect === "absent") {
+    return { ConditionExpression: "attribute_not_exists(#pk)", ExpressionAttributeNames: { "#pk": "pk" } };
+  }
+  return {
+    ConditionExpression: "#revision = :revision",
+    ExpressionAttributeNames: { "#revision": "revision" },
+    ExpressionAttributeValues: { ":revision": expect.revision },
+  };
+}
+
+function toAction(TableName: string, write: Write): Action {
+  if ("check" in write) return { ConditionCheck: { TableName, Key: write.check, ...toCondition(write.expect) } };
+  if ("add" in write) {
+    const amounts = Object.entries(write.amounts);
+    return {
+      Update: {
+        TableName,
+        Key: write.add,
+        UpdateExpression: `SET #format = :format ADD ${amounts.map((_, at) => `#a${at} :a${at}`).join(", ")}`,
+        ExpressionAttributeNames: {
+          "#format": "format",
+          ...Object.fromEntries(amounts.map(([name], at) => [`#a${at}`, name])),
+        },
+        ExpressionAttributeValues: {
+          ":format": FORMAT,
+          ...Object.fromEntries(amounts.map(([, by], at) => [`:a${at}`, by])),
+        },
+      },
+    };
+  }
+  const condition = write.expect && toCondition(write.expect);
+  return "put" in write
+    ? { Put: { TableName, Item: write.put, ...condition } }
+    : { Delete: { TableName, Key: write.delete, ...condition } };
+}
+
+/** Reasons for which DynamoDB cancels a transaction that may succeed when it is built anew. */
+const PASSING_REASONS = new Set([
+  "None",
+  "ConditionalCheckFailed",
+  "TransactionConflict",
+  "ThrottlingError",
+  "ProvisionedThroughputExceeded",
+]);
+
+function lostRace(error: unknown): boolean {
+  const { name, CancellationReasons = [] } = Object(error) as {
+    name?: string;
+    CancellationReasons?: { Code?: string }[];
+  };
+  return (
+    name === "TransactionCanceledException" &&
+    CancellationReasons.every(({ Code }) => PASSING_REASONS.has(Code ?? "None"))
+  );
+}
+
+const COMMIT_PATIENCE_MS = 5_000;
+
+/**
+ * Stores all of `writes` or none. A lost race, of which the SDK retries none, is a `StaleError`.
+ * `receipt` is the key of an item that only this transaction writes: it settles the outcome when replies go missing.
+ * Without one, the writes must be safe to build and send again.
+ */
+export async function transact(table: Table, writes: Write[], receipt?: Key): Promise<void> {
+  // Under one token, repeating a transaction that did commit has no second effect.
+  const input = { ClientRequestToken: randomUUID(), TransactItems: writes.map((write) => toAction(table.name, write)) };
+  const pause = backoff(COMMIT_PATIENCE_MS);
+  /** Undefined when the table does not say. */
+  const isStored = async (): Promise<boolean | undefined> =>
+    receipt !== undefined && table.getItem(receipt).then(Boolean, () => undefined);
+
+  for (let round = 1; ; round++) {
+    try {
+      await table.client.send(new TransactWriteCommand(input));
+      return;
+    } catch (error) {
+      const { $metadata, CancellationReasons = [] } = error as Partial<TransactionCanceledException>;
+      if (lostRace(error)) {
+        table.noteConflict();
+        const stale = new StaleError("The transaction lost a race.", { cause: error });
+        if (!receipt || (round === 1 && $metadata?.attempts === 1)) throw stale;
+        // An earlier attempt may have committed, or be on its way still. Only a failed condition would stop that one too.
+        const stored = await isStored();
+        if (stored) return;
+        if (stored === false && CancellationReasons.some(({ Code }) => Code === "ConditionalCheckFailed")) throw stale;
+      } else if (!isTransient(error)) throw error;
+      if (await pause()) continue;
+
+      // The last resort: while a transaction runs, its receipt can be visible before the revocation that it vouches for.
+      if ((error as Error).name !== "TransactionInProgressException" && (await isStored())) return;
+      const message = "The table did not confirm the change. Read the record to see whether it was stored.";
+      throw new DirectoryError("unavailable", message, { cause: error });
+    }
+  }
+}

@@ -1,0 +1,27 @@
+import type { Caller } from "../../model/caller.ts";
+import { readApiKey } from "../../store/api-keys.ts";
+import type { Directory } from "../../store/directory.ts";
+import { apiKeyCollection } from "../../store/lists/collections.ts";
+import { type ListQuery, type Page, readPage } from "../../store/lists/page.ts";
+import { authorize } from "../runner/authorize.ts";
+import { act } from "../runner/context.ts";
+import { type ApiKeyView, viewApiKey } from "./find.ts";
+
+export function listApiKeys(
+  directory: Directory,
+  caller: Caller,
+  query: ListQuery<ApiKeyView>,
+): Promise<Page<ApiKeyView>> {
+  return act(directory, caller, (context) => {
+    authorize(context, "GetApiKeyCollection");
+    const { store, organizationId } = context;
+    return readPage(
+      {
+        collection: apiKeyCollection(store, organizationId),
+        toRows: (keys) => Promise.all(keys.map((key) => viewApiKey(context, key))),
+        find: (_, id) => readApiKey(store, organizationId, id),
+      },
+      query,
+    );
+  });
+}

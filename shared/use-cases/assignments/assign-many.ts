@@ -1,0 +1,138 @@
+import type { Caller } from "../../model/caller.ts";
+import { DirectoryError, NotFoundError } from "../../model/errors.ts";
+import { LIMITS } from "../../model/limits.ts";
+import { PartlyStoredError } from "../../model/partly-stored.ts";
+import type { Role } from "../../model/role.ts";
+import { type User, UserDraft, type UserRef } from "../../model/user.ts";
+import { validate } from "../../model/validate.ts";
+import type { Directory } from "../../store/directory.ts";
+import { findRole } from "../../store/roles.ts";
+import { findUser } from "../../store/users.ts";
+import { authorizePart } from "../runner/authorize.ts";
+import type { Change } from "../runner/commit.ts";
+import { act, type Context } from "../runner/context.ts";
+import type { Withholdable } from "../runner/disclosure.ts";
+import { asTarget, refAsTarget } from "../users/find.ts";
+import { planUser } from "../users/plan.ts";
+import { toUserRow } from "../users/view.ts";
+import { isMembershipWithheld, type Membership, type MembershipState } from "./assign.ts";
+import { commitTogether, TransactionTooLargeError } from "./commit-together.ts";
+
+/** What fits in one transaction. */
+const AT_ONCE = { memberships: LIMITS.rolesPerUser, users: 15 };
+
+type Part = "AddUserRole" | "RemoveUserRole";
+type Pair = { user: User; role: Role };
+
+function tooMany(): DirectoryError {
+  const { memberships, users } = AT_ONCE;
+  return new DirectoryError("too-large", `One request may change ${memberships} assignments, of ${users} users.`);
+}
+
+async function findPairs(context: Context, part: Part, memberships: Membership[]): Promise<Pair[]> {
+  const { store, organizationId, policy } = context;
+  const found = await Promise.all(
+    memberships.map(async (membership) => {
+      const [user, role] = await Promise.all([
+        findUser(store, organizationId, membership.user),
+        findRole(store, policy, membership.role),
+      ]);
+      return { user, role, target: user ? asTarget(user) : refAsTarget(membership.user) };
+    }),
+  );
+  return found.map(({ user, role, target }) => {
+    authorizePart(context, part, target, { roleId: role?.id });
+    if (!user) throw new NotFoundError("user");
+    if (!role) throw new NotFoundError("role");
+    return { user, role };
+  });
+}
+
+async function changePairs(context: Context, part: Part, pairs: Pair[]): Promise<void> {
+  const users = new Map(pairs.map(({ user }) => [user.number, user]));
+  if (users.size > AT_ONCE.users) throw tooMany();
+  const adds = part === "AddUserRole";
+  const changes: Change[] = [];
+  const holders = new Map<number, number>();
+  for (const user of users.values()) {
+    const held = (await toUserRow(context.policy, user)).roles.map(({ role }) => role.number);
+    const named = new Set(pairs.filter((pair) => pair.user.number === user.number).map(({ role }) => role.number));
+    const moved = [...named].filter((number) => held.includes(number) !== adds);
+    if (moved.length === 0) continue;
+    const numbers = adds ? [...held, ...moved] : held.filter((number) => !named.has(number));
+    const draft = validate(UserDraft, { roles: numbers.map((number) => ({ role: { number } })) });
+    const { change } = await planUser(context, user, user, draft);
+    if (change) changes.push(change);
+    for (const number of moved) holders.set(number, (holders.get(number) ?? 0) + (adds ? 1 : -1));
+  }
+  await commitTogether(context, changes, holders);
+}
+
+/** Users can fill their own records until no transaction holds several, and must not keep a role by that. */
+async function removeUserByUser(directory: Directory, caller: Caller, pairs: Pair[]): Promise<void> {
+  const { user: own, organizationId } = caller.identity;
+  const isOwn = (user: User): number => Number(user.id === own.id && user.organizationId === organizationId);
+  // The caller's own roles go last: they may be what allows the other removals.
+  const users = [...new Map(pairs.map(({ user }) => [user.number, user])).values()].sort((a, b) => isOwn(a) - isOwn(b));
+  const failures: unknown[] = [];
+  for (const { number } of users) {
+    const memberships = pairs
+      .filter(({ user }) => user.number === number)
+      .map(({ role }) => ({ user: { number }, role: { number: role.number } }));
+    await act(directory, caller, async (context) =>
+      changePairs(context, "RemoveUserRole", await findPairs(context, "RemoveUserRole", memberships)),
+    ).catch((error: unknown) => failures.push(error));
+  }
+  if (failures.length === 0) return;
+  const [failure] = failures;
+  if (!(failure instanceof DirectoryError) || failures.length === users.length) throw failure;
+  throw new PartlyStoredError(failure, `${users.length - failures.length} of the ${users.length} users were changed.`);
+}
+
+/**
+ * Gives or takes several roles, all or none, except that removals which no transaction can hold are stored user by
+ * user. An existing assignment keeps its window. Returns how each stood before.
+ */
+export async function changeMemberships(
+  directory: Directory,
+  caller: Caller,
+  part: Part,
+  memberships: Membership[],
+): Promise<(MembershipState & Withholdable)[]> {
+  if (memberships.length > AT_ONCE.memberships) throw tooMany();
+  const { states, isStored } = await act(directory, caller, async (context) => {
+    const pairs = await findPairs(context, part, memberships);
+    const states = pairs.map(({ user, role }) => ({
+      user,
+      role,
+      held: user.assignments.find((each) => each.role === role.number),
+      isWithheld: isMembershipWithheld(context, user, role),
+    }));
+    try {
+      await changePairs(context, part, pairs);
+      return { states, isStored: true };
+    } catch (error) {
+      if (part === "RemoveUserRole" && error instanceof TransactionTooLargeError) return { states, isStored: false };
+      throw error;
+    }
+  });
+  if (!isStored) await removeUserByUser(directory, caller, states);
+  return states;
+}
+
+/** Takes every role from a user, or none. */
+export function unassignAllRoles(directory: Directory, caller: Caller, ref: UserRef): Promise<void> {
+  return act(directory, caller, async (context) => {
+    const user = await findUser(context.store, context.organizationId, ref);
+    const roles = user ? (await toUserRow(context.policy, user)).roles.map(({ role }) => role) : [];
+    for (const roleId of roles.length > 0 ? roles.map(({ id }) => id) : [undefined]) {
+      authorizePart(context, "RemoveUserRole", user ? asTarget(user) : refAsTarget(ref), { roleId });
+    }
+    if (!user) throw new NotFoundError("user");
+    await changePairs(
+      context,
+      "RemoveUserRole",
+      roles.map((role) => ({ user, role })),
+    );
+  });
+}

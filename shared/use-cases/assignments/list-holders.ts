@@ -1,0 +1,85 @@
+import type { Caller } from "../../model/caller.ts";
+import { invalid } from "../../model/errors.ts";
+import { LIMITS } from "../../model/limits.ts";
+import type { RoleRef } from "../../model/role.ts";
+import type { User } from "../../model/user.ts";
+import { countHolders } from "../../store/counts.ts";
+import type { Directory } from "../../store/directory.ts";
+import {
+  type AssignmentCollection,
+  assignmentCollection,
+  holderCollection,
+  type Slot,
+} from "../../store/lists/assignments.ts";
+import { type ListQuery, type Page, readPage } from "../../store/lists/page.ts";
+import { findUser } from "../../store/users.ts";
+import { findAuthorizedRole } from "../roles/find.ts";
+import { authorize } from "../runner/authorize.ts";
+import { act, type Context } from "../runner/context.ts";
+import type { HeldRole } from "../users/view.ts";
+
+/** One direct assignment, whether or not its time has come. */
+export interface Holding extends HeldRole {
+  user: User;
+}
+
+export interface HoldingQuery extends Pick<ListQuery<Holding>, "limit" | "offset" | "cursor" | "where" | "compare"> {
+  /** Only the users with these numbers. They are read by key. */
+  users?: readonly number[];
+}
+
+async function toHoldings({ policy }: Context, slots: Slot[]): Promise<(Holding | undefined)[]> {
+  const existing = await policy.roles([...new Set(slots.flatMap(({ role }) => role ?? []))]);
+  const roles = new Map(existing.map((role) => [role.number, role]));
+  return slots.map(({ user, role: number }) => {
+    const held = user?.assignments.find(({ role }) => role === number);
+    const role = held && roles.get(held.role);
+    return user && held && role && { user, role, validFrom: held.validFrom, validTo: held.validTo };
+  });
+}
+
+function readHoldings(
+  context: Context,
+  collection: AssignmentCollection,
+  { users, ...query }: HoldingQuery,
+  count?: () => Promise<number>,
+): Promise<Page<Holding>> {
+  authorize(context, "GetUserCollection");
+  if (users && users.length > LIMITS.valuesPerFilter) {
+    throw invalid("filter", "limit", `may name at most ${LIMITS.valuesPerFilter} users`);
+  }
+  return readPage<Slot, Holding>(
+    {
+      collection,
+      count,
+      toRows: (slots) => toHoldings(context, slots),
+      async find(_, number) {
+        const user = await findUser(context.store, context.organizationId, { number: Number(number) });
+        return user && collection.slotsOf(user);
+      },
+    },
+    { ...query, order: "creation", only: users && { by: "id", values: users.map(String) } },
+  );
+}
+
+/** A role's direct holders, lowest level first. It shows users, so it needs `GetUserCollection` beside `GetRole`. */
+export function listHolders(
+  directory: Directory,
+  caller: Caller,
+  ref: RoleRef,
+  query: HoldingQuery,
+): Promise<Page<Holding>> {
+  return act(directory, caller, async (context) => {
+    const { store, organizationId } = context;
+    const { number } = await findAuthorizedRole(context, "GetRole", ref);
+    const count = async (): Promise<number> => (await countHolders(store, organizationId, [number]))(number);
+    return readHoldings(context, holderCollection(store, organizationId, number), query, count);
+  });
+}
+
+/** The direct assignments of all roles, oldest user first. */
+export function listHoldings(directory: Directory, caller: Caller, query: HoldingQuery): Promise<Page<Holding>> {
+  return act(directory, caller, (context) =>
+    readHoldings(context, assignmentCollection(context.store, context.organizationId), query),
+  );
+}

@@ -1,0 +1,58 @@
+import type { Subject } from "../../engine/subject.ts";
+import { toSubject } from "../../engine/subject.ts";
+import type { User } from "../../model/user.ts";
+import type { Slot } from "../../store/lists/assignments.ts";
+import { candidateCollection } from "../../store/lists/candidates.ts";
+import { FIRST_CURSOR } from "../../store/lists/cursor.ts";
+import { type Page, readPage } from "../../store/lists/page.ts";
+import { readPolicy } from "../../store/role-snapshot.ts";
+import type { Context } from "../runner/context.ts";
+import { isRecentlyWritten, readSubjects } from "./subjects.ts";
+
+export interface Paging {
+  limit: number;
+  cursor?: string;
+}
+
+type Picker<Row> = (user: User, subject: Subject) => Row | undefined;
+
+/**
+ * The users were read after the policy. If the roles have changed since, a user's last write may have come later still,
+ * and the two never held together. Such users are read and judged again.
+ */
+async function pickAmong<Row>(
+  { store, organizationId, policy, now }: Context,
+  users: (User | undefined)[],
+  pick: Picker<Row>,
+): Promise<(Row | undefined)[]> {
+  const graph = await policy.load(users.flatMap((user) => user?.assignments.map(({ role }) => role) ?? []));
+  const rows = users.map((user) => user && pick(user, toSubject(user, graph)));
+  const doubtful = users.map((user, at) => (user && rows[at] && isRecentlyWritten(user, now) ? user.id : undefined));
+  if (!doubtful.some(Boolean) || (await readPolicy(store, organizationId)).revision === policy.revision) return rows;
+  const again = await readSubjects(store, organizationId, doubtful, now);
+  return again.map((found, at) => (doubtful[at] === undefined ? rows[at] : found && pick(found.user, found.subject)));
+}
+
+/** Those whom `pick` takes, of the holders of `roles` and of their seniors, and of users with own allows for an action. */
+export async function readCandidates<Row>(
+  context: Context,
+  { roles, actionNames }: { roles: number[]; actionNames?: string[] },
+  { limit, cursor = FIRST_CURSOR }: Paging,
+  pick: Picker<Row>,
+): Promise<Page<Row>> {
+  const { store, organizationId, policy } = context;
+  const assigned = roles.length > 0 ? (await policy.hierarchy()).upwardsFrom(roles) : [];
+  return readPage<Slot, Row>(
+    {
+      collection: candidateCollection(store, organizationId, assigned, actionNames),
+      toRows: (slots) =>
+        pickAmong(
+          context,
+          slots.map(({ user }) => user),
+          pick,
+        ),
+      find: async () => undefined,
+    },
+    { limit, cursor, order: "creation" },
+  );
+}

@@ -1,0 +1,52 @@
+import { isDeepStrictEqual } from "node:util";
+import { narrowed, narrowerWindow, takingAway } from "../../guard/narrowing.ts";
+import { applyFields } from "../../model/draft.ts";
+import { pick } from "../../model/ledger.ts";
+import { concerns, type Revocation } from "../../model/revocation.ts";
+import { type AssignmentDraft, setsPassword, type User, type UserDraft } from "../../model/user.ts";
+import { exceeds } from "../../model/validity.ts";
+import { findRoles } from "../roles/find.ts";
+import type { Context } from "../runner/context.ts";
+
+export const HELD_BACK = "Access that somebody else had taken away since this was accepted was not given back.";
+
+/** `values`, without what would give back something of `current` that `revocations` took. Unchanged if nothing would. */
+export function holdBack<Values extends object>(current: object, values: Values, revocations: Revocation[]): Values {
+  const revoked = pick(values, (field) => revocations.some((each) => concerns(each, field)));
+  const held = narrowed(current, revoked);
+  if (isDeepStrictEqual({ ...values, ...held }, values)) return values;
+  return { ...pick(values, (field) => !(field in held)), ...takingAway(current, revoked) } as Values;
+}
+
+/** The password that somebody else has replaced may be this very one. */
+function holdBackPassword(draft: UserDraft, revocations: Revocation[]): UserDraft {
+  if (!setsPassword(draft) || !revocations.some((each) => concerns(each, "password"))) return draft;
+  const { password, passwordHash, passwordIsOneTime, mustChangePassword, ...rest } = draft;
+  return rest;
+}
+
+/** The same for a user's fields and roles. */
+export async function holdBackFromUser(
+  context: Context,
+  user: Pick<User, "assignments">,
+  draft: UserDraft,
+  revocations: Revocation[],
+): Promise<UserDraft> {
+  const fields = holdBack(user, holdBackPassword(draft, revocations), revocations);
+  if (!draft.roles || revocations.length === 0) return fields;
+  const found = await findRoles(
+    context,
+    draft.roles.map(({ role }) => role),
+  );
+  const roles = draft.roles.flatMap((wanted, at): AssignmentDraft[] => {
+    const number = found[at]?.number;
+    if (number === undefined || !revocations.some((each) => concerns(each, number))) return [wanted];
+    const held = user.assignments.find(({ role }) => role === number);
+    if (!held) return [];
+    const asked = applyFields(held, { validFrom: wanted.validFrom, validTo: wanted.validTo });
+    if (!exceeds(asked, held)) return [wanted];
+    const window = narrowerWindow(held, asked);
+    return window ? [{ role: wanted.role, ...window }] : [];
+  });
+  return isDeepStrictEqual(roles, draft.roles) ? fields : { ...fields, roles };
+}

@@ -1,0 +1,78 @@
+/** A feed's update may be refused for something that the user, or a lesser caller, has arranged. What it takes away then counts alone. */
+
+import { narrowerWindow, takingAway } from "../../guard/narrowing.ts";
+import { applyFields } from "../../model/draft.ts";
+import { DirectoryError, type FieldRule, InvalidError } from "../../model/errors.ts";
+import type { Ledger } from "../../model/ledger.ts";
+import type { RoleRef } from "../../model/role.ts";
+import type { AssignmentDraft, User, UserDraft } from "../../model/user.ts";
+import { exceeds } from "../../model/validity.ts";
+import { readLedger } from "../../store/ledgers.ts";
+import { findRoles } from "../roles/find.ts";
+import type { Context } from "../runner/context.ts";
+import { toUserRow } from "../users/view.ts";
+import { findRenamedRole, isByLesser } from "./renamed.ts";
+
+export const TAKEN_ALONE = "What takes access away was stored, but not the rest.";
+
+/** A full record, and a level that is too low for a new role. */
+const ARRANGEABLE: FieldRule[] = ["limit", "holder-level"];
+
+function ledgerOf({ store, organizationId }: Context, name: string): Promise<Ledger> {
+  return readLedger(store, { organizationId, kind: "role", name });
+}
+
+/** A name that no role has had may be a mistyped one that the user holds, and is to take nothing. Ids leave no trace. */
+async function lacksRemovedRole(context: Context, user: User, refs: RoleRef[]): Promise<boolean> {
+  const found = await findRoles(context, refs);
+  for (const ref of refs.filter((_, at) => !found[at])) {
+    if (!("name" in ref)) return true;
+    const { deleted } = await ledgerOf(context, ref.name);
+    if (deleted && (await isByLesser(context, deleted, user))) return true;
+  }
+  return false;
+}
+
+/** `roles` are those that the update lists. */
+export async function isObstructed(
+  context: Context,
+  user: User,
+  { validTo, roles }: { validTo: UserDraft["validTo"]; roles: RoleRef[] },
+  setback: Error,
+): Promise<boolean> {
+  const rules = setback instanceof InvalidError ? setback.problems.map(({ rule }) => rule) : [];
+  if (rules.length > 0 && rules.every((rule) => ARRANGEABLE.includes(rule))) return true;
+  // After the user has narrowed their own record, a feed that sends all of it seems to grant.
+  if (setback instanceof DirectoryError && setback.code === "forbidden")
+    return "validTo" in takingAway(user, { validTo });
+  const isAboutRoles = !(setback instanceof DirectoryError) || rules.includes("unknown-reference");
+  return isAboutRoles && lacksRemovedRole(context, user, roles);
+}
+
+async function remainingRoles(context: Context, user: User, wanted: AssignmentDraft[]): Promise<UserDraft["roles"]> {
+  const found = await findRoles(
+    context,
+    wanted.map(({ role }) => role),
+  );
+  const listed = await Promise.all(
+    wanted.map(
+      async ({ role }, at) =>
+        found[at] ?? ("name" in role ? findRenamedRole(context, await ledgerOf(context, role.name), user) : undefined),
+    ),
+  );
+  let takes = false;
+  const roles = (await toUserRow(context.policy, user)).roles.flatMap(({ role: { number }, ...held }) => {
+    const draft = wanted[listed.findIndex((role) => role?.number === number)];
+    const window =
+      draft && narrowerWindow(held, applyFields(held, { validFrom: draft.validFrom, validTo: draft.validTo }));
+    takes ||= exceeds(held, window);
+    return window ? [{ role: { number }, ...window }] : [];
+  });
+  return takes ? roles : undefined;
+}
+
+/** That part of `draft` which takes access away. It has no field if nothing does. */
+export async function revokingPart(context: Context, user: User, draft: UserDraft): Promise<UserDraft> {
+  const roles = draft.roles && (await remainingRoles(context, user, draft.roles));
+  return { ...takingAway(user, draft), ...(roles && { roles }) };
+}

@@ -1,0 +1,23 @@
+/** A revocation by name follows a record that a lesser sender, or the user concerned, has renamed away from it. */
+import type { Ledger } from "../../model/ledger.ts";
+import type { Role } from "../../model/role.ts";
+import type { Stamp } from "../../model/stamp.ts";
+import type { User } from "../../model/user.ts";
+import { findUser } from "../../store/users.ts";
+import type { Context } from "../runner/context.ts";
+import { hasAuthority, stampOf } from "../runner/deferred.ts";
+
+export async function isByLesser(context: Context, stamp: Stamp, target?: User): Promise<boolean> {
+  return !(await hasAuthority(context, stamp, stampOf(context), target));
+}
+
+export async function findRenamedUser(context: Context, { renamed }: Ledger): Promise<User | undefined> {
+  const user = renamed && (await findUser(context.store, context.organizationId, { number: renamed.number }));
+  return renamed && user && (await isByLesser(context, renamed.by, user)) ? user : undefined;
+}
+
+/** `holder` is the user from whom the role is to be taken. */
+export async function findRenamedRole(context: Context, { renamed }: Ledger, holder?: User): Promise<Role | undefined> {
+  if (!renamed || !(await isByLesser(context, renamed.by, holder))) return undefined;
+  return (await context.policy.roles([renamed.number]))[0];
+}

@@ -1,0 +1,81 @@
+import { DirectoryError } from "../../model/errors.ts";
+import type { ImportJob, RowResult } from "../../model/import-job.ts";
+import type { Directory } from "../../store/directory.ts";
+import { markWrite, readMark } from "../../store/imports.ts";
+import type { Sandbox } from "../../store/sandbox.ts";
+import { type InTurn, takingTurns } from "../../store/table/turns.ts";
+import { refuseIfDenied } from "../runner/authorize.ts";
+import { commit, outcomeOf } from "../runner/commit.ts";
+import { act } from "../runner/context.ts";
+import { isRole, type Row } from "./groups.ts";
+import { asRefusal, type RowPlan } from "./plan.ts";
+import { planRoleRow } from "./plan-role.ts";
+import { planUserRow } from "./plan-user.ts";
+
+export interface Run {
+  directory: Directory;
+  job: ImportJob;
+  timeZone: string;
+  /** For a dry run, whose `directory` reads through it. */
+  sandbox: Sandbox | undefined;
+}
+
+export interface Applied {
+  row: Row;
+  result: RowResult | DirectoryError;
+}
+
+function describePart({ reword }: Row, { stored, refusal }: NonNullable<RowPlan["partial"]>): string {
+  const reworded = reword?.(refusal);
+  return `${stored} ${(reworded instanceof Error ? reworded : refusal).message}`;
+}
+
+/** What is wrong with the row is its result. What is wrong with the caller or the table is thrown. */
+function attempt({ directory, job, timeZone, sandbox }: Run, row: Row, inTurn: InTurn): Promise<Applied["result"]> {
+  const { record, index } = row;
+  if (record instanceof DirectoryError) return Promise.resolve(record);
+  let hasTried = false;
+  return act(directory, job.caller, async (entered) => {
+    const context = { ...entered, acceptedAt: job.createdAt };
+    refuseIfDenied(context, "PostImport", {});
+    const marked = hasTried && (await readMark(context.store, job, index));
+    if (marked) return marked;
+    const planning =
+      record.kind === "role"
+        ? planRoleRow(context, record)
+        : planUserRow(context, record, { timeZone, dryRun: job.dryRun });
+    const plan = await planning.catch(asRefusal);
+    if (plan instanceof DirectoryError) return plan;
+
+    const { change, notes, partial } = plan;
+    const result = { outcome: outcomeOf(change), notes, refusal: partial && describePart(row, partial) };
+    // Later rows depend on roles, and not on users.
+    if (change && record.kind === "role") sandbox?.pretend(change.writes);
+    if (!change || sandbox) return result;
+    hasTried = true;
+    const writes = [...change.writes, markWrite(job, index, result)];
+    await inTurn(writes, () => commit(context, { ...change, writes }));
+    return result;
+  });
+}
+
+/** A row that changes nothing now, or is refused now, may have been stored by a worker that did not live to count it. */
+async function applyRow(run: Run, row: Row, inTurn: InTurn): Promise<Applied> {
+  const result = await attempt(run, row, inTurn);
+  const isCertain = run.sandbox || result === row.record || ("outcome" in result && result.outcome !== "unchanged");
+  const known = isCertain ? result : ((await readMark(run.directory.store, run.job, row.index)) ?? result);
+  return { row, result: "refusal" in known && known.refusal ? new DirectoryError("conflict", known.refusal) : known };
+}
+
+/** Users go side by side, so that their reads share round trips. Nothing is still in flight when this ends. */
+export async function applyGroup(run: Run, rows: Row[]): Promise<Applied[]> {
+  const inTurn = takingTurns();
+  if (rows.some(isRole)) {
+    const applied: Applied[] = [];
+    for (const row of rows) applied.push(await applyRow(run, row, inTurn));
+    return applied;
+  }
+  const running = rows.map((row) => applyRow(run, row, inTurn));
+  await Promise.allSettled(running);
+  return Promise.all(running);
+}

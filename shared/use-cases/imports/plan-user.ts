@@ -1,0 +1,170 @@
+import { passwordHasher, verifyPassword } from "../../auth/password.ts";
+import { checkChosenId } from "../../model/draft.ts";
+import type { DirectoryError } from "../../model/errors.ts";
+import { newId } from "../../model/ids.ts";
+import type { Ledger } from "../../model/ledger.ts";
+import { setsPassword, type User, UserDraft } from "../../model/user.ts";
+import { validate } from "../../model/validate.ts";
+import { readLedger } from "../../store/ledgers.ts";
+import { findUser, readPasswordHash } from "../../store/users.ts";
+import { authorizeSave } from "../feeds/authorize-by-name.ts";
+import { HELD_BACK, holdBackFromUser } from "../feeds/hold-back.ts";
+import { isObstructed, revokingPart, TAKEN_ALONE } from "../feeds/obstruction.ts";
+import { findRenamedUser } from "../feeds/renamed.ts";
+import { planSuspensionAlone, SUSPENDED_ALONE } from "../feeds/suspend-alone.ts";
+import { findRoles } from "../roles/find.ts";
+import type { Context } from "../runner/context.ts";
+import { type DeferredContext, revokedMeanwhile } from "../runner/deferred.ts";
+import { settingsIn } from "../users/denies.ts";
+import { asTarget } from "../users/find.ts";
+import { type Hasher, planNewUser, planUser, planUserUpdate, type UserPlan } from "../users/plan.ts";
+import { toUserRow } from "../users/view.ts";
+import { asRefusal, deletedMeanwhile, OTHER_ID, type RowPlan, unlessIdle } from "./plan.ts";
+import type { ImportedUser, UserWish } from "./source.ts";
+
+const NO_SECRET = "A file holds no second factor. The password opens nothing until an administrator issues one.";
+const RENAMED = "The user has been renamed. Only what takes access away was stored.";
+
+/** For a plan that is never committed. */
+const skipHashing: Hasher = async () => "unhashed";
+
+async function planWish(
+  context: Context,
+  before: User | undefined,
+  { id }: ImportedUser,
+  { draft, belowLevel = [] }: UserWish,
+  hash: Hasher,
+): Promise<UserPlan> {
+  const plan = (input: UserDraft): Promise<UserPlan> => {
+    if (before) return planUserUpdate(context, before, input, hash);
+    if (id === undefined) return planNewUser(context, "PostUser", newId("usr"), input, hash);
+    checkChosenId(id);
+    return planNewUser(context, "PutUser", id, input, hash);
+  };
+  const found = await findRoles(
+    context,
+    belowLevel.map((name) => ({ name })),
+  );
+  const gained = belowLevel.flatMap((name, at) => {
+    const role = found[at]?.number;
+    return role === undefined || before?.assignments.some((held) => held.role === role) ? [] : [{ name, role }];
+  });
+  if (gained.length === 0) return plan(draft);
+
+  // Only a new assignment needs the level. So authorize the rest, and then guard the whole as if these were old.
+  const roles = draft.roles?.filter(({ role }) => !gained.some(({ name }) => "name" in role && role.name === name));
+  const { user } = await plan({ ...draft, roles });
+  const base = before ?? user;
+  const assignments = [...base.assignments, ...gained.map(({ role }) => ({ role, validFrom: null, validTo: null }))];
+  return planUser(context, before, { ...base, assignments }, validate(UserDraft, draft), hash);
+}
+
+async function hasPassword({ store, organizationId }: Context, user: User, draft: UserDraft): Promise<boolean> {
+  const stored = await readPasswordHash(store, organizationId, user.number);
+  if (stored === undefined) return false;
+  return draft.password === undefined ? draft.passwordHash === stored : verifyPassword(draft.password, stored);
+}
+
+async function planWhole(
+  context: Context,
+  before: User | undefined,
+  row: ImportedUser,
+  wish: UserWish,
+  dryRun: boolean,
+): Promise<RowPlan> {
+  let draft: UserDraft = { ...wish.draft, username: before?.username ?? row.name };
+  if (before && setsPassword(draft)) {
+    // First as a change of the password, or "unchanged" would confirm a guess to somebody who may not set it.
+    await planWish(context, before, row, { ...wish, draft }, skipHashing);
+    if (await hasPassword(context, before, draft)) draft = { ...draft, password: undefined, passwordHash: undefined };
+  }
+  const { user, change } = await planWish(
+    context,
+    before,
+    row,
+    { ...wish, draft },
+    dryRun ? skipHashing : passwordHasher(),
+  );
+  const hasOtherId = before && row.id !== undefined && row.id !== before.id;
+  const lacksSecret = draft.needsSecondFactor && user.secondFactor?.setAt === null;
+  const essence = (each: User): User => ({
+    ...each,
+    assignments: each.assignments.filter(({ role }) => context.policy.graph.role(role)).sort((a, b) => a.role - b.role),
+  });
+  return {
+    change: unlessIdle(change, before, user, essence),
+    notes: [...(wish.notes ?? []), ...(hasOtherId ? [OTHER_ID] : []), ...(lacksSecret ? [NO_SECRET] : [])],
+  };
+}
+
+function authorizeRow(context: Context, before: User | undefined, { name, id }: ImportedUser, draft: UserDraft): void {
+  const asSent = { username: name, ...settingsIn(draft) };
+  if (before) authorizeSave(context, "PutUser", { ...asTarget(before), ...settingsIn(draft, before) }, asSent);
+  else
+    authorizeSave(
+      context,
+      id === undefined ? "PostUser" : "PutUser",
+      { ...asSent, userId: id ?? newId("usr") },
+      asSent,
+    );
+}
+
+/** A row that takes access away reaches the user whom a lesser caller has renamed, and makes no twin. */
+async function planRenamed(context: Context, ledger: Ledger, draft: UserDraft): Promise<RowPlan | undefined> {
+  const user = await findRenamedUser(context, ledger);
+  const part = user && (await revokingPart(context, user, draft));
+  if (!user || !part || (Object.keys(part).length === 0 && (draft.status ?? "active") === "active")) return undefined;
+  authorizeSave(context, "PutUser", { ...asTarget(user), ...settingsIn(part, user) });
+  try {
+    return { change: (await planUserUpdate(context, user, part)).change, notes: [RENAMED] };
+  } catch (error) {
+    return planPart(context, user, part, asRefusal(error));
+  }
+}
+
+/** What can be stored of a row that was refused. */
+async function planPart(
+  context: Context,
+  user: User | undefined,
+  draft: UserDraft,
+  refusal: DirectoryError,
+): Promise<RowPlan> {
+  const wanted = { validTo: draft.validTo, roles: draft.roles?.map(({ role }) => role) ?? [] };
+  if (user && (await isObstructed(context, user, wanted, refusal))) {
+    const part = await revokingPart(context, user, draft);
+    const plan = await planUserUpdate(context, user, part).catch(asRefusal);
+    const stored = Object.keys(part).join() === "status" ? SUSPENDED_ALONE : TAKEN_ALONE;
+    if ("change" in plan && plan.change) return { change: plan.change, notes: [], partial: { stored, refusal } };
+  }
+  const change = await planSuspensionAlone(context, user, draft);
+  if (!change) throw refusal;
+  return { change, notes: [], partial: { stored: SUSPENDED_ALONE, refusal } };
+}
+
+export async function planUserRow(
+  context: DeferredContext,
+  row: ImportedUser,
+  { timeZone, dryRun }: { timeZone: string; dryRun: boolean },
+): Promise<RowPlan> {
+  const { store, organizationId, policy } = context;
+  const before = await findUser(store, organizationId, { username: row.name });
+  // After the user, so that a deletion which has just removed them is seen too.
+  const ledger = await readLedger(store, { organizationId, kind: "user", name: row.name });
+  const wish = await row.translate({
+    current: before && (await toUserRow(policy, before)),
+    timeZone,
+    hasRole: async (name) => (await findRoles(context, [{ name }]))[0] !== undefined,
+  });
+  try {
+    const renamed = !before && (await planRenamed(context, ledger, wish.draft));
+    if (renamed) return renamed;
+    authorizeRow(context, before, row, wish.draft);
+    const revocations = await revokedMeanwhile(context, ledger, before);
+    if (!before && revocations.some(({ taken }) => !taken)) throw deletedMeanwhile("user");
+    const draft = before ? await holdBackFromUser(context, before, wish.draft, revocations) : wish.draft;
+    const notes = [...(wish.notes ?? []), ...(draft === wish.draft ? [] : [HELD_BACK])];
+    return await planWhole(context, before, row, { ...wish, draft, notes }, dryRun);
+  } catch (error) {
+    return planPart(context, before, wish.draft, asRefusal(error));
+  }
+}

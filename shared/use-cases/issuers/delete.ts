@@ -1,0 +1,30 @@
+import type { Caller } from "../../model/caller.ts";
+import { checkPrecondition, type Precondition } from "../../model/draft.ts";
+import { NotFoundError } from "../../model/errors.ts";
+import type { Directory } from "../../store/directory.ts";
+import { readIssuerSet } from "../../store/issuers.ts";
+import { authorize } from "../runner/authorize.ts";
+import { commit } from "../runner/commit.ts";
+import { act } from "../runner/context.ts";
+import { issuerChanges } from "./change.ts";
+import { guardDistrust } from "./guard.ts";
+
+/** Also one that comes from the setting: shutting an issuer out must not have to wait for a deploy. */
+export function deleteIssuer(
+  directory: Directory,
+  caller: Caller,
+  id: string,
+  precondition?: Precondition,
+): Promise<void> {
+  return act(directory, caller, async (context) => {
+    authorize(context, "DeleteTrustedIssuer");
+    const stored = await readIssuerSet(context.store, context.organizationId);
+    const issuer = stored?.issuers.find((each) => each.id === id);
+    if (!stored || !issuer) throw new NotFoundError("trusted-issuer");
+    checkPrecondition("trusted-issuer", issuer, precondition);
+    guardDistrust(context.actor);
+    const others = stored.issuers.filter((each) => each !== issuer);
+    const [change] = issuerChanges(context.organizationId, stored, others);
+    if (change) await commit(context, change);
+  });
+}

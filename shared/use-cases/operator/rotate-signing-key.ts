@@ -1,0 +1,57 @@
+import { calculateJwkThumbprint, exportJWK, generateKeyPair, type JWK } from "jose";
+import { ALGORITHM } from "../../auth/session-token.ts";
+import { isInUse } from "../../auth/verification-keys.ts";
+import { LIMITS } from "../../model/limits.ts";
+import { ROOT_ORGANIZATION } from "../../model/organization.ts";
+import type { VerificationKey } from "../../model/session.ts";
+import type { Directory } from "../../store/directory.ts";
+import { keySetWrite, readKeySet } from "../../store/sessions.ts";
+import { retrying } from "../../store/table/retry.ts";
+import { commitAs } from "../runner/commit.ts";
+import { operatorAt } from "./author.ts";
+
+/** The longest session, and an hour for the new secret to be visible everywhere. */
+const OVERLAP_MS = LIMITS.sessionMs + 60 * 60_000;
+
+function changeKeys(
+  { store, now }: Directory,
+  kid: string,
+  change: (keys: VerificationKey[]) => VerificationKey[],
+): Promise<void> {
+  return retrying(async () => {
+    const before = await readKeySet(store);
+    const keys = change(before?.keys.filter((key) => isInUse(key, now())) ?? []);
+    await commitAs(store, operatorAt(now()), {
+      organizationId: ROOT_ORGANIZATION,
+      target: { kind: "signing-key", id: kid },
+      before: before && { kids: before.keys.map(({ jwk }) => jwk.kid) },
+      after: { kids: keys.map(({ jwk }) => jwk.kid) },
+      writes: [keySetWrite(before, keys)],
+    });
+  });
+}
+
+/**
+ * Makes a new signing key, hands its private half to `save`, and returns its id. Earlier keys go on verifying until
+ * their last token has expired, unless `revokeOld`. In this order, a failure at any step leaves sign-in working.
+ */
+export async function rotateSigningKey(
+  directory: Directory,
+  save: (privateKey: JWK) => Promise<void>,
+  { revokeOld = false }: { revokeOld?: boolean } = {},
+): Promise<string> {
+  const pair = await generateKeyPair(ALGORITHM, { extractable: true });
+  const { x = "", y = "", d } = await exportJWK(pair.privateKey);
+  const kid = await calculateJwkThumbprint({ kty: "EC", crv: "P-256", x, y });
+  const jwk = { kty: "EC", crv: "P-256", x, y, kid, alg: ALGORITHM, use: "sig" } as const;
+
+  await changeKeys(directory, kid, (keys) => [{ jwk, retiresAt: null }, ...keys]);
+  await save({ ...jwk, d });
+  const retiresAt = directory.now() + OVERLAP_MS;
+  await changeKeys(directory, kid, (keys) =>
+    keys.flatMap((key) =>
+      key.jwk.kid === kid ? [key] : revokeOld ? [] : [{ ...key, retiresAt: key.retiresAt ?? retiresAt }],
+    ),
+  );
+  return kid;
+}

@@ -1,0 +1,24 @@
+import { BUILT_IN_ROLES } from "../../model/built-in-roles.ts";
+import { newStamp } from "../../model/draft.ts";
+import { ORGANIZATION_DEFAULTS, type Organization } from "../../model/organization.ts";
+import type { Placement } from "../../model/organization-path.ts";
+import type { Role } from "../../model/role.ts";
+import { organizationWrite } from "../../store/organizations.ts";
+import { firstPolicyWrites } from "../../store/roles.ts";
+import { blankRole } from "../roles/build.ts";
+import type { Change } from "../runner/commit.ts";
+
+export function blankOrganization(placement: Placement, name: string, now: number): Organization {
+  return { ...placement, name, ...ORGANIZATION_DEFAULTS, owner: null, ...newStamp(now) };
+}
+
+export function builtInRolesOf({ id, createdAt }: Organization): Role[] {
+  return BUILT_IN_ROLES.map((role) => blankRole(id, role, createdAt));
+}
+
+/** A new organization comes with its built-in roles. */
+export function organizationChange(before: Organization | undefined, after: Organization): Change {
+  const { id } = after;
+  const writes = [organizationWrite(before, after), ...(before ? [] : firstPolicyWrites(id, builtInRolesOf(after)))];
+  return { organizationId: id, target: { kind: "organization", id }, before, after, writes };
+}

@@ -1,0 +1,13 @@
+import type { Caller } from "../../model/caller.ts";
+import type { Directory } from "../../store/directory.ts";
+import { authorize } from "../runner/authorize.ts";
+import { act } from "../runner/context.ts";
+import { currentOrganization, type OrganizationView, viewOrganization } from "./view.ts";
+
+/** The organization that the caller acts in. */
+export function getOrganization(directory: Directory, caller: Caller): Promise<OrganizationView> {
+  return act(directory, caller, async (context) => {
+    authorize(context, "GetOrganization");
+    return viewOrganization(context, await currentOrganization(context));
+  });
+}

@@ -1,0 +1,132 @@
+import type { UserAction } from "../../model/command.ts";
+import type { Ledger } from "../../model/ledger.ts";
+import { withRevocation } from "../../model/revocation.ts";
+import type { Role } from "../../model/role.ts";
+import { isNewer, isSameCommand } from "../../model/stamp.ts";
+import type { User } from "../../model/user.ts";
+import type { Validity } from "../../model/validity.ts";
+import { authorizeForMissingRole } from "../feeds/authorize-by-name.ts";
+import { HELD_BACK, holdBackFromUser } from "../feeds/hold-back.ts";
+import { authorizePart } from "../runner/authorize.ts";
+import { type CommandContext, overrides, revocationBy, revokedMeanwhile } from "../runner/deferred.ts";
+import { guardUserStep } from "../users/change.ts";
+import { asTarget } from "../users/find.ts";
+import { planUser } from "../users/plan.ts";
+import { wouldPass } from "./claims.ts";
+import { Memberships } from "./memberships.ts";
+import { followUser, isVoid, type OpenUser, openUser } from "./open.ts";
+import {
+  DONE,
+  deletedSince,
+  lookUpRenamedRole,
+  lookUpRole,
+  MissingError,
+  REPEATED,
+  type RoleState,
+  type Step,
+  SUPERSEDED,
+} from "./step.ts";
+
+type Action = UserAction & { type: "role.assign" | "role.unassign" };
+
+async function authorizeAll(
+  context: CommandContext,
+  open: OpenUser,
+  { type }: Action,
+  states: RoleState[],
+): Promise<void> {
+  const part = type === "role.assign" ? "AddUserRole" : "RemoveUserRole";
+  const target = open.user ? asTarget(open.user) : { username: open.username };
+  for (const { role } of states) {
+    if (role) authorizePart(context, part, target, { roleId: role.id });
+    else await authorizeForMissingRole(context, part, target);
+  }
+}
+
+/** A stamp holds up other commands, so one that changes nothing is guarded as the change that it speaks of. */
+function couldChange(context: CommandContext, user: User, role: Role, gives: boolean): Promise<boolean> {
+  const others = user.assignments.filter((each) => each.role !== role.number);
+  const without = { ...user, assignments: others };
+  const holding = { ...user, assignments: [...others, { role: role.number, validFrom: null, validTo: null }] };
+  const step = gives ? { before: without, after: user } : { before: holding, after: user };
+  return wouldPass(() => guardUserStep(context, { user, ...step }));
+}
+
+/** A late assignment leaves only its window, which a later list of roles takes up. So it counts as giving, then cutting short. */
+function couldSetWindow(context: CommandContext, user: User, role: Role, window: Validity): Promise<boolean> {
+  const holding = (validity: Validity): User => ({
+    ...user,
+    assignments: [...user.assignments, { role: role.number, ...validity }],
+  });
+  const forGood = holding({ validFrom: null, validTo: null });
+  return wouldPass(async () => {
+    await guardUserStep(context, { user, before: user, after: forGood });
+    await guardUserStep(context, { user, before: forGood, after: holding(window) });
+  });
+}
+
+/** The user's record shows no revocation for a role that is not held, so the ledger has to. */
+function withTaken(context: CommandContext, ledger: Ledger, taken: number[]): Ledger {
+  if (taken.length === 0) return ledger;
+  return { ...ledger, revocations: withRevocation(ledger.revocations, revocationBy(context, taken)) };
+}
+
+/** `role.assign` and `role.unassign`. `isRepeat`: a sender with less authority has sent the same command. */
+export async function assignRoles(context: CommandContext, action: Action, isRepeat: boolean): Promise<Step> {
+  const { stamp } = context;
+  const gives = action.type === "role.assign";
+  const window = gives ? action.window : undefined;
+  const named = await openUser(context, action.username);
+  const open = gives ? named : await followUser(context, named);
+  const { user, ledger, replace } = open;
+  const states = await Promise.all(
+    action.roles.map((ref) => (gives ? lookUpRole(context, ref) : lookUpRenamedRole(context, ref, user))),
+  );
+  await authorizeAll(context, open, action, states);
+
+  const isUserNewer = !open.isRenamed && isNewer(ledger.deleted, stamp);
+  if (isUserNewer && (!user || (await isVoid(context, open)))) return deletedSince("user");
+  const missing = states.find(({ role, deleted }) => !role && !isNewer(deleted, stamp) && !isUserNewer);
+  const setback = missing && new MissingError("role", missing.name);
+  if (setback && (gives || !user || states.every(({ role }) => !role))) throw setback;
+  const areRolesNewer = states.every(({ deleted }) => isNewer(deleted, stamp));
+  if (!user && areRolesNewer) return deletedSince("role");
+  if (!user) throw new MissingError("user", open.username);
+
+  const roles = await Memberships.of(context, ledger, user);
+  const notHeld: number[] = [];
+  let isIdle = false;
+  for (const state of states) {
+    const { role, name, deleted } = state;
+    if (!role || (await overrides(context, deleted, stamp, user))) continue;
+    const held = user.assignments.find((each) => each.role === role.number);
+    const isSo = window ? held?.validFrom === window.validFrom && held.validTo === window.validTo : !held;
+    if (isSo && !(await couldChange(context, user, role, gives))) {
+      isIdle = true;
+      continue;
+    }
+    if (!isUserNewer && !isRepeat) {
+      if (window) await roles.impose(state, window);
+      const isLate = window && roles.isWithheld(name);
+      if (!isLate || (await couldSetWindow(context, user, role, window))) roles.set(state, gives, window);
+    }
+    await (window ? roles.shorten(name, window) : roles.withdraw(name));
+    if (isSo && !gives) notHeld.push(role.number);
+  }
+
+  const wanted = { roles: roles.draft };
+  const draft = await holdBackFromUser(context, user, wanted, await revokedMeanwhile(context, ledger, user));
+  const { change } = await planUser(context, user, user, draft);
+  const stored = {
+    change,
+    ledger: replace(withTaken(context, { ...ledger, ...roles.ledger }, notHeld)),
+    assigned: { username: user.username, roles: roles.given },
+  };
+  if (setback) return { ...stored, status: "pending", reason: "The other roles were taken away.", setback };
+  if (draft !== wanted) return { ...stored, status: change ? "applied" : "skipped", reason: HELD_BACK };
+  if (change) return { ...stored, ...DONE };
+  if (isRepeat) return { ...stored, ...REPEATED };
+  if (isUserNewer || areRolesNewer) return { ...stored, ...deletedSince(isUserNewer ? "user" : "role") };
+  const hasSay = isIdle || roles.ledger.roles.some(({ held }) => isSameCommand(held?.stamp, stamp));
+  return { ...stored, ...(hasSay ? DONE : SUPERSEDED) };
+}

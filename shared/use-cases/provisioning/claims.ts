@@ -1,0 +1,52 @@
+/** Which fields a command gets to set, and which stamps it may leave. */
+import { isDeepStrictEqual } from "node:util";
+import { DirectoryError } from "../../model/errors.ts";
+import type { FieldClass } from "../../model/field-classes.ts";
+import { type Ledger, pick } from "../../model/ledger.ts";
+import { overruling } from "../../model/stamp.ts";
+import type { User } from "../../model/user.ts";
+import { type CommandContext, overrides } from "../runner/deferred.ts";
+
+export interface Claimed<Values> {
+  won: Partial<Values>;
+  ledger: Ledger;
+}
+
+/** Whether the guard would let a write through that is not going to be stored. */
+export async function wouldPass(rehearse: () => Promise<unknown>): Promise<boolean> {
+  try {
+    await rehearse();
+    return true;
+  } catch (error) {
+    if (error instanceof DirectoryError && error.code !== "unavailable") return false;
+    throw error;
+  }
+}
+
+/** For a sender who could not change the record: `values` without the guarded ones that it only repeats. */
+export function withoutRepeats<Values extends object>(
+  classes: Readonly<Record<string, FieldClass>>,
+  current: object,
+  values: Values,
+): Partial<Values> {
+  const isRepeat = (field: string): boolean =>
+    classes[field] !== "profile" && isDeepStrictEqual(Reflect.get(current, field), Reflect.get(values, field));
+  return pick(values, (field) => !isRepeat(field));
+}
+
+/** Adds those of `taking`, all of which take access away, that have lost only to a sender with less authority. */
+export async function overrule<Values extends object>(
+  context: CommandContext,
+  { won, ledger }: Claimed<Values>,
+  taking: Partial<Values>,
+  target?: User,
+): Promise<Claimed<Values>> {
+  const fields = { ...ledger.fields };
+  const regained: string[] = [];
+  for (const field of Object.keys(taking)) {
+    if (field in won || (await overrides(context, fields[field], context.stamp, target))) continue;
+    fields[field] = overruling(context.stamp, fields[field]);
+    regained.push(field);
+  }
+  return { won: { ...won, ...pick(taking, (field) => regained.includes(field)) }, ledger: { ...ledger, fields } };
+}

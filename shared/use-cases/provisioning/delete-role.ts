@@ -1,0 +1,90 @@
+import type { Repair } from "../../model/command.ts";
+import { DirectoryError } from "../../model/errors.ts";
+import { fitted } from "../../model/ledger.ts";
+import { LIMITS } from "../../model/limits.ts";
+import { withRevocation } from "../../model/revocation.ts";
+import { ROLE_DEFAULTS, type Role } from "../../model/role.ts";
+import { isNewer, overruling, type Stamp } from "../../model/stamp.ts";
+import { awaitingHolders } from "../../store/former-holders.ts";
+import { readLedger } from "../../store/ledgers.ts";
+import { holderPages } from "../../store/users.ts";
+import { planRoleDeletion } from "../roles/plan.ts";
+import { authorize } from "../runner/authorize.ts";
+import { type CommandContext, overrides, revocationBy } from "../runner/deferred.ts";
+import { followRole, isVoid, openRole } from "./open.ts";
+import { readMark } from "./repairs.ts";
+import { DONE, deletedSince, REPEATED, type Step, SUPERSEDED } from "./step.ts";
+import { isLaterRecord, survivorsOf, survivorsOfNothing } from "./survivors.ts";
+
+/** A senior that a command has given its juniors. */
+interface Link {
+  name: string;
+  stamp: Stamp;
+}
+
+async function linksTo({ store, organizationId, policy }: CommandContext, role: Role): Promise<Link[]> {
+  const seniors = (await policy.hierarchy()).seniorsOf(role.number).map(({ number }) => number);
+  const links = (await policy.roles(seniors)).map(async ({ name }) => {
+    const stamp = (await readLedger(store, { organizationId, kind: "role", name })).fields.juniors;
+    return stamp ? [{ name, stamp }] : [];
+  });
+  return (await Promise.all(links)).flat();
+}
+
+/** Whether the role has got a link or a holder from a command that was meant for an earlier role of this name. */
+async function hasOlderMention(context: CommandContext, role: Role, links: Link[]): Promise<boolean> {
+  const isOlder = (made: Stamp | undefined): boolean => made !== undefined && isNewer(context.stamp, made);
+  if (links.some(({ stamp }) => isOlder(stamp))) return true;
+  for await (const users of holderPages(context.store, context.organizationId, role.number)) {
+    const marks = await Promise.all(users.map((user) => readMark(context, user, role.name)));
+    if (marks.some((mark) => (mark?.held?.value && isOlder(mark.held.stamp)) || isOlder(mark?.window?.stamp)))
+      return true;
+  }
+  return false;
+}
+
+/** For the links that are newer than the deletion, and so meant for a later role of this name. */
+async function repairsOf(context: CommandContext, role: Role, links: Link[]): Promise<Repair[]> {
+  const standing = await Promise.all(links.map(({ stamp }) => overrides(context, stamp, context.stamp)));
+  const newer = links.filter((_, at) => standing[at]);
+  if (newer.length > LIMITS.repairsPerCommand) {
+    const message = `Newer commands have made the role a junior of more than ${LIMITS.repairsPerCommand} others, so it was not deleted.`;
+    throw new DirectoryError("conflict", message);
+  }
+  return newer.map(({ name, stamp }) => ({ type: "role.restore", name, junior: { name: role.name, stamp } }));
+}
+
+/** If the role has been made again since, the old one still goes, with its holders, and repairs make the new one. */
+export async function deleteRole(context: CommandContext, given: string, isRepeat: boolean): Promise<Step> {
+  const open = await followRole(context, await openRole(context, given));
+  const { role, id, ledger, replace } = open;
+  authorize(context, "DeleteRole", { roleId: id });
+  if (await isVoid(context, open)) return deletedSince("role");
+  if (!role) {
+    const reason = "There was no such role. Older commands for this name will be skipped.";
+    const next = await survivorsOfNothing(context, ledger, ROLE_DEFAULTS);
+    return { ...(isRepeat ? REPEATED : { ...DONE, reason }), ledger: replace(next) };
+  }
+  const { name, number } = role;
+  const links = await linksTo(context, role);
+  if ((await isLaterRecord(context, ledger)) && !(await hasOlderMention(context, role, links))) {
+    return { ...SUPERSEDED, ledger: replace({ ...ledger, deleted: overruling(context.stamp, ledger.deleted) }) };
+  }
+
+  const juniors = (await context.policy.roles(role.juniors)).map((junior) => ({ name: junior.name }));
+  const left = await survivorsOf(context, ledger, ROLE_DEFAULTS, { id, name, values: { ...role, juniors } });
+  const revocations = withRevocation(ledger.revocations, revocationBy(context));
+  const next = fitted({ ...left, revocations, renamed: undefined });
+  if (next.upserted) authorize(context, "PostRole", { roleId: id });
+  const change = await planRoleDeletion(context, role);
+  return {
+    ...DONE,
+    change: { ...change, writes: awaitingHolders(context.organizationId, number, change.writes) },
+    ledger: replace(next),
+    repairs: [
+      ...(next.upserted ? [{ type: "role.restore", name } as const] : []),
+      ...(await repairsOf(context, role, links)),
+      { type: "holders.restore", role: { name, number } },
+    ],
+  };
+}

@@ -1,0 +1,93 @@
+import { takingAway } from "../../guard/narrowing.ts";
+import { fitted, type Ledger } from "../../model/ledger.ts";
+import { concerns, withRevocation } from "../../model/revocation.ts";
+import { isNewer, overruling, partsOf, withoutLead } from "../../model/stamp.ts";
+import { USER_DEFAULTS, type User } from "../../model/user.ts";
+import { readPasswordHash } from "../../store/users.ts";
+import { authorize } from "../runner/authorize.ts";
+import { type CommandContext, revocationBy } from "../runner/deferred.ts";
+import { guardedUserChange } from "../users/change.ts";
+import { asTarget } from "../users/find.ts";
+import { followUser, isVoid, openUser } from "./open.ts";
+import { DONE, deletedSince, REPEATED, type Step, SUPERSEDED } from "./step.ts";
+import { isLaterRecord, survivorsOf, survivorsOfNothing } from "./survivors.ts";
+
+/** A password that is carried over still needs a code, or is still temporary. That has its stamp, and so lasts as long. */
+function withTermsOfPassword(user: User, ledger: Ledger): Ledger {
+  const { fields, carried } = ledger;
+  const terms = Object.entries({
+    needsSecondFactor: !!user.secondFactor,
+    mustChangePassword: user.mustChangePassword,
+  }).filter(([, holds]) => holds);
+  const stamp = fields.passwordHash;
+  if (!carried || !stamp) return ledger;
+  return {
+    ...ledger,
+    fields: { ...fields, ...Object.fromEntries(terms.map(([term]) => [term, stamp])) },
+    carried: { ...carried, values: { ...carried.values, ...Object.fromEntries(terms) } },
+  };
+}
+
+/**
+ * A user who is rebuilt keeps the restrictions that were made after the deletion's time, and any suspension that no
+ * older command made.
+ */
+function withRestrictionsOf({ stamp }: CommandContext, user: User, stored: Ledger, ledger: Ledger): Ledger {
+  const { upserted, fields, carried } = ledger;
+  if (!upserted || !carried) return ledger;
+  const kept = Object.entries(takingAway(USER_DEFAULTS, user)).filter(([field]) => {
+    if (field in fields) return false;
+    const last = user.revocations?.findLast((each) => concerns(each, field));
+    if (!last) return field === "status" && !stored.fields.status;
+    if (!last.by || (field === "status" && partsOf(last.by).id === "")) return true;
+    return isNewer(last.by, partsOf(last.by).sender === partsOf(stamp).sender ? stamp : withoutLead(stamp));
+  });
+  return {
+    ...ledger,
+    fields: { ...fields, ...Object.fromEntries(kept.map(([field]) => [field, upserted])) },
+    carried: { ...carried, values: { ...carried.values, ...Object.fromEntries(kept) } },
+  };
+}
+
+/** What newer commands have set is taken as it stands now, so that a later change through another door holds. */
+async function ledgerAfter(context: CommandContext, ledger: Ledger, user: User): Promise<Ledger> {
+  const { store, organizationId, policy } = context;
+  const values = { ...user, passwordHash: await readPasswordHash(store, organizationId, user.number) };
+  const left = await survivorsOf(context, ledger, USER_DEFAULTS, { id: user.id, name: user.username, values }, user);
+  const next = withTermsOfPassword(user, withRestrictionsOf(context, user, ledger, left));
+  const existing = await policy.roles(next.roles.flatMap(({ held }) => held?.roleNumber ?? []));
+  const roles = next.roles.map((mark) => {
+    const { held } = mark;
+    if (!held?.value || !existing.some(({ number }) => number === held.roleNumber)) return mark;
+    const assignment = user.assignments.find(({ role }) => role === held.roleNumber);
+    if (!assignment) return { ...mark, held: { stamp: held.stamp, value: false } };
+    const { validFrom, validTo } = assignment;
+    return { ...mark, window: mark.window && { ...mark.window, value: { validFrom, validTo } } };
+  });
+  const revocations = [...(user.revocations ?? []), revocationBy(context)].reduce(
+    withRevocation,
+    ledger.revocations ?? [],
+  );
+  return fitted({ ...next, roles, revocations, renamed: undefined });
+}
+
+/** If the user has joined again since, the old record still goes, with its keys and sessions, and a repair makes the new one. */
+export async function deleteUser(context: CommandContext, name: string, isRepeat: boolean): Promise<Step> {
+  const open = await followUser(context, await openUser(context, name));
+  const { user, username, ledger, replace } = open;
+  authorize(context, "DeleteUser", user ? asTarget(user) : { username });
+  if (await isVoid(context, open)) return deletedSince("user");
+  if (!user) {
+    const reason = "There was no such user. Older commands for this name will be skipped.";
+    const next = await survivorsOfNothing(context, ledger, USER_DEFAULTS);
+    return { ...(isRepeat ? REPEATED : { ...DONE, reason }), ledger: replace(next) };
+  }
+  if (await isLaterRecord(context, ledger, user)) {
+    return { ...SUPERSEDED, ledger: replace({ ...ledger, deleted: overruling(context.stamp, ledger.deleted) }) };
+  }
+
+  const next = await ledgerAfter(context, ledger, user);
+  if (next.upserted) authorize(context, "PostUser", asTarget(user));
+  const change = await guardedUserChange(context, { user, before: user, after: undefined });
+  return { ...DONE, change, ledger: replace(next), repairs: next.upserted ? [{ type: "user.restore", username }] : [] };
+}

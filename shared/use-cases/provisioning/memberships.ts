@@ -1,0 +1,203 @@
+import { hasRestrictions } from "../../guard/holdings.ts";
+import { narrowerWindow } from "../../guard/narrowing.ts";
+import type { NamedRole } from "../../model/command.ts";
+import type { Ledger, RoleMark } from "../../model/ledger.ts";
+import type { Role } from "../../model/role.ts";
+import { isNewer, newest, overruling, partsOf, type Stamp } from "../../model/stamp.ts";
+import { foldName } from "../../model/text.ts";
+import type { AssignmentDraft, User } from "../../model/user.ts";
+import { exceeds, type Validity } from "../../model/validity.ts";
+import { findRoles } from "../roles/find.ts";
+import { type CommandContext, hasAuthority, overrides } from "../runner/deferred.ts";
+import { isSentBy } from "../runner/seniority.ts";
+import { toUserRow } from "../users/view.ts";
+import { lookUpRenamedRole, lookUpRole, type RoleState, requireRole } from "./step.ts";
+
+const FOR_GOOD: Validity = { validFrom: null, validTo: null };
+
+type Assigned = Map<string, { role: { number: number } } & Validity>;
+
+/** One user's roles and their marks, while a command works on them. A mention of a role dies with that role. */
+export class Memberships {
+  readonly #context: CommandContext;
+  readonly #user: User | undefined;
+  /** Both by folded name. */
+  readonly #marks: Map<string, RoleMark>;
+  readonly #assigned: Assigned;
+  readonly #forgotten: Stamp | undefined;
+  #roleList: Stamp | undefined;
+  /** Whether the command has had a say in any role. */
+  isTouched = false;
+  /** The roles that it has marked as held. */
+  readonly given: Role[] = [];
+
+  private constructor(context: CommandContext, ledger: Ledger, user: User | undefined, assigned: Assigned) {
+    this.#context = context;
+    this.#user = user;
+    this.#marks = new Map(ledger.roles.map((mark) => [mark.name, { ...mark }]));
+    this.#roleList = ledger.roleList;
+    this.#forgotten = ledger.forgotten;
+    this.#assigned = assigned;
+  }
+
+  static async of(context: CommandContext, ledger: Ledger, user: User | undefined): Promise<Memberships> {
+    const held = user ? (await toUserRow(context.policy, user)).roles : [];
+    const assigned = held.map(
+      ({ role: { name, number }, ...window }) => [foldName(name), { role: { number }, ...window }] as const,
+    );
+    return new Memberships(context, ledger, user, new Map(assigned));
+  }
+
+  get ledger(): Pick<Ledger, "roleList" | "roles"> {
+    return { roleList: this.#roleList, roles: [...this.#marks.values()].filter(({ held, window }) => held || window) };
+  }
+
+  get draft(): AssignmentDraft[] | undefined {
+    return this.isTouched ? [...this.#assigned.values()] : undefined;
+  }
+
+  /** Of the commands that have said which roles are held. */
+  get newestStamp(): Stamp | undefined {
+    return newest([this.#roleList, this.#forgotten, ...[...this.#marks.values()].map(({ held }) => held?.stamp)]);
+  }
+
+  #mark(name: string): RoleMark {
+    const mark = this.#marks.get(foldName(name)) ?? { name: foldName(name) };
+    this.#marks.set(mark.name, mark);
+    return mark;
+  }
+
+  /** The newest command that has said whether the role is held. */
+  #decidedBy(name: string): Stamp | undefined {
+    const folded = foldName(name);
+    const forgotten = this.#assigned.has(folded) ? undefined : this.#forgotten;
+    return newest([this.#marks.get(folded)?.held?.stamp ?? forgotten, this.#roleList]);
+  }
+
+  /** Whether a newer command has said that the user does not hold the role. */
+  isWithheld(name: string): boolean {
+    return !this.#assigned.has(foldName(name)) && isNewer(this.#decidedBy(name), this.#context.stamp);
+  }
+
+  /** Gives the role unless the user has it. */
+  #hold(state: RoleState, stamp: Stamp): void {
+    const role = requireRole(state);
+    const { number } = role;
+    const mark = this.#mark(state.name);
+    mark.held = { stamp, value: true, roleNumber: number };
+    const window = mark.window && !isNewer(state.deleted, mark.window.stamp) ? mark.window.value : FOR_GOOD;
+    if (!this.#assigned.has(mark.name)) this.#assigned.set(mark.name, { role: { number }, ...window });
+    this.given.push(role);
+    this.isTouched = true;
+  }
+
+  /** An unassignment stays with its role through a renaming. */
+  #follow({ name, role }: RoleState): void {
+    for (const { held } of [...this.#marks.values()]) {
+      if (!role || held?.value !== false || held.roleNumber !== role.number) continue;
+      const mark = this.#mark(name);
+      if (!mark.held || isNewer(held.stamp, mark.held.stamp)) mark.held = held;
+    }
+  }
+
+  #end(name: string, stamp: Stamp, roleNumber = this.#assigned.get(foldName(name))?.role.number): void {
+    this.#mark(name).held = { stamp, value: false, roleNumber };
+    this.#assigned.delete(foldName(name));
+    this.isTouched = true;
+  }
+
+  /** An assignment, or with `held` false its end. Whether the role is held, and when, are each the newest command's to say. */
+  set(state: RoleState, held: boolean, window: Validity = FOR_GOOD): void {
+    const { stamp } = this.#context;
+    if (isNewer(state.deleted, stamp)) return;
+    this.#follow(state);
+    const mark = this.#mark(state.name);
+    if (!isNewer(mark.window?.stamp, stamp)) {
+      mark.window = { stamp, value: window };
+      const assignment = this.#assigned.get(mark.name);
+      if (assignment) this.#assigned.set(mark.name, { ...assignment, ...window });
+      this.isTouched ||= assignment !== undefined;
+    }
+    if (isNewer(this.#decidedBy(state.name), stamp)) return;
+    if (held) this.#hold(state, stamp);
+    else this.#end(state.name, stamp, state.role?.number);
+  }
+
+  /** These roles and no others, apart from what newer commands have said. */
+  async replace(refs: NamedRole[]): Promise<void> {
+    const { stamp } = this.#context;
+    if (isNewer(this.#roleList, stamp)) return;
+    const isOurs = (name: string): boolean => !isNewer(this.#decidedBy(name), stamp);
+    const states = await Promise.all(refs.map((ref) => lookUpRole(this.#context, ref)));
+    for (const state of states) this.#follow(state);
+    const listed = states.filter(({ name, deleted }) => isOurs(name) && !isNewer(deleted, stamp));
+    const names = new Set(listed.map(({ name }) => foldName(name)));
+    for (const name of this.#assigned.keys()) if (isOurs(name) && !names.has(name)) this.#assigned.delete(name);
+    for (const mark of this.#marks.values()) if (isOurs(mark.name)) mark.held = undefined;
+    for (const state of listed) this.#hold(state, stamp);
+    this.#roleList = stamp;
+    this.isTouched = true;
+  }
+
+  #yieldsTo(stamp: Stamp | undefined): Promise<boolean> {
+    return overrides(this.#context, stamp, this.#context.stamp, this.#user);
+  }
+
+  /** Takes the role if only a sender with less authority stands in the way. */
+  async withdraw(name: string): Promise<void> {
+    const decidedBy = this.#decidedBy(name);
+    if (!this.#assigned.has(foldName(name)) || (await this.#yieldsTo(decidedBy))) return;
+    this.#end(name, overruling(this.#context.stamp, decidedBy));
+  }
+
+  /** The same for all roles but these. */
+  async withdrawAllBut(refs: NamedRole[]): Promise<void> {
+    const roles = await findRoles(this.#context, refs);
+    const renamed = refs
+      .filter((ref, at) => !roles[at] && "name" in ref)
+      .map((ref) => lookUpRenamedRole(this.#context, ref, this.#user));
+    const listed = [...roles, ...(await Promise.all(renamed)).map(({ role }) => role)].map((role) => role?.number);
+    for (const [name, { role }] of this.#assigned) if (!listed.includes(role.number)) await this.withdraw(name);
+  }
+
+  /** The same for the part of an assignment that lies outside `window`. */
+  async shorten(name: string, window: Validity): Promise<void> {
+    const mark = this.#mark(name);
+    const assignment = this.#assigned.get(mark.name);
+    if (!assignment || !exceeds(assignment, window) || (await this.#yieldsTo(mark.window?.stamp))) return;
+    const value = narrowerWindow(assignment, window);
+    if (!value) return this.withdraw(name);
+    mark.window = { stamp: overruling(this.#context.stamp, mark.window?.stamp), value };
+    this.#assigned.set(mark.name, { ...assignment, ...value });
+    this.isTouched = true;
+  }
+
+  /**
+   * A role with denies takes access away, so it too is given in spite of a sender with less authority. If it allows
+   * something as well, that sender must be the user, or one whom this sender covers.
+   */
+  async impose(state: RoleState, window: Validity = FOR_GOOD): Promise<void> {
+    const { stamp, policy } = this.#context;
+    const { role, name, deleted } = state;
+    const decidedBy = this.#decidedBy(name);
+    if (!role || !decidedBy || !this.isWithheld(name) || isNewer(deleted, stamp)) return;
+    const members = (await policy.load([role.number])).closure(role.number)?.members ?? [];
+    if (!hasRestrictions(members) || (await this.#yieldsTo(decidedBy))) return;
+    const grants = members.some(({ acl }) => acl.rules.some(({ denies }) => !denies));
+    const isOfUser = isSentBy(partsOf(decidedBy).sender ?? "", this.#user);
+    if (grants && !isOfUser && !(await hasAuthority(this.#context, stamp, decidedBy))) return;
+    const place = overruling(stamp, decidedBy);
+    this.#mark(name).window = { stamp: place, value: window };
+    this.#hold(state, place);
+  }
+
+  /** Gives the roles that the marks say are held: all of them, or the one named if its mark is still for a deleted role. */
+  async restore(only?: string): Promise<void> {
+    for (const { name, held } of this.#marks.values()) {
+      if (!held?.value || (only !== undefined && name !== foldName(only))) continue;
+      const state = await lookUpRole(this.#context, { name });
+      const isRestored = only !== undefined && state.role !== undefined && state.role.number === held.roleNumber;
+      if (!isRestored && !isNewer(state.deleted, held.stamp)) this.#hold(state, held.stamp);
+    }
+  }
+}

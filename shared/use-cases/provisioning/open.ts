@@ -1,0 +1,58 @@
+/** Finds the record that a command names, with its ledger. */
+
+import { newId } from "../../model/ids.ts";
+import type { Role } from "../../model/role.ts";
+import type { User } from "../../model/user.ts";
+import { type OpenLedger, openRoleLedger, openUserLedger } from "../../store/ledgers.ts";
+import { findRole } from "../../store/roles.ts";
+import { StaleError } from "../../store/table/retry.ts";
+import { findRenamedRole, findRenamedUser } from "../feeds/renamed.ts";
+import type { Context } from "../runner/context.ts";
+import { type CommandContext, overrides } from "../runner/deferred.ts";
+
+interface Open extends OpenLedger {
+  /** The command has the record's former name. */
+  isRenamed?: true;
+}
+
+export interface OpenUser extends Open {
+  username: string;
+  user: User | undefined;
+}
+
+export interface OpenRole extends Open {
+  name: string;
+  role: Role | undefined;
+  /** The role's id, or the one that it will get. */
+  id: string;
+}
+
+export async function openUser({ store, organizationId }: Context, username: string): Promise<OpenUser> {
+  return { ...(await openUserLedger(store, organizationId, username)), username };
+}
+
+export async function openRole({ store, policy }: Context, name: string): Promise<OpenRole> {
+  const opened = await openRoleLedger(store, policy, name);
+  const role = await findRole(store, policy, { name });
+  return { ...opened, name, role, id: role?.id ?? opened.ledger.carried?.id ?? newId("role") };
+}
+
+/** For a revocation: the user whom a lesser sender has renamed, while nobody else has the name. Otherwise `open`. */
+export async function followUser(context: Context, open: OpenUser): Promise<OpenUser> {
+  const user = open.user ? undefined : await findRenamedUser(context, open.ledger);
+  if (!user) return open;
+  const renamed = await openUser(context, user.username);
+  if (renamed.user?.number !== user.number) throw new StaleError("The user is being renamed again.");
+  return { ...renamed, isRenamed: true };
+}
+
+export async function followRole(context: Context, open: OpenRole): Promise<OpenRole> {
+  const role = open.role ? undefined : await findRenamedRole(context, open.ledger);
+  return role ? { ...(await openRole(context, role.name)), isRenamed: true } : open;
+}
+
+/** Whether a deletion voids a revocation. What once had a renamed record's new name has no bearing on it. */
+export async function isVoid(context: CommandContext, open: OpenUser | OpenRole): Promise<boolean> {
+  const target = "user" in open ? open.user : undefined;
+  return !open.isRenamed && overrides(context, open.ledger.deleted, context.stamp, target);
+}

@@ -1,0 +1,98 @@
+import type { Caller } from "../../model/caller.ts";
+import { type Action, type Command, isFinal, type Receipt, type ReceiptName } from "../../model/command.ts";
+import { DirectoryError } from "../../model/errors.ts";
+import type { Directory } from "../../store/directory.ts";
+import { readReceipt, readReceipts, receiptWrite } from "../../store/receipts.ts";
+import { findUser } from "../../store/users.ts";
+import { refuseIfDenied } from "../runner/authorize.ts";
+import { act, resolveOrganization } from "../runner/context.ts";
+import { type CommandContext, hasAuthority } from "../runner/deferred.ts";
+import { assignRoles } from "./assign-roles.ts";
+import { type Attempt, commitStep, forCommand, type Run, receiptFor, report, setbackOf } from "./attempt.ts";
+import { deactivateUser } from "./deactivate-user.ts";
+import { deleteRole } from "./delete-role.ts";
+import { deleteUser } from "./delete-user.ts";
+import { afterAssignment, makeRepairs } from "./make-repairs.ts";
+import { amended, fingerprintOf, receiptName } from "./receipt.ts";
+import { REPEATED, type Step } from "./step.ts";
+import { upsertRole } from "./upsert-role.ts";
+import { upsertUser } from "./upsert-user.ts";
+
+function planAction(context: CommandContext, action: Action, isRepeat: boolean): Promise<Step> {
+  switch (action.type) {
+    case "user.upsert":
+      return upsertUser(context, action, isRepeat);
+    case "user.deactivate":
+      return deactivateUser(context, action.username, isRepeat);
+    case "user.delete":
+      return deleteUser(context, action.username, isRepeat);
+    case "role.upsert":
+      return upsertRole(context, action.name, action.values, isRepeat);
+    case "role.delete":
+      return deleteRole(context, action.name, isRepeat);
+    default:
+      return assignRoles(context, action, isRepeat);
+  }
+}
+
+/** A command that another sender has sent is skipped. If that one has less authority, it may still take access away. */
+async function stepFor(context: CommandContext, command: Command, others: Receipt[]): Promise<Step> {
+  const { action } = command;
+  const repeats = others.filter((other) => isFinal(other) && other.fingerprint === fingerprintOf(command));
+  for (const { stamp } of repeats) {
+    const user = "username" in action && (await findUser(context.store, context.organizationId, action));
+    if (!stamp || (await hasAuthority(context, stamp, context.stamp, user || undefined))) return REPEATED;
+  }
+  return planAction(context, action, repeats.length > 0);
+}
+
+/** The receipt is written with the change, so two deliveries of one id cannot both have an effect. */
+function apply(run: Run): Promise<{ receipt: Receipt } & Pick<Step, "assigned">> {
+  const { directory, caller, name, command, attempt } = run;
+  return act(directory, caller, async (entered) => {
+    const { store, now } = entered;
+    const [stored, all] = await Promise.all([
+      readReceipt(store, name),
+      readReceipts(store, name.organizationId, name.id),
+    ]);
+    const base = receiptFor(run, stored);
+    if (isFinal(base) || base.repairs) return { receipt: base };
+    const context = forCommand(entered, command, base);
+    refuseIfDenied(context, "PostProvisioningEvent", {});
+    const step = await stepFor(context, command, all);
+    const { status, reason = null, setback, repairs = [], assigned } = step;
+    const verdict = setback ? setbackOf(setback, attempt, step.reason) : { status, reason };
+    const outcome = repairs.length > 0 ? ({ status: "pending", reason, repairs } as const) : verdict;
+    const receipt = amended(base, { ...outcome, stamp: context.stamp }, now);
+    await commitStep(context, step, receiptWrite(stored, receipt));
+    return { receipt, assigned };
+  });
+}
+
+/** Runs a command as `sender`. With the status "pending", it is to be run again later. */
+export async function runCommand(
+  directory: Directory,
+  sender: Caller,
+  command: Command,
+  attempt: Attempt,
+): Promise<Receipt> {
+  const caller = { ...sender, organizationId: command.organizationId ?? sender.organizationId, requestId: command.id };
+  const name = receiptName(await resolveOrganization(directory.store, caller), caller, command.id);
+  const run = { directory, caller, command, name, attempt };
+  try {
+    const applied = await apply(run);
+    const receipt = await afterAssignment(run, applied.receipt, applied.assigned);
+    if (receipt.repairs) return await makeRepairs(run, receipt, receipt.repairs);
+    return receipt.status === "pending" && attempt.isLast ? await report(run, { status: "failed" }) : receipt;
+  } catch (error) {
+    return report(run, setbackOf(error, attempt));
+  }
+}
+
+/** Runs a command that `acceptCommand` has stored, as the caller who sent it. */
+export async function runAccepted(directory: Directory, name: ReceiptName, attempt: Attempt): Promise<Receipt> {
+  const receipt = await readReceipt(directory.store, name);
+  if (receipt?.submission) return runCommand(directory, receipt.submission.caller, receipt.submission.command, attempt);
+  if (receipt && isFinal(receipt)) return receipt;
+  throw new DirectoryError("not-found", "No command with this id was accepted over HTTP.");
+}

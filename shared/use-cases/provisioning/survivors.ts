@@ -1,0 +1,74 @@
+/** What a deletion that arrives late leaves of the commands that are newer than it. */
+
+import { takingAway } from "../../guard/narrowing.ts";
+import { USER_FIELD_CLASSES } from "../../model/field-classes.ts";
+import { afterDeletion, fitted, isAllNewer, type Ledger, pick, type RoleMark } from "../../model/ledger.ts";
+import { isNewer, newest, type Stamp, unguarded, withoutLead } from "../../model/stamp.ts";
+import type { User } from "../../model/user.ts";
+import { type CommandContext, overrides } from "../runner/deferred.ts";
+
+/** Whether the present record, and all that is in it, was made after the deletion by a sender to whom it gives way. */
+export async function isLaterRecord(context: CommandContext, ledger: Ledger, target?: User): Promise<boolean> {
+  return isAllNewer(ledger, context.stamp) && overrides(context, ledger.created, context.stamp, target);
+}
+
+/** `vendor` holds `externalId` too. */
+const isHarmless = (field: string): boolean =>
+  field !== "vendor" && Reflect.get(USER_FIELD_CLASSES, field) === "profile";
+
+/**
+ * The ledger after the deletion of `record`, whose fields are `blank` when it is new. A sender with less authority
+ * cannot bring the record back, and of their newer commands only profile fields and restrictions last.
+ */
+export async function survivorsOf(
+  context: CommandContext,
+  ledger: Ledger,
+  blank: object,
+  record: Ledger["carried"],
+  target?: User,
+): Promise<Ledger> {
+  const { stamp } = context;
+  const stands = (each: Stamp | undefined): Promise<boolean> => overrides(context, each, stamp, target);
+  const isOverruled = async (each: Stamp | undefined): Promise<boolean> =>
+    isNewer(each, stamp) && !(await stands(each));
+
+  const values = { ...record?.values };
+  const restrictions = takingAway(blank, { ...values, juniors: undefined }) as Record<string, unknown>;
+  const fields: Ledger["fields"] = {};
+  for (const [field, each] of Object.entries(ledger.fields)) {
+    if (!(await isOverruled(each))) fields[field] = each;
+    else if (field in restrictions || isHarmless(field)) {
+      fields[field] = withoutLead(each);
+      values[field] = restrictions[field] ?? values[field];
+    }
+  }
+
+  const roles: RoleMark[] = [];
+  for (const mark of ledger.roles) {
+    const { held } = mark;
+    const isLost = held && (await isOverruled(held.stamp));
+    roles.push(isLost ? { name: mark.name, held: { stamp: withoutLead(held.stamp), value: false } } : mark);
+  }
+  const roleList =
+    ledger.roleList && (await isOverruled(ledger.roleList)) ? withoutLead(ledger.roleList) : ledger.roleList;
+
+  let { upserted } = ledger;
+  if (await isOverruled(upserted)) {
+    // It may have hidden an upsert that does count. Only upserts leave these stamps.
+    const traces = [
+      ledger.created,
+      ledger.roleList,
+      ...Object.values(pick(ledger.fields, (name) => name !== "status")),
+    ];
+    const standing = await Promise.all(traces.map(stands));
+    upserted = newest(traces.filter((_, at) => standing[at]));
+  }
+  const next = afterDeletion({ ...ledger, upserted, fields, roleList, roles }, stamp, { ...record, values });
+  return fitted(next);
+}
+
+/** The same when there is no record. */
+export async function survivorsOfNothing(context: CommandContext, ledger: Ledger, blank: object): Promise<Ledger> {
+  const next = await survivorsOf(context, ledger, blank, ledger.carried);
+  return next.deleted === context.stamp && !ledger.upserted ? { ...next, deleted: unguarded(context.stamp) } : next;
+}

@@ -1,0 +1,25 @@
+import type { Caller } from "../../model/caller.ts";
+import { checkPrecondition, type Precondition } from "../../model/draft.ts";
+import type { RoleRef } from "../../model/role.ts";
+import { dropHolderCount } from "../../store/counts.ts";
+import type { Directory } from "../../store/directory.ts";
+import { commit } from "../runner/commit.ts";
+import { act } from "../runner/context.ts";
+import { findAuthorizedRole } from "./find.ts";
+import { planRoleDeletion } from "./plan.ts";
+
+/** Holders and seniors are not touched: they refer to the role's number, which counts for nothing from now on. */
+export async function deleteRole(
+  directory: Directory,
+  caller: Caller,
+  ref: RoleRef,
+  precondition?: Precondition,
+): Promise<void> {
+  const { organizationId, number } = await act(directory, caller, async (context) => {
+    const role = await findAuthorizedRole(context, "DeleteRole", ref);
+    checkPrecondition("role", role, precondition);
+    await commit(context, await planRoleDeletion(context, role));
+    return role;
+  });
+  await dropHolderCount(directory.store, organizationId, number);
+}

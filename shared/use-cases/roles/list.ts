@@ -1,0 +1,35 @@
+import type { Caller } from "../../model/caller.ts";
+import { LIMITS } from "../../model/limits.ts";
+import type { Directory } from "../../store/directory.ts";
+import { findRolesByExternalId } from "../../store/external-ids.ts";
+import { roleCollection } from "../../store/lists/collections.ts";
+import { type ListQuery, type Page, readPage } from "../../store/lists/page.ts";
+import { findRole } from "../../store/roles.ts";
+import { authorize } from "../runner/authorize.ts";
+import { act } from "../runner/context.ts";
+import { type RoleRow, type RoleView, type RoleViewOptions, toRoleRows, toRoleViews } from "./view.ts";
+
+export function listRoles(
+  directory: Directory,
+  caller: Caller,
+  query: ListQuery<RoleRow>,
+  options: RoleViewOptions = {},
+): Promise<Page<RoleView>> {
+  return act(directory, caller, async (context) => {
+    authorize(context, "GetRoleCollection");
+    const { store, organizationId, policy } = context;
+    const page = await readPage(
+      {
+        collection: roleCollection(store, organizationId),
+        toRows: (roles) => toRoleRows(context, roles),
+        find: (by, value) =>
+          by === "externalId"
+            ? findRolesByExternalId(store, policy, value, LIMITS.listRecords)
+            : findRole(store, policy, by === "id" ? { id: value } : { name: value }),
+        count: async () => policy.head.roleCount,
+      },
+      query,
+    );
+    return { ...page, items: await toRoleViews(context, page.items, options) };
+  });
+}

@@ -1,0 +1,96 @@
+import { invalid } from "../../model/errors.ts";
+import { LIMITS } from "../../model/limits.ts";
+import type { Role } from "../../model/role.ts";
+import { readHolderCounts } from "../../store/counts.ts";
+import { authorize } from "../runner/authorize.ts";
+import type { Context } from "../runner/context.ts";
+
+export interface RoleRow {
+  role: Role;
+  /** The direct juniors that still exist. */
+  juniors: Role[];
+  /** The roles that include it directly. */
+  seniors: Pick<Role, "id" | "number">[];
+  /** Its direct assignments, whether or not their time has come. */
+  usersCount: number;
+  /** Rises whenever it gains or loses a direct holder. */
+  holdersVersion: number;
+}
+
+export interface RoleView extends RoleRow {
+  /** Only when asked for. */
+  juniorRows?: RoleRow[];
+}
+
+export interface RoleViewOptions {
+  withJuniors?: boolean;
+}
+
+export async function toRoleRows({ store, organizationId, policy }: Context, roles: Role[]): Promise<RoleRow[]> {
+  if (roles.length === 0) return [];
+  const [hierarchy, countsOf] = await Promise.all([
+    policy.hierarchy(),
+    readHolderCounts(
+      store,
+      organizationId,
+      roles.map(({ number }) => number),
+    ),
+    policy.roles(roles.flatMap(({ juniors }) => juniors)),
+  ]);
+  return Promise.all(
+    roles.map(async (role) => ({
+      role,
+      juniors: await policy.roles(role.juniors),
+      seniors: hierarchy.seniorsOf(role.number),
+      usersCount: countsOf(role.number).holders,
+      holdersVersion: countsOf(role.number).moves,
+    })),
+  );
+}
+
+/** A write makes its view before it commits, so it is never stored and then left without a reply. */
+function requireRoomFor(juniors: RoleRow[], sizes: Map<RoleRow, number>): void {
+  let bytes = 0;
+  for (const row of juniors) {
+    const ids = [...row.juniors, ...row.seniors].map(({ id }) => id);
+    const size = sizes.get(row) ?? Buffer.byteLength(JSON.stringify([row.role, ids]));
+    sizes.set(row, size);
+    bytes += size;
+    if (bytes > LIMITS.embeddedJuniorBytes) {
+      throw invalid(
+        "expand",
+        "limit",
+        `would embed more than ${LIMITS.embeddedJuniorBytes} bytes in one role. List the juniors.`,
+      );
+    }
+  }
+}
+
+export async function toRoleViews(
+  context: Context,
+  rows: RoleRow[],
+  { withJuniors }: RoleViewOptions,
+): Promise<RoleView[]> {
+  if (!withJuniors) return rows;
+  const juniorRows = await toRoleRows(context, [...new Set(rows.flatMap(({ juniors }) => juniors))]);
+  const byRole = new Map(juniorRows.map((row) => [row.role, row]));
+  // A role that is about to be stored is not in the hierarchy yet.
+  const under = (senior: Role, row: RoleRow): RoleRow =>
+    row.seniors.some(({ number }) => number === senior.number) ? row : { ...row, seniors: [...row.seniors, senior] };
+  const sizes = new Map<RoleRow, number>();
+  return rows.map((row) => {
+    const juniors = row.juniors.flatMap((junior) => byRole.get(junior) ?? []);
+    requireRoomFor(juniors, sizes);
+    return { ...row, juniorRows: juniors.map((junior) => under(row.role, junior)) };
+  });
+}
+
+/** The right to one role is no right to read its juniors. */
+export async function viewRole(context: Context, role: Role, options: RoleViewOptions = {}): Promise<RoleView> {
+  const rows = await toRoleRows(context, [role]);
+  if (options.withJuniors) {
+    for (const { id } of rows.flatMap(({ juniors }) => juniors)) authorize(context, "GetRole", { roleId: id });
+  }
+  const [view] = await toRoleViews(context, rows, options);
+  return view as RoleView;
+}

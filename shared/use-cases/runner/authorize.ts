@@ -1,0 +1,125 @@
+import { type Decision, decide } from "../../engine/decide.ts";
+import { type AccessRequest, type Parameters, toRequest } from "../../engine/request.ts";
+import type { Subject } from "../../engine/subject.ts";
+import { DirectoryError, quote } from "../../model/errors.ts";
+import type { Delegation, DirectoryPermission, PartOfPutUser } from "../../model/permission.ts";
+import { foldCase } from "../../model/text.ts";
+import type { Context } from "./context.ts";
+
+/** What a permission is asked for. `organizationId` defaults to the one acted in. */
+export interface Target {
+  organizationId?: string;
+  userId?: string;
+  username?: string;
+  roleId?: string;
+  /** What a write to a user sets. */
+  status?: string;
+  defaultPolicy?: string;
+  /** Stands for the password, which no entry may probe. */
+  password?: "set";
+  /** The same for a second factor that is set or removed. */
+  otpSecret?: "set";
+}
+
+function remedyFor({ reason, parameter, withheld }: Decision, isKey: boolean): string {
+  if (isKey) return "Its owner has it: change the key's own ACL, or use another key.";
+  if (reason === "denied-by-entry") return "The deny must be lifted first.";
+  if (reason === "missing-parameter") return `An entry requires the parameter ${quote(parameter ?? "")}.`;
+  if (!withheld) return "An entry that allows it in this scope would let the request through.";
+  const condition = withheld.cause === "level-too-low" ? "at a higher level" : "from another address";
+  return `The role ${withheld.roles.map(quote).join(" > ")} allows it ${condition}.`;
+}
+
+export class PermissionError extends DirectoryError {
+  readonly permission: DirectoryPermission;
+  readonly decision: Decision;
+  readonly #isKey: boolean;
+
+  constructor(permission: DirectoryPermission, decision: Decision, isKey: boolean, alternative?: Delegation) {
+    const path = decision.roles?.length ? ` in the role ${decision.roles.map(quote).join(" > ")}` : "";
+    const other = alternative
+      ? ` ${alternative}, spelled out for the user and for any key with an ACL, would do too.`
+      : "";
+    const lack = `${isKey ? "The API key" : "The caller"} lacks the permission ${permission} here`;
+    super("forbidden", `${lack} (${decision.reason}${path}). ${remedyFor(decision, isKey)}${other}`);
+    this.permission = permission;
+    this.decision = decision;
+    this.#isKey = isKey;
+  }
+
+  or(alternative: Delegation): PermissionError {
+    return new PermissionError(this.permission, this.decision, this.#isKey, alternative);
+  }
+}
+
+export function parametersOf({ organizationId: actedIn, caller }: Context, target: Target): Parameters {
+  const { organizationId = actedIn, username, ...others } = target;
+  const subuser = organizationId === caller.identity.organizationId ? undefined : organizationId;
+  const own = Object.entries({ ...others, organizationId, subuser, username: username?.normalize("NFC") });
+  const given = new Set(own.filter(([, value]) => value !== undefined).map(([name]) => foldCase(name)));
+  return [...own, ...Object.entries(caller.parameters ?? {}).filter(([name]) => !given.has(foldCase(name)))];
+}
+
+const WITH_ONE_TIME_PASSWORD: DirectoryPermission[] = [
+  "PostSignin",
+  "GetProfile",
+  "PostProfilePasswordChange",
+  "PostLogout",
+];
+
+function requestFor(context: Context, action: DirectoryPermission, target: Target): AccessRequest {
+  const { address, now, organizations } = context.actor;
+  return toRequest({ action, parameters: parametersOf(context, target), address, time: now }, organizations.own);
+}
+
+/** Throws unless both the caller and the calling key get a decision that `suffices`. */
+function demand(
+  context: Context,
+  permission: DirectoryPermission,
+  target: Target,
+  suffices: (decision: Decision, side: Subject) => boolean,
+): void {
+  const { subject, keySubject, key, user } = context.actor;
+  const usedPassword = !key && !["configured", "outside-token"].includes(context.caller.identity.credential.kind);
+  if (usedPassword && user.mustChangePassword && !WITH_ONE_TIME_PASSWORD.includes(permission)) {
+    throw new DirectoryError("forbidden", "This password is for one use. Change it before you do anything else.");
+  }
+  const request = requestFor(context, permission, target);
+  for (const side of keySubject ? [subject, keySubject] : [subject]) {
+    const decision = decide(side, request);
+    if (!suffices(decision, side)) {
+      throw new PermissionError(permission, decision, side !== subject);
+    }
+  }
+}
+
+const isNotDenied = ({ allowed, reason }: Decision): boolean => allowed || reason === "denied-by-default";
+
+export function authorize(context: Context, permission: DirectoryPermission, target: Target = {}): void {
+  demand(context, permission, target, ({ allowed }) => allowed);
+}
+
+/** For a write that amounts to `permission` although another allowed it: a deny must hold whichever way is taken. */
+export function refuseIfDenied(context: Context, permission: DirectoryPermission, target: Target): void {
+  demand(context, permission, target, isNotDenied);
+}
+
+/** For an operation that PutUser allows, and `part` too. A deny of either holds. */
+export function authorizePart(context: Context, part: PartOfPutUser, target: Target, ofPart: Target = {}): void {
+  refuseIfDenied(context, "PutUser", target);
+  demand(
+    context,
+    part,
+    { ...target, ...ofPart },
+    (decision, side) =>
+      decision.allowed || (isNotDenied(decision) && decide(side, requestFor(context, "PutUser", target)).allowed),
+  );
+}
+
+/** Users need no allow for what concerns only themselves. A deny still holds, and so does a key's own ACL. */
+export function authorizeSelf(context: Context, permission: DirectoryPermission): void {
+  const { user, subject } = context.actor;
+  demand(context, permission, { userId: user.id, username: user.username }, (decision, side) =>
+    side === subject ? isNotDenied(decision) : decision.allowed,
+  );
+}

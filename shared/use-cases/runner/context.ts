@@ -1,0 +1,117 @@
+import { readStanding, type Standing } from "../../auth/principal.ts";
+import { type Subject, toKeySubject, toSubject } from "../../engine/subject.ts";
+import type { Grantor } from "../../guard/grantor.ts";
+import { admits, parseAddress, toAddressList } from "../../model/address.ts";
+import type { Caller } from "../../model/caller.ts";
+import { DirectoryError, NotFoundError } from "../../model/errors.ts";
+import { isWithin, type Placement } from "../../model/organization-path.ts";
+import type { User } from "../../model/user.ts";
+import { readSnapshot } from "../../store/consistent-read.ts";
+import type { Directory } from "../../store/directory.ts";
+import { readPlacement } from "../../store/organizations.ts";
+import { type Policy, readPolicy } from "../../store/role-snapshot.ts";
+import type { Store } from "../../store/store.ts";
+import { retrying } from "../../store/table/retry.ts";
+
+/** The caller, as the directory stands now. */
+export interface Actor extends Standing, Omit<Grantor, "key"> {
+  /** The calling key's own ACL, if it has one. */
+  keySubject: Subject | undefined;
+}
+
+/** One attempt at a use case. */
+export interface Context {
+  store: Store;
+  now: number;
+  caller: Caller;
+  actor: Actor;
+  /** The organization acted in, in its stored spelling. */
+  organizationId: string;
+  /** That organization's roles. */
+  policy: Policy;
+}
+
+export function isCaller({ actor }: Context, user: User | undefined): boolean {
+  return user?.number === actor.user.number && user.organizationId === actor.user.organizationId;
+}
+
+export async function subjectOf(policy: Policy, user: User): Promise<Subject> {
+  return toSubject(user, await policy.load(user.assignments.map(({ role }) => role)));
+}
+
+/** Undefined for an organization beside or above the caller's, just as for one that does not exist. */
+export async function findInReach(store: Store, { identity }: Caller, id: string): Promise<Placement | undefined> {
+  const placement = await readPlacement(store, id);
+  return placement && isWithin(placement, identity.organizationId) ? placement : undefined;
+}
+
+export async function resolveOrganization(store: Store, caller: Caller): Promise<string> {
+  const home = caller.identity.organizationId;
+  if (caller.organizationId === undefined || caller.organizationId === home) return home;
+  const placement = await findInReach(store, caller, caller.organizationId);
+  if (!placement) throw new NotFoundError("organization");
+  return placement.id;
+}
+
+/** The caller's user, credential and roles, as they all were at one moment. */
+function readCaller(store: Store, { identity }: Caller, now: number): Promise<[Standing, Policy]> {
+  return readSnapshot<[Standing, Policy]>(store.seenRevisions, {
+    read: () => Promise.all([readStanding(store, identity, now), readPolicy(store, identity.organizationId)]),
+    revisionsOf: ([{ revisions }, policy]) => [...revisions, policy.revision],
+    prefetch: ([{ user }, policy]) => policy.load(user.assignments.map(({ role }) => role)),
+  });
+}
+
+/** Its reads start at once, so others that start beside it share its one round trip. */
+export async function enter(
+  { store, now: clock }: Directory,
+  caller: Caller,
+  organizationId: string,
+): Promise<Context> {
+  const now = clock();
+  const home = caller.identity.organizationId;
+  const [[standing, homePolicy], otherPolicy] = await Promise.all([
+    readCaller(store, caller, now),
+    organizationId === home ? undefined : readPolicy(store, organizationId),
+  ]);
+  const { user, key } = standing;
+  const address = caller.address === undefined ? undefined : parseAddress(caller.address);
+  const subject = await subjectOf(homePolicy, user);
+  if (!admits(subject.addresses, address) || !admits(toAddressList(key?.allowedIps ?? null), address)) {
+    throw new DirectoryError(
+      "forbidden",
+      `This credential may not be used from ${caller.address ?? "an unknown address"}.`,
+    );
+  }
+  const keySubject = key?.acl ? toKeySubject(user, key.acl) : undefined;
+  const actor = {
+    ...standing,
+    subject,
+    keySubject,
+    address,
+    now,
+    organizations: { own: home, actedIn: organizationId },
+  };
+  return { store, now, caller, actor, organizationId, policy: otherPolicy ?? homePolicy };
+}
+
+/** Runs a use case for `caller`, from the start again if it loses a race. Its commit must be the last thing that it awaits. */
+export function act<Result>(
+  directory: Directory,
+  caller: Caller,
+  work: (context: Context) => Promise<Result>,
+): Promise<Result> {
+  return retrying(async () => work(await enter(directory, caller, await resolveOrganization(directory.store, caller))));
+}
+
+/** For what concerns only the caller, whichever organization the request named. */
+export function actAtHome<Result>(
+  directory: Directory,
+  caller: Caller,
+  work: (context: Context) => Promise<Result>,
+): Promise<Result> {
+  return retrying(async () => {
+    await resolveOrganization(directory.store, caller);
+    return work(await enter(directory, caller, caller.identity.organizationId));
+  });
+}

@@ -1,0 +1,37 @@
+import type { RoleGraph } from "../../engine/role-graph.ts";
+import { toSubject } from "../../engine/subject.ts";
+import { isAdministrator } from "../../guard/administrator.ts";
+import { DirectoryError } from "../../model/errors.ts";
+import type { User } from "../../model/user.ts";
+import { readOrganization } from "../../store/organizations.ts";
+import type { Write } from "../../store/table/transaction.ts";
+import { userIsCurrent } from "../../store/user-writes.ts";
+import { findLinkedUser, holdersOf, usersWhoAllowThemselvesAll } from "../../store/users.ts";
+import type { Context } from "./context.ts";
+
+/** The likeliest first. There is no limit to the search, or a crowd of near-administrators could block a revocation. */
+async function* candidates({ store, organizationId, policy, actor }: Context): AsyncGenerator<User> {
+  if (actor.user.organizationId === organizationId) yield actor.user;
+  const link = (await readOrganization(store, organizationId))?.owner;
+  const owner = link && (await findLinkedUser(store, organizationId, link));
+  if (owner) yield owner;
+  for (const role of (await policy.hierarchy()).rolesThatAllowEverything())
+    yield* holdersOf(store, organizationId, role);
+  yield* usersWhoAllowThemselvesAll(store, organizationId);
+}
+
+/**
+ * Finds somebody who is an administrator under `roles`, and returns a check that they stay as they are until the
+ * write commits: two administrators cannot remove each other at the same moment.
+ */
+export async function requireAdministrator(context: Context, roles: RoleGraph, otherThan?: User): Promise<Write> {
+  for await (const user of candidates(context)) {
+    if (user.number === otherThan?.number) continue;
+    await context.policy.load(user.assignments.map(({ role }) => role));
+    if (isAdministrator(toSubject(user, roles), context.now)) return userIsCurrent(user);
+  }
+  throw new DirectoryError(
+    "conflict",
+    "This would leave the root organization without an administrator. Make somebody else one first.",
+  );
+}

@@ -1,0 +1,90 @@
+/** Whose word counts against whose revocation. Both senders are judged by the rights that they have now. */
+
+import { maySignIn } from "../../auth/principal.ts";
+import { toKeySubject } from "../../engine/subject.ts";
+import { BudgetError, withinBudget } from "../../guard/budget.ts";
+import { requireCover } from "../../guard/change.ts";
+import { type Holdings, holdingsOfSubject, withReach } from "../../guard/holdings.ts";
+import { refusalBy } from "../../guard/refusal.ts";
+import type { ApiKey } from "../../model/api-key.ts";
+import { isWithin } from "../../model/organization-path.ts";
+import type { Sender } from "../../model/stamp.ts";
+import type { User } from "../../model/user.ts";
+import { readApiKey } from "../../store/api-keys.ts";
+import { readPlacement } from "../../store/organizations.ts";
+import { readPolicy } from "../../store/role-snapshot.ts";
+import { findUser } from "../../store/users.ts";
+import { type Context, subjectOf } from "./context.ts";
+
+interface Party {
+  user: User;
+  /** Only one with an ACL of its own. */
+  key: ApiKey | undefined;
+}
+
+export function senderOf({ actor: { user, key } }: Context): Sender {
+  return `${user.organizationId}/${user.number}/${key?.acl ? key.id : ""}`;
+}
+
+export function isSentBy(sender: Sender, user: User | undefined): boolean {
+  return user !== undefined && sender.startsWith(`${user.organizationId}/${user.number}/`);
+}
+
+/** Undefined if the user or the key is gone, or can no longer act. */
+async function findParty({ store, now }: Context, sender: Sender): Promise<Party | undefined> {
+  const [organizationId = "", number, keyId] = sender.split("/");
+  const [user, key] = await Promise.all([
+    findUser(store, organizationId, { number: Number(number) }),
+    keyId ? readApiKey(store, organizationId, keyId) : undefined,
+  ]);
+  if (!user || !maySignIn(user, now)) return undefined;
+  const keyIsLive = key?.owner.number === user.number && (key.expiresAt === null || now < key.expiresAt);
+  return !keyId || keyIsLive ? { user, key } : undefined;
+}
+
+/** What the user holds, and what the key lets through. The party may do only what both allow. */
+async function holdingsOf({ store, now }: Context, { user, key }: Party): Promise<Holdings[]> {
+  const own = await subjectOf(await readPolicy(store, user.organizationId), user);
+  return [own, ...(key?.acl ? [toKeySubject(user, key.acl)] : [])].map((subject) =>
+    withReach(holdingsOfSubject(subject, now), (allows) =>
+      allows.filter(({ dormant, period }) => !dormant && period.from <= now),
+    ),
+  );
+}
+
+async function compare(context: Context, one: Sender, other: Sender): Promise<boolean> {
+  const [holder, held] = await Promise.all([findParty(context, one), findParty(context, other)]);
+  const home = held && (await readPlacement(context.store, held.user.organizationId));
+  if (!holder || !held || !home || !isWithin(home, holder.user.organizationId)) return false;
+
+  // With the same variables, so that two who may each edit themselves are equals.
+  const { id, username, email } = holder.user;
+  const [sides, targets] = await Promise.all([
+    holdingsOf(context, holder),
+    holdingsOf(context, { ...held, user: { ...held.user, id, username, email } }),
+  ]);
+  const organizations = { own: holder.user.organizationId, actedIn: home.id };
+  const coversOne = (holdings: Holdings): boolean => {
+    // Not a copy, which would work out all of the holdings.
+    const side = Object.assign(holdings, { isKey: false, organizations });
+    return targets.some((target) => !refusalBy(() => requireCover([side], target, "")));
+  };
+  try {
+    return withinBudget(() => sides.every(coversOne));
+  } catch (error) {
+    // Or a sender could make a revocation fail by holding a great deal.
+    if (error instanceof BudgetError) return false;
+    throw error;
+  }
+}
+
+const verdicts = new WeakMap<Context, Map<string, Promise<boolean>>>();
+
+/** Whether `one` has at least the authority of `other`: all of its access, in its organization or from above. */
+export function covers(context: Context, one: Sender, other: Sender): Promise<boolean> {
+  const known = verdicts.get(context) ?? new Map<string, Promise<boolean>>();
+  const pair = `${one} ${other}`;
+  const verdict = known.get(pair) ?? compare(context, one, other);
+  verdicts.set(context, known.set(pair, verdict));
+  return verdict;
+}

@@ -1,0 +1,48 @@
+/** The limit on a credential's writes. It stops every write but a revocation. */
+
+import { badCredential } from "../../auth/principal.ts";
+import { type Caller, keyBehind } from "../../model/caller.ts";
+import { RateLimitedError } from "../../model/errors.ts";
+import type { Directory } from "../../store/directory.ts";
+import { readPlacement } from "../../store/organizations.ts";
+import type { Store } from "../../store/store.ts";
+import { addToTally } from "../../store/tallies.ts";
+import { readWriteLimit } from "./write-limits.ts";
+
+const MINUTE_MS = 60_000;
+
+export interface Allowance {
+  limit: number;
+  remaining: number;
+  /** Who is to make the write. Past the limit it has `overLimit`. */
+  caller: Caller;
+}
+
+async function readLimit(store: Store, organizationId: string): Promise<number> {
+  const placement = await readPlacement(store, organizationId);
+  const limit = placement && (await readWriteLimit(store, placement));
+  if (limit === undefined) throw badCredential();
+  return limit;
+}
+
+/**
+ * Counts one write against the credential. A user's sessions count together, or signing in again would reset the count.
+ * It refuses nothing, since only the use case can tell whether the write is a revocation.
+ */
+export async function spendWrite({ store, now }: Directory, caller: Caller): Promise<Allowance> {
+  const { organizationId, credential, user } = caller.identity;
+  const spender = keyBehind(credential)?.selector ?? String(user.number);
+  const [limit, { count, resetsAt }] = await Promise.all([
+    readLimit(store, organizationId),
+    addToTally(store, ["writes", organizationId, spender], MINUTE_MS, now()),
+  ]);
+  if (count <= limit) return { limit, remaining: limit - count, caller };
+  return { limit, remaining: 0, caller: { ...caller, overLimit: { limit, resetsAt } } };
+}
+
+/** For a write that is no revocation. `commit` calls it; a use case does so itself before costly work, or other writes. */
+export function requireAllowance({ overLimit }: Caller): void {
+  if (!overLimit) return;
+  const { limit, resetsAt } = overLimit;
+  throw new RateLimitedError(`This credential may make ${limit} writes a minute.`, limit, resetsAt);
+}

@@ -1,0 +1,83 @@
+/** What an administrator does to somebody's second factor. It is guarded like setting their password. */
+
+import { passwordHasher } from "../../auth/password.ts";
+import type { Caller } from "../../model/caller.ts";
+import { type Edit, restamp, toDraft } from "../../model/draft.ts";
+import { type User, UserDraft, type UserRef } from "../../model/user.ts";
+import { validate } from "../../model/validate.ts";
+import type { Directory } from "../../store/directory.ts";
+import type { Write } from "../../store/table/transaction.ts";
+import { authorize, authorizePart, PermissionError } from "../runner/authorize.ts";
+import { commit } from "../runner/commit.ts";
+import { act, type Context } from "../runner/context.ts";
+import type { Disclosure } from "../runner/disclosure.ts";
+import { guardedUserChange } from "../users/change.ts";
+import { settingsIn } from "../users/denies.ts";
+import { asTarget, findAuthorizedUser } from "../users/find.ts";
+import { planUser, type UserPlan } from "../users/plan.ts";
+import { findUserToReset } from "../users/reset.ts";
+import { SETS_FACTOR } from "../users/second-factor.ts";
+import { toUserRow, type UserRow, viewWrittenUser, type WrittenUser } from "../users/view.ts";
+import { type NewFactor, replaceFactor } from "./replace.ts";
+
+async function store(
+  context: Context,
+  { user, change }: UserPlan,
+  writes: Write[],
+  disclosure?: Disclosure,
+): Promise<WrittenUser> {
+  const view = await viewWrittenUser(context, user, user, disclosure);
+  if (change) await commit(context, { ...change, writes: [...change.writes, ...writes] });
+  return view;
+}
+
+/** `rolegate:ResetCredentials` alone is no right to read the user. */
+function disclosureFor(context: Context, user: User): Disclosure {
+  try {
+    authorizePart(context, "PostUserTotpReset", { ...asTarget(user), ...SETS_FACTOR });
+    return "unless-denied";
+  } catch (error) {
+    if (error instanceof PermissionError) return "if-allowed";
+    throw error;
+  }
+}
+
+/** Null removes the factor. */
+export function setFactor(
+  directory: Directory,
+  caller: Caller,
+  ref: UserRef,
+  factor: NewFactor | null,
+): Promise<WrittenUser> {
+  return act(directory, caller, async (context) => {
+    const before = await findUserToReset(context, ref, "factor");
+    const replaced = await replaceFactor(context, before, factor);
+    const user = restamp(before, replaced.user, context.now);
+    const step = { user, before, after: user, isReset: true } as const;
+    return store(
+      context,
+      { user, change: user === before ? undefined : await guardedUserChange(context, step) },
+      replaced.writes,
+      disclosureFor(context, before),
+    );
+  });
+}
+
+/** The same as part of an update. That cannot change roles or the level, for which the transaction has no room left. */
+export function updateUserAndFactor(
+  directory: Directory,
+  caller: Caller,
+  ref: UserRef,
+  edit: Edit<UserDraft, UserRow>,
+  factor: NewFactor | null,
+): Promise<WrittenUser> {
+  const hash = passwordHasher();
+  const Draft = UserDraft.omit({ username: true, roles: true, level: true });
+  return act(directory, caller, async (context) => {
+    const before = await findAuthorizedUser(context, "PutUser", ref);
+    const draft = validate(Draft, toDraft(edit, await toUserRow(context.policy, before)));
+    authorize(context, "PutUser", { ...asTarget(before), ...settingsIn(draft, before), ...SETS_FACTOR });
+    const { user: base, writes } = await replaceFactor(context, before, factor);
+    return store(context, await planUser(context, before, base, draft, hash), writes);
+  });
+}

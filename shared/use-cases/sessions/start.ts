@@ -1,0 +1,37 @@
+import { DirectoryError } from "../../model/errors.ts";
+import type { Session } from "../../model/session.ts";
+import { linkTo } from "../../model/user.ts";
+import type { Write } from "../../store/table/transaction.ts";
+import { refuseIfDenied } from "../runner/authorize.ts";
+import { commitAs, toAuditActor } from "../runner/commit.ts";
+import type { Context } from "../runner/context.ts";
+import { asTarget } from "../users/find.ts";
+import { sessionChange } from "./change.ts";
+
+/** A session for the caller, who has shown a password or a key. That needs no allow, and a deny prevents it. */
+export function newSession(context: Context, terms: Pick<Session, "id" | "expiresAt" | "renewal">): Session {
+  const { user, key, session } = context.actor;
+  if (session) throw new DirectoryError("forbidden", "A session cannot start another. Send a password or a key.");
+  if (context.caller.identity.credential.kind === "outside-token") {
+    throw new DirectoryError("forbidden", "An outside token cannot start a session. Send it with every request.");
+  }
+  refuseIfDenied(context, "PostSignin", asTarget(user));
+  return {
+    organizationId: user.organizationId,
+    user: linkTo(user),
+    epoch: user.sessionEpoch,
+    createdAt: context.now,
+    keyId: key?.id,
+    ...terms,
+  };
+}
+
+export function commitSession(
+  { store, caller, actor, now }: Context,
+  session: Session,
+  ...more: Write[]
+): Promise<void> {
+  const change = sessionChange(session, "start");
+  const author = { origin: caller, actor: toAuditActor(actor.user, { kind: "session", id: session.id }), now };
+  return commitAs(store, author, { ...change, writes: [...change.writes, ...more] });
+}

@@ -1,0 +1,55 @@
+import * as z from "zod";
+import { passwordHasher } from "../../auth/password.ts";
+import type { Caller } from "../../model/caller.ts";
+import { restamp } from "../../model/draft.ts";
+import { invalid } from "../../model/errors.ts";
+import { Password } from "../../model/user.ts";
+import { validate } from "../../model/validate.ts";
+import type { Directory } from "../../store/directory.ts";
+import { sessionWrites } from "../../store/sessions.ts";
+import { authorizeSelf } from "../runner/authorize.ts";
+import { commit } from "../runner/commit.ts";
+import { act, actAtHome } from "../runner/context.ts";
+import { isWithheld } from "../runner/disclosure.ts";
+import { requireAllowance } from "../runner/write-allowance.ts";
+import { withNewPassword } from "./build.ts";
+import { guardedUserChange, userChange } from "./change.ts";
+import { requireCurrentPassword } from "./current-password.ts";
+import { asTarget, findAuthorizedUser } from "./find.ts";
+import { viewUser, type WrittenUser } from "./view.ts";
+
+export const PasswordChange = z.strictObject({ currentPassword: z.string().max(1024), newPassword: Password });
+export type PasswordChange = z.infer<typeof PasswordChange>;
+
+/** Changes the password of the user with this id, or the caller's. Every session ends but the calling one. */
+export async function changePassword(
+  directory: Directory,
+  caller: Caller,
+  id: string | undefined,
+  input: PasswordChange,
+): Promise<WrittenUser> {
+  const change = validate(PasswordChange, input);
+  requireAllowance(caller);
+  const hash = passwordHasher();
+  return (id === undefined ? actAtHome : act)(directory, caller, async (context) => {
+    const { actor, organizationId, policy, now } = context;
+    const isSelf = id === undefined || (id === actor.user.id && organizationId === actor.user.organizationId);
+    if (isSelf) authorizeSelf(context, "PostProfilePasswordChange");
+    const before = isSelf ? actor.user : await findAuthorizedUser(context, "PostUserPasswordChange", { id });
+
+    const user = restamp(before, withNewPassword(before, now), now);
+    const step = { user, before, after: user, passwordHash: await hash(change.newPassword) };
+    // The guard comes first, so that nobody can try out passwords of a user whom they do not cover.
+    const changed = isSelf ? userChange(step, policy.graph) : await guardedUserChange(context, step);
+    await requireCurrentPassword(directory, context, before, change.currentPassword);
+    if (before.mustChangePassword && change.newPassword.normalize() === change.currentPassword.normalize()) {
+      throw invalid("newPassword", "format", "must differ from the one-time password");
+    }
+
+    const kept =
+      isSelf && actor.session ? sessionWrites(actor.session, { ...actor.session, epoch: user.sessionEpoch }) : [];
+    const view = await viewUser(context, user);
+    await commit(context, { ...changed, writes: [...changed.writes, ...kept] });
+    return { ...view, isWithheld: isWithheld(context, id === undefined ? "GetProfile" : "GetUser", asTarget(user)) };
+  });
+}

@@ -1,0 +1,98 @@
+import { isDeepStrictEqual } from "node:util";
+import type { RoleGraph } from "../../engine/role-graph.ts";
+import { toSubject } from "../../engine/subject.ts";
+import { isAdministrator } from "../../guard/administrator.ts";
+import { isUserRevocation } from "../../guard/revocation.ts";
+import { guardManagement, guardReset, guardUser } from "../../guard/user.ts";
+import { admits } from "../../model/address.ts";
+import { withShortExternalId } from "../../model/external-id.ts";
+import { ROOT_ORGANIZATION } from "../../model/organization.ts";
+import type { User } from "../../model/user.ts";
+import { policyIsCurrent } from "../../store/roles.ts";
+import type { Write } from "../../store/table/transaction.ts";
+import { userWrites } from "../../store/user-writes.ts";
+import { changesOutsideName } from "../issuers/guard.ts";
+import { parametersOf, refuseIfDenied } from "../runner/authorize.ts";
+import type { Change } from "../runner/commit.ts";
+import { type Context, isCaller } from "../runner/context.ts";
+import { requireAdministrator } from "../runner/last-administrator.ts";
+import { releaseName } from "../runner/release-name.ts";
+import { refuseDeniedParts } from "./denies.ts";
+import { asTarget } from "./find.ts";
+import { changesFactor } from "./second-factor.ts";
+
+/** A user before and after a write. `user` is whichever of the two exists, the later first. */
+export interface UserStep {
+  user: User;
+  before: User | undefined;
+  after: User | undefined;
+  passwordHash?: string;
+  /** It sets a temporary password, or sets or removes the second factor, and changes nothing else. */
+  isReset?: true;
+}
+
+/** `roles` must have those of both states loaded. */
+export function userChange({ user, before, after, passwordHash }: UserStep, roles: RoleGraph): Change {
+  const roleOf = (number: number): string | null => roles.role(number)?.id ?? null;
+  const forAudit = (state: User | undefined): object | undefined =>
+    state && {
+      ...withShortExternalId(state),
+      assignments: state.assignments.map((each) => ({ ...each, roleId: roleOf(each.role) })),
+    };
+  return {
+    organizationId: user.organizationId,
+    target: { kind: "user", id: user.id },
+    before: forAudit(before),
+    after: forAudit(after),
+    isRevocation: isUserRevocation(before, after),
+    writes: userWrites({ before, after, passwordHash, roleExists: (number) => roleOf(number) !== null }),
+  };
+}
+
+async function keepAdministrator(context: Context, { before, after }: UserStep, roles: RoleGraph): Promise<Write[]> {
+  const { organizationId, policy, actor, now } = context;
+  if (organizationId !== ROOT_ORGANIZATION || !before || !isAdministrator(toSubject(before, roles), now)) return [];
+  const subject = after && toSubject(after, roles);
+  const locksOut =
+    !isDeepStrictEqual(before.allowedIps, after?.allowedIps) && !admits(subject?.addresses ?? null, actor.address);
+  const stays = subject !== undefined && isAdministrator(subject, now) && !locksOut;
+  // Either way the answer rests on the roles as they were read.
+  return [policyIsCurrent(policy), ...(stays ? [] : [await requireAdministrator(context, roles, before)])];
+}
+
+function rolesOf({ policy }: Context, ...users: (User | undefined)[]): Promise<RoleGraph> {
+  return policy.load(users.flatMap((each) => each?.assignments.map(({ role }) => role) ?? []));
+}
+
+/** Throws unless the caller could change the fields by which this user is found. */
+export async function requireCoverOfUser(context: Context, user: User): Promise<void> {
+  const parameters = parametersOf(context, asTarget(user));
+  guardManagement(context.actor, { user, roles: await rolesOf(context, user), parameters });
+}
+
+/** Throws unless the caller's denies and the grant guard let the write through. It stores nothing. */
+export async function guardUserStep(context: Context, step: UserStep): Promise<void> {
+  const { user, before, after } = step;
+  const roles = await rolesOf(context, before, after);
+  if (after) refuseDeniedParts(context, before, after, roles);
+  // Under both names, or a renaming would bring the user into the scope of a delegation in the same write.
+  const parameters = [before ?? user, user].flatMap((each) => [...parametersOf(context, asTarget(each))]);
+  if (step.isReset) return guardReset(context.actor, { user, roles, parameters });
+
+  // Changing what a password is good for, or what it needs beside it, counts as setting it.
+  const changesUse = before && after && before.mustChangePassword !== after.mustChangePassword;
+  const changesTokens = await changesOutsideName(context.store, before, after);
+  if (before && changesTokens) refuseIfDenied(context, "PutUser", { ...asTarget(before), password: "set" });
+  const setsPassword =
+    step.passwordHash !== undefined || changesUse === true || changesFactor(before, after) || changesTokens;
+  guardUser(context.actor, { before, after, setsPassword, roles, parameters, isSelf: isCaller(context, before) });
+}
+
+/** Passes a write through the grant guard and the rule of the last administrator. */
+export async function guardedUserChange(context: Context, step: UserStep): Promise<Change> {
+  await guardUserStep(context, step);
+  const roles = await rolesOf(context, step.before, step.after);
+  const change = userChange(step, roles);
+  const released = await releaseName(context, step.before, step.after);
+  return { ...change, writes: [...change.writes, ...released, ...(await keepAdministrator(context, step, roles))] };
+}

@@ -1,0 +1,22 @@
+import type { Caller } from "../../model/caller.ts";
+import { checkPrecondition, type Precondition } from "../../model/draft.ts";
+import type { UserRef } from "../../model/user.ts";
+import type { Directory } from "../../store/directory.ts";
+import { commit } from "../runner/commit.ts";
+import { act } from "../runner/context.ts";
+import { guardedUserChange } from "./change.ts";
+import { findAuthorizedUser } from "./find.ts";
+
+/** The user's keys and sessions die with the user's number. */
+export function deleteUser(
+  directory: Directory,
+  caller: Caller,
+  ref: UserRef,
+  precondition?: Precondition,
+): Promise<void> {
+  return act(directory, caller, async (context) => {
+    const user = await findAuthorizedUser(context, "DeleteUser", ref);
+    checkPrecondition("user", user, precondition);
+    await commit(context, await guardedUserChange(context, { user, before: user, after: undefined }));
+  });
+}

@@ -1,0 +1,48 @@
+import type { Caller } from "../../model/caller.ts";
+import { invalid, quote } from "../../model/errors.ts";
+import { LIMITS } from "../../model/limits.ts";
+import type { User } from "../../model/user.ts";
+import { countUsers } from "../../store/counts.ts";
+import type { Directory } from "../../store/directory.ts";
+import { findUsersByExternalId } from "../../store/external-ids.ts";
+import { userCollection } from "../../store/lists/collections.ts";
+import { type ListQuery, type LookUp, type Page, readPage } from "../../store/lists/page.ts";
+import { findUser, findUsersByEmail } from "../../store/users.ts";
+import { authorize } from "../runner/authorize.ts";
+import { act, type Context } from "../runner/context.ts";
+import { toUserRow, type UserRow, type UserView, viewUser } from "./view.ts";
+
+async function lookUp(
+  { store, organizationId }: Context,
+  by: LookUp,
+  value: string,
+  share: number,
+): Promise<User[] | User | undefined> {
+  if (by === "externalId") return findUsersByExternalId(store, organizationId, value, share);
+  if (by !== "email") return findUser(store, organizationId, by === "id" ? { id: value } : { username: value });
+  const users = await findUsersByEmail(store, organizationId, value, share + 1);
+  if (users.length > share) throw invalid("filter", "limit", `matches more than ${share} users with ${quote(value)}`);
+  return users;
+}
+
+export function listUsers(directory: Directory, caller: Caller, query: ListQuery<UserRow>): Promise<Page<UserView>> {
+  return act(directory, caller, async (context) => {
+    authorize(context, "GetUserCollection");
+    const { store, organizationId, policy } = context;
+    // Many users may have one e-mail, so the values of a look-up divide the budget of the call.
+    const share = Math.floor(LIMITS.listRecords / (query.only?.values.length ?? 1));
+    const page = await readPage(
+      {
+        collection: userCollection(store, organizationId),
+        toRows: async (users) => {
+          await policy.roles(users.flatMap((user) => user.assignments.map(({ role }) => role)));
+          return Promise.all(users.map((user) => toUserRow(policy, user)));
+        },
+        find: (by, value) => lookUp(context, by, value, share),
+        count: () => countUsers(store, organizationId),
+      },
+      query,
+    );
+    return { ...page, items: await Promise.all(page.items.map(({ user }) => viewUser(context, user))) };
+  });
+}

@@ -1,0 +1,85 @@
+/** An update that says what it is about, so that a caller with only a part of `PutUser` can make it. */
+
+import { isDeepStrictEqual } from "node:util";
+import { passwordHasher } from "../../auth/password.ts";
+import type { Caller } from "../../model/caller.ts";
+import { applyFields, checkPrecondition, type Precondition } from "../../model/draft.ts";
+import { NotFoundError } from "../../model/errors.ts";
+import { type AssignmentDraft, type User, UserDraft, type UserRef } from "../../model/user.ts";
+import { validate } from "../../model/validate.ts";
+import type { Directory } from "../../store/directory.ts";
+import { findRole } from "../../store/roles.ts";
+import { findUser } from "../../store/users.ts";
+import { authorize, authorizePart } from "../runner/authorize.ts";
+import { act, type Context } from "../runner/context.ts";
+import { isWithheld } from "../runner/disclosure.ts";
+import { refusalOf } from "../runner/permits.ts";
+import { asTarget, refAsTarget } from "./find.ts";
+import { planUser, planUserUpdate } from "./plan.ts";
+import { carryOut, type SavedUser } from "./save.ts";
+import { authorizeStatus } from "./set-active.ts";
+import { toUserRow, type UserRow } from "./view.ts";
+
+export interface UserPatch {
+  edit(current: UserRow): UserDraft;
+  /**
+   * For a patch that names nothing but these. What it names counts, not what it changes: otherwise a refusal would
+   * tell a guessed value from the stored one.
+   */
+  only?: { status: User["status"] | undefined; roles: boolean };
+}
+
+/** Asks for each assignment that differs, as `assignRole` and `unassignRole` do. */
+async function authorizeRoles(
+  context: Context,
+  { user, roles: held }: UserRow,
+  wanted: AssignmentDraft[],
+): Promise<void> {
+  const roles = await Promise.all(wanted.map(({ role }) => findRole(context.store, context.policy, role)));
+  const target = asTarget(user);
+  for (const [index, { validFrom, validTo }] of wanted.entries()) {
+    const had = held.find(({ role }) => role.number === roles[index]?.number);
+    if (!had || !isDeepStrictEqual(applyFields(had, { validFrom, validTo }), had))
+      authorizePart(context, "AddUserRole", target, { roleId: roles[index]?.id });
+  }
+  for (const { role } of held) {
+    if (roles.some((each) => each?.number === role.number)) continue;
+    authorizePart(context, "RemoveUserRole", target, { roleId: role.id });
+  }
+}
+
+/** Whether the patch goes by its parts. Throws if it can go neither way. */
+function goesByParts(context: Context, user: User | undefined, ref: UserRef, { only }: UserPatch): boolean {
+  const target = user ? asTarget(user) : refAsTarget(ref);
+  const refusal = refusalOf(() => authorize(context, "PutUser", target));
+  if (!refusal) return false;
+  if (!(only?.status || only?.roles)) throw refusal;
+  // The list replaces the stored one, so a refusal tells what that holds.
+  if (only.roles && isWithheld(context, "GetUser", target, "if-allowed")) throw refusal;
+  if (only.status) authorizeStatus(context, target, only.status);
+  return true;
+}
+
+export function patchUser(
+  directory: Directory,
+  caller: Caller,
+  ref: UserRef,
+  patch: UserPatch,
+  precondition?: Precondition,
+): Promise<SavedUser> {
+  const hash = passwordHasher();
+  return act(directory, caller, async (context) => {
+    const before = await findUser(context.store, context.organizationId, ref);
+    const byParts = goesByParts(context, before, ref, patch);
+    if (!before) throw new NotFoundError("user");
+    checkPrecondition("user", before, precondition);
+    const current = await toUserRow(context.policy, before);
+    const draft = patch.edit(current);
+    if (!byParts) return carryOut(context, before, planUserUpdate(context, before, draft, hash), "if-allowed");
+
+    const { roles } = validate(UserDraft, draft);
+    if (roles) await authorizeRoles(context, current, roles);
+    const plan = planUser(context, before, before, { status: patch.only?.status, roles });
+    return carryOut(context, before, plan, "if-allowed");
+  });
+}

@@ -1,0 +1,62 @@
+import { computedPermissions } from "../../engine/computed-permissions.ts";
+import type { Role } from "../../model/role.ts";
+import type { User } from "../../model/user.ts";
+import type { Validity } from "../../model/validity.ts";
+import type { Policy } from "../../store/role-snapshot.ts";
+import { readLastSignIn } from "../../store/users.ts";
+import { type Context, subjectOf } from "../runner/context.ts";
+import { type Disclosure, isWithheld, type Withholdable } from "../runner/disclosure.ts";
+import { asTarget } from "./find.ts";
+
+export interface HeldRole extends Validity {
+  role: Role;
+}
+
+/** A user with the assigned roles that still exist, whether or not their time has come. */
+export interface UserRow {
+  user: User;
+  roles: HeldRole[];
+}
+
+export interface UserView extends UserRow {
+  /** A function, because with many denies it is slow, and a suspension must not wait for it. */
+  computedPermissions(): string[];
+  lastSignInAt: number | null;
+}
+
+export async function toUserRow(policy: Policy, user: User): Promise<UserRow> {
+  const existing = await policy.roles(user.assignments.map(({ role }) => role));
+  const roles = user.assignments.flatMap(({ role: number, validFrom, validTo }) => {
+    const role = existing.find((each) => each.number === number);
+    return role ? [{ role, validFrom, validTo }] : [];
+  });
+  return { user, roles };
+}
+
+export async function viewUser(
+  { store, policy, now }: Pick<Context, "store" | "policy" | "now">,
+  user: User,
+): Promise<UserView> {
+  const [subject, lastSignInAt = null] = await Promise.all([subjectOf(policy, user), readLastSignIn(store, user)]);
+  return {
+    ...(await toUserRow(policy, user)),
+    computedPermissions: () => computedPermissions(subject, now),
+    lastSignInAt,
+  };
+}
+
+export interface WrittenUser extends UserView, Withholdable {}
+
+/** The view for the reply to a write. A renamed user must be readable under both names. */
+export async function viewWrittenUser(
+  context: Context,
+  before: User | undefined,
+  user: User,
+  disclosure?: Disclosure,
+): Promise<WrittenUser> {
+  const states = before ? [before, user] : [];
+  return {
+    ...(await viewUser(context, user)),
+    isWithheld: states.some((state) => isWithheld(context, "GetUser", asTarget(state), disclosure)),
+  };
+}
