@@ -1,44 +1,35 @@
-import { AUDIT_OPERATIONS, AUDIT_WORKERS } from "./doors/audit/operations.ts";
+import { AUDIT_OPERATIONS } from "./doors/audit/operations.ts";
 import { AUTHZEN_OPERATIONS } from "./doors/authzen/operations.ts";
 import { CONSOLE_OPERATIONS } from "./doors/console/operations.ts";
 import { ENAIO_OPERATIONS } from "./doors/enaio/operations.ts";
-import { FILES_OPERATIONS, FILES_WORKERS } from "./doors/files/operations.ts";
+import { FILES_OPERATIONS } from "./doors/files/operations.ts";
 import { HEXONET_OPERATIONS } from "./doors/hexonet/operations.ts";
 import { OPENAPI_OPERATIONS } from "./doors/openapi/operations.ts";
-import { PROVISIONING_OPERATIONS, PROVISIONING_WORKERS } from "./doors/provisioning/operations.ts";
+import { PROVISIONING_OPERATIONS } from "./doors/provisioning/operations.ts";
 import { RAMBASE_OPERATIONS } from "./doors/rambase/operations.ts";
 import { REST_OPERATIONS } from "./doors/rest/operations.ts";
 import { SCIM_OPERATIONS } from "./doors/scim/operations.ts";
 import { TIER3_OPERATIONS } from "./doors/tier3/operations.ts";
-import {
-  AUTHENTICATES,
-  type DoorName,
-  needsOwnRole,
-  type Operation,
-  type TableRight,
-} from "./runtime/pipeline/operation.ts";
-import type { Worker } from "./workers/worker.ts";
+import { AUTHENTICATES, type Operation } from "./runtime/pipeline/operation.ts";
+import { type DoorName, needsOwnRole, type TableRight } from "./runtime/rights.ts";
 
-export { DOORS, type DoorName, type Method, type Operation, type TableRight } from "./runtime/pipeline/operation.ts";
+const BY_DOOR: Record<DoorName, readonly Operation[]> = {
+  rest: REST_OPERATIONS,
+  authzen: AUTHZEN_OPERATIONS,
+  hexonet: HEXONET_OPERATIONS,
+  tier3: TIER3_OPERATIONS,
+  enaio: ENAIO_OPERATIONS,
+  rambase: RAMBASE_OPERATIONS,
+  scim: SCIM_OPERATIONS,
+  provisioning: PROVISIONING_OPERATIONS,
+  files: FILES_OPERATIONS,
+  audit: AUDIT_OPERATIONS,
+  console: CONSOLE_OPERATIONS,
+  openapi: OPENAPI_OPERATIONS,
+};
 
 /** Every route. The CDK stacks, the local gateway and the fallback are all built from this table. */
-export const OPERATIONS: readonly Operation[] = [
-  ...REST_OPERATIONS,
-  ...AUTHZEN_OPERATIONS,
-  ...HEXONET_OPERATIONS,
-  ...TIER3_OPERATIONS,
-  ...ENAIO_OPERATIONS,
-  ...RAMBASE_OPERATIONS,
-  ...SCIM_OPERATIONS,
-  ...PROVISIONING_OPERATIONS,
-  ...FILES_OPERATIONS,
-  ...AUDIT_OPERATIONS,
-  ...CONSOLE_OPERATIONS,
-  ...OPENAPI_OPERATIONS,
-];
-
-/** The functions that a queue or the table's stream invokes. */
-export const WORKERS: readonly Worker[] = [...PROVISIONING_WORKERS, ...FILES_WORKERS, ...AUDIT_WORKERS];
+export const OPERATIONS: readonly Operation[] = Object.values(BY_DOOR).flat();
 
 export const AUTHORIZER_RIGHTS: TableRight[] = [...AUTHENTICATES];
 

@@ -1,3 +1,3 @@
 /** The CDK construct: `rolegate` or `rolegate/cdk`. */
-export { DOORS, type DoorName } from "../functions/runtime/pipeline/operation.ts";
+export { DOORS, type DoorName } from "../functions/runtime/rights.ts";
 export { Rolegate, type RolegateProps } from "./construct/rolegate.ts";

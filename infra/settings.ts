@@ -1,7 +1,7 @@
 import { RetentionDays } from "aws-cdk-lib/aws-logs";
 import type { Node } from "constructs";
 import * as z from "zod";
-import { DOORS } from "../functions/operations.ts";
+import { DOORS } from "../functions/runtime/rights.ts";
 import { PROVISIONING_USER_FORMAT } from "../shared/auth/configured-user.ts";
 import { ConfiguredIssuers } from "../shared/model/trusted-issuer.ts";
 

@@ -1,10 +1,11 @@
 import { BASE_PATH, errorReply } from "../doors/scim/wire/replies.ts";
 import { OPERATIONS } from "../operations.ts";
 import { endpoint, type Handler } from "../runtime/pipeline/endpoint.ts";
-import { handlerOf, needsOwnRole } from "../runtime/pipeline/operation.ts";
+import { handlerOf } from "../runtime/pipeline/operation.ts";
 import { problem, toProblem } from "../runtime/pipeline/problem.ts";
 import type { Reply } from "../runtime/pipeline/reply.ts";
 import type { HttpRequest } from "../runtime/pipeline/request.ts";
+import { needsOwnRole } from "../runtime/rights.ts";
 import { type Runtime, runtimeOf } from "../runtime/runtime.ts";
 import { findRoutes, type Route, routeFor } from "./routes.ts";
 

@@ -1,4 +1,4 @@
-import type { Operation } from "../operations.ts";
+import type { Operation } from "../runtime/pipeline/operation.ts";
 
 export interface Route {
   operation: Operation;

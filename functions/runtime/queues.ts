@@ -1,6 +1,6 @@
 import { ChangeMessageVisibilityCommand, SendMessageCommand, SQSClient } from "@aws-sdk/client-sqs";
 import { CLIENT_CONFIG } from "./client-config.ts";
-import type { QueueName, WorkQueue } from "./pipeline/operation.ts";
+import type { QueueName, WorkQueue } from "./rights.ts";
 import { type Runtime, requireEnv } from "./runtime.ts";
 import { queueVariable } from "./variables.ts";
 

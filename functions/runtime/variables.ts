@@ -1,4 +1,4 @@
-import type { QueueName } from "./pipeline/operation.ts";
+import type { QueueName } from "./rights.ts";
 
 /** The environment variable that holds a queue's URL. */
 export function queueVariable(queue: QueueName): string {

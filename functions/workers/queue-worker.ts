@@ -1,8 +1,8 @@
 import type { SQSEvent, SQSRecord } from "aws-lambda";
 import { DirectoryError } from "../../shared/model/errors.ts";
 import { logFault, logRequest, type Notes, refusalOf } from "../runtime/log.ts";
-import { WORK_QUEUES, type WorkQueue } from "../runtime/pipeline/operation.ts";
 import { queuesOf } from "../runtime/queues.ts";
+import { WORK_QUEUES, type WorkQueue } from "../runtime/rights.ts";
 import { type Runtime, runtimeOf } from "../runtime/runtime.ts";
 import type { WorkerHandler } from "./worker.ts";
 

@@ -1,5 +1,6 @@
 import type { DynamoDBStreamEvent, SQSBatchResponse, SQSEvent } from "aws-lambda";
-import type { DoorFunction, WorkQueue } from "../runtime/pipeline/operation.ts";
+import type { DoorFunction } from "../runtime/pipeline/operation.ts";
+import type { WorkQueue } from "../runtime/rights.ts";
 import type { Invocation } from "../runtime/runtime.ts";
 
 export interface WorkerInvocation extends Invocation {

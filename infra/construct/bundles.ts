@@ -5,7 +5,8 @@ import { Code } from "aws-cdk-lib/aws-lambda";
 import type { Construct } from "constructs";
 import { buildSync } from "esbuild";
 import { CONSOLE_FOLDER } from "../../functions/doors/console/files.ts";
-import { OPERATIONS, WORKERS } from "../../functions/operations.ts";
+import { OPERATIONS } from "../../functions/operations.ts";
+import { WORKERS } from "../../functions/workers/workers.ts";
 import { buildConsole } from "../bundling/console.ts";
 import { PACKAGE_ROOT } from "../bundling/package-root.ts";
 

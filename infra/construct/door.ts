@@ -1,7 +1,8 @@
 import { NestedStack } from "aws-cdk-lib";
 import type { RetentionDays } from "aws-cdk-lib/aws-logs";
 import type { Construct } from "constructs";
-import type { DoorFunction, DoorName, Operation } from "../../functions/runtime/pipeline/operation.ts";
+import type { DoorFunction, Operation } from "../../functions/runtime/pipeline/operation.ts";
+import type { DoorName } from "../../functions/runtime/rights.ts";
 import type { Worker } from "../../functions/workers/worker.ts";
 import type { Entry } from "./bundles.ts";
 import { createFunction, type FunctionNeeds, type Platform } from "./function.ts";

@@ -3,7 +3,7 @@ import { PolicyDocument, PolicyStatement, Role, ServicePrincipal } from "aws-cdk
 import { Architecture, Function as LambdaFunction, RecursiveLoop, Runtime } from "aws-cdk-lib/aws-lambda";
 import type { ILogGroup } from "aws-cdk-lib/aws-logs";
 import { Construct } from "constructs";
-import type { Grants } from "../../functions/runtime/pipeline/operation.ts";
+import type { Grants } from "../../functions/runtime/rights.ts";
 import type { Bundles, Entry } from "./bundles.ts";
 import type { Messaging } from "./messaging.ts";
 import { type SecretAction, secretStatement, tableStatements } from "./rights.ts";

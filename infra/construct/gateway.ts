@@ -12,7 +12,7 @@ import {
 import { CfnPermission, type IFunction } from "aws-cdk-lib/aws-lambda";
 import type { LogGroup } from "aws-cdk-lib/aws-logs";
 import { Construct } from "constructs";
-import type { Operation } from "../../functions/operations.ts";
+import type { Operation } from "../../functions/runtime/pipeline/operation.ts";
 import { createLogGroup } from "./logs.ts";
 import type { RolegateProps } from "./props.ts";
 import { routeIdentity } from "./routes.ts";

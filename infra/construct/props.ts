@@ -1,7 +1,7 @@
 import type { ICertificate } from "aws-cdk-lib/aws-certificatemanager";
 import type { RetentionDays } from "aws-cdk-lib/aws-logs";
 import type { ITopic } from "aws-cdk-lib/aws-sns";
-import type { DoorName } from "../../functions/operations.ts";
+import type { DoorName } from "../../functions/runtime/rights.ts";
 import type { ConfiguredIssuer } from "../../shared/model/trusted-issuer.ts";
 
 export interface RolegateProps {

@@ -1,7 +1,7 @@
 import type { ITable } from "aws-cdk-lib/aws-dynamodb";
 import { PolicyStatement } from "aws-cdk-lib/aws-iam";
 import type { ISecret } from "aws-cdk-lib/aws-secretsmanager";
-import type { TableRight } from "../../functions/operations.ts";
+import type { TableRight } from "../../functions/runtime/rights.ts";
 import { TABLE_INDEXES } from "../../shared/store/table/schema.ts";
 
 /** The store puts and deletes only in transactions, where the audit record goes too. Counts are updated outside. */

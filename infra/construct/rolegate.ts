@@ -8,15 +8,9 @@ import type { IBucket } from "aws-cdk-lib/aws-s3";
 import type { ISecret } from "aws-cdk-lib/aws-secretsmanager";
 import type { IQueue } from "aws-cdk-lib/aws-sqs";
 import { Construct } from "constructs";
-import {
-  AUTHORIZER_RIGHTS,
-  DOORS,
-  type DoorName,
-  fallbackRights,
-  OPERATIONS,
-  WORKERS,
-} from "../../functions/operations.ts";
-import { OPERATOR_RIGHTS } from "../../functions/workers/operator/rights.ts";
+import { AUTHORIZER_RIGHTS, fallbackRights, OPERATIONS } from "../../functions/operations.ts";
+import { DOORS, type DoorName } from "../../functions/runtime/rights.ts";
+import { OPERATOR_RIGHTS, WORKERS } from "../../functions/workers/workers.ts";
 import { DEFAULT_PROVISIONING_USER, PROVISIONING_USER_FORMAT } from "../../shared/auth/configured-user.ts";
 import { createAlarms } from "./alarms.ts";
 import { bundle } from "./bundles.ts";

@@ -1,4 +1,4 @@
-import type { Operation } from "../../functions/operations.ts";
+import type { Operation } from "../../functions/runtime/pipeline/operation.ts";
 
 const MAX_INTEGRATIONS = 300;
 const DEFAULT_ROUTE_QUOTA = 300;

@@ -1,5 +1,5 @@
 import { PolicyStatement } from "aws-cdk-lib/aws-iam";
-import type { Grants } from "../../functions/runtime/pipeline/operation.ts";
+import type { Grants } from "../../functions/runtime/rights.ts";
 import { queueVariable, UPLOADS } from "../../functions/runtime/variables.ts";
 import type { Messaging } from "./messaging.ts";
 import type { Storage } from "./storage.ts";

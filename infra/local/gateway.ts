@@ -3,8 +3,8 @@ import { createServer, type IncomingMessage, type ServerResponse } from "node:ht
 import type { AddressInfo } from "node:net";
 import type { APIGatewayRequestAuthorizerEventV2 } from "aws-lambda";
 import { findRoutes, routeFor } from "../../functions/gateway/routes.ts";
-import type { Operation } from "../../functions/operations.ts";
 import { logFault } from "../../functions/runtime/log.ts";
+import type { Operation } from "../../functions/runtime/pipeline/operation.ts";
 import { json, type Reply } from "../../functions/runtime/pipeline/reply.ts";
 import type { HttpEvent } from "../../functions/runtime/pipeline/request.ts";
 import { parseTarget, toAuthorizerEvent, toEvent } from "./event.ts";

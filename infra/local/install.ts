@@ -1,7 +1,7 @@
 import type { JWK } from "jose";
 import { type FactorKeySource, newFactorKey, toFactorKey } from "../../shared/auth/factor-seal.ts";
 import { verificationKeys } from "../../shared/auth/verification-keys.ts";
-import type { Directory } from "../../shared/store/directory.ts";
+import type { Directory } from "../../shared/store/store.ts";
 import {
   isInstalled,
   type RootCredentials,

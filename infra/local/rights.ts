@@ -1,5 +1,5 @@
 import type { DynamoDBClient } from "@aws-sdk/client-dynamodb";
-import type { Grants, TableRight } from "../../functions/runtime/pipeline/operation.ts";
+import type { Grants, TableRight } from "../../functions/runtime/rights.ts";
 import type { Runtime } from "../../functions/runtime/runtime.ts";
 import { UPLOADS } from "../../functions/runtime/variables.ts";
 

@@ -2,7 +2,7 @@ import { createWriteStream } from "node:fs";
 import { Agent } from "node:http";
 import type { DynamoDBClient } from "@aws-sdk/client-dynamodb";
 import { DynamoDBStreamsClient } from "@aws-sdk/client-dynamodb-streams";
-import { WORKERS } from "../../functions/operations.ts";
+import { WORKERS } from "../../functions/workers/workers.ts";
 import { createStore } from "../../shared/store/store.ts";
 import { ensureTable } from "../../shared/store/table/schema.ts";
 import { createClient } from "../../shared/store/table/table.ts";

@@ -2,15 +2,21 @@ import type { Identity } from "../model/caller.ts";
 import { DirectoryError } from "../model/errors.ts";
 import { ROOT_ORGANIZATION } from "../model/organization-path.ts";
 import { readKeySecret } from "../store/api-keys.ts";
-import type { Directory } from "../store/directory.ts";
 import { readSessionToken } from "../store/sessions.ts";
-import { outsideClaims, verifyOutsideToken } from "./federated-token.ts";
+import type { Directory } from "../store/store.ts";
+import { outsideClaims, type VerifiedToken, verifyOutsideToken } from "./federated-token.ts";
+import { instanceCache } from "./instance-cache.ts";
 import { hashOf, keyTextMatches, selectorOf } from "./key-text.ts";
 import { opaqueTokenHash } from "./opaque-token.ts";
 import { badCredential, readStanding } from "./principal.ts";
 import { verifyToken } from "./session-token.ts";
 
 const JWT = /^[\w-]+\.[\w-]+\.[\w-]+$/;
+
+/** By the hash of a key or token, whom it names. Whether it still counts is read on every request. */
+const identitiesOf = instanceCache<Identity>(5_000);
+/** The same for federated tokens, by hash and organization. */
+const federatedTokensOf = instanceCache<VerifiedToken>(5_000);
 
 async function lookUp(directory: Directory, text: string): Promise<Identity> {
   if (JWT.test(text)) return verifyToken(directory, text);
@@ -37,7 +43,7 @@ export async function withIdentity<Result>(
   home: string | undefined,
   use: (identity: Identity) => Promise<Result>,
 ): Promise<Result> {
-  const { identities, outsideTokens } = directory.store;
+  const [identities, outsideTokens] = [identitiesOf(directory), federatedTokensOf(directory)];
   const hash = hashOf(text);
   const known = identities.get(hash);
   if (known) return use(known);

@@ -1,8 +1,8 @@
 import type { Identity } from "../model/caller.ts";
 import { DirectoryError, quote } from "../model/errors.ts";
 import { linkTo } from "../model/user.ts";
-import type { Directory } from "../store/directory.ts";
 import { readPlacement } from "../store/organizations.ts";
+import type { Directory } from "../store/store.ts";
 import { findUser } from "../store/users.ts";
 import { maySignIn } from "./principal.ts";
 

@@ -1,6 +1,8 @@
 import { type CryptoKey, createLocalJWKSet, errors, type JWSHeaderParameters } from "jose";
 import { DirectoryError, quote } from "../model/errors.ts";
-import type { Directory } from "../store/directory.ts";
+import { getOrAdd } from "../model/memoize.ts";
+import type { Directory } from "../store/store.ts";
+import { instanceCache } from "./instance-cache.ts";
 import { fetchKeys, type KeySource } from "./issuer-fetch.ts";
 
 /** A key that the issuer has withdrawn works for no longer than this. */
@@ -17,11 +19,14 @@ interface Keys {
  * What one instance knows of one issuer's keys. jose's remote set has no discovery, no limit on size and no cooldown
  * after a failure, and does not say how old a key is.
  */
-export interface KeyCache {
+interface KeyCache {
   keys?: Keys;
   /** Requests share it, failed or not, until the cooldown is over. */
   attempt?: { startedAt: number; result: Promise<Keys> };
 }
+
+/** The one cache that can outlive a revocation: it takes some minutes to notice that an issuer has withdrawn a key. */
+const keyCachesOf = instanceCache<KeyCache>(200);
 
 function refresh({ now, isLocal }: Directory, source: KeySource, cache: KeyCache): Promise<Keys> {
   const startedAt = now();
@@ -46,8 +51,7 @@ export async function issuerKey(
 ): Promise<{ key: CryptoKey; staleAt: number }> {
   // By both, or an organization could supply the keys for an issuer that another one trusts.
   const name = JSON.stringify([source.issuer, source.jwksUri]);
-  const cache = directory.store.issuerKeys.get(name) ?? {};
-  directory.store.issuerKeys.set(name, cache);
+  const cache = getOrAdd(keyCachesOf(directory), name, (): KeyCache => ({}));
   const pick = async ({ find, staleAt }: Keys) => ({ key: await find(header), staleAt });
   try {
     if (cache.keys && directory.now() < cache.keys.staleAt) return await pick(cache.keys);

@@ -3,7 +3,7 @@ import type { Identity, Origin } from "../model/caller.ts";
 import { DirectoryError, RateLimitedError } from "../model/errors.ts";
 import { foldName } from "../model/text.ts";
 import { linkTo, type User } from "../model/user.ts";
-import type { Directory } from "../store/directory.ts";
+import type { Directory } from "../store/store.ts";
 import { readPasswordHash } from "../store/users.ts";
 import { CodeError } from "./code-error.ts";
 import { findByLoginName, type LoginName } from "./login-name.ts";

@@ -1,7 +1,7 @@
 import { errors, type JWK, jwtVerify, SignJWT } from "jose";
 import type { Identity } from "../model/caller.ts";
 import type { Session } from "../model/session.ts";
-import type { Directory } from "../store/directory.ts";
+import type { Directory } from "../store/store.ts";
 import { badCredential } from "./principal.ts";
 import { publicKeyNamed } from "./verification-keys.ts";
 

@@ -1,6 +1,6 @@
 import type { User } from "../model/user.ts";
-import type { Directory } from "../store/directory.ts";
 import { factorWrite, readFactor } from "../store/second-factors.ts";
+import type { Directory } from "../store/store.ts";
 import { retrying } from "../store/table/retry.ts";
 import { expecting, transact } from "../store/table/transaction.ts";
 import { type FactorKeySource, unseal } from "./factor-seal.ts";

@@ -2,7 +2,7 @@
 
 import { parseAddress } from "../model/address.ts";
 import { RateLimitedError } from "../model/errors.ts";
-import type { Directory } from "../store/directory.ts";
+import type { Directory } from "../store/store.ts";
 import { addToTally, readTally, setTally, type Tally } from "../store/tallies.ts";
 
 const WINDOW_MS = 15 * 60_000;

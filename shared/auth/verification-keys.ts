@@ -1,6 +1,7 @@
 import type { VerificationKey } from "../model/session.ts";
-import type { Directory } from "../store/directory.ts";
 import { readKeySet } from "../store/sessions.ts";
+import type { Directory } from "../store/store.ts";
+import { instanceCache } from "./instance-cache.ts";
 
 export function isInUse({ retiresAt }: VerificationKey, now: number): boolean {
   return retiresAt === null || now < retiresAt;
@@ -12,9 +13,12 @@ export async function verificationKeys({ store, now }: Directory): Promise<Verif
   return keySet?.keys.filter((key) => isInUse(key, now())).map(({ jwk }) => jwk) ?? [];
 }
 
+/** By `kid`, which is a key's own thumbprint. */
+const publicKeysOf = instanceCache<VerificationKey["jwk"]>(50);
+
 /** A key that was published at some time. `readStanding` decides whether its tokens still count. */
 export async function publicKeyNamed(directory: Directory, kid: string): Promise<VerificationKey["jwk"] | undefined> {
-  const { publicKeys } = directory.store;
+  const publicKeys = publicKeysOf(directory);
   if (!publicKeys.has(kid)) for (const jwk of await verificationKeys(directory)) publicKeys.set(jwk.kid, jwk);
   return publicKeys.get(kid);
 }

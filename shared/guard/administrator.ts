@@ -1,14 +1,7 @@
 import type { Subject } from "../engine/subject.ts";
-import type { Entry } from "../model/entry.ts";
+import { allowsEverything } from "../model/entries.ts";
 import { hasRestrictions, holdingsOfSubject, isEverything, outlineOf } from "./holdings.ts";
 import type { RoleChange } from "./role.ts";
-
-export function allowsEverything(entries: readonly Entry[]): boolean {
-  return entries.some(
-    ({ effect, scope, permissions }) =>
-      effect !== "deny" && Object.keys(scope).length === 0 && permissions.some((name) => /^\*+$/.test(name)),
-  );
-}
 
 /** Whether the subject may do everything from now on, with no end, no deny to come and no role's address list. */
 export function isAdministrator(subject: Subject, now: number): boolean {

@@ -8,3 +8,10 @@ export const EVERYTHING: Entry = { permissions: ["*"], scope: {} };
 export function ownEntries({ permissions, acl }: Pick<User, "permissions" | "acl">): Entry[] {
   return permissions.length === 0 ? acl : [{ permissions, scope: {} }, ...acl];
 }
+
+export function allowsEverything(entries: readonly Entry[]): boolean {
+  return entries.some(
+    ({ effect, scope, permissions }) =>
+      effect !== "deny" && Object.keys(scope).length === 0 && permissions.some((name) => /^\*+$/.test(name)),
+  );
+}

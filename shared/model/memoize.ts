@@ -4,7 +4,11 @@ export function memoize<Key, Value>(make: (key: Key) => Value): (key: Key) => Va
   return (key) => getOrAdd(known, key, make);
 }
 
-export function getOrAdd<Key, Value>(map: Map<Key, Value>, key: Key, make: (key: Key) => Value): Value {
+export function getOrAdd<Key, Value>(
+  map: Pick<Map<Key, Value>, "get" | "has"> & { set(key: Key, value: Value): unknown },
+  key: Key,
+  make: (key: Key) => Value,
+): Value {
   const known = map.get(key);
   if (known !== undefined || map.has(key)) return known as Value;
   const value = make(key);

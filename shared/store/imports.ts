@@ -1,8 +1,7 @@
 import type { ImportJob, JobName, Problem, RowResult } from "../model/import-job.ts";
-import type { Collection } from "./lists/collections.ts";
 import type { Store } from "./store.ts";
 import { fromItem, toItem } from "./table/item.ts";
-import { indexKeys, key, listPosition, range } from "./table/keys.ts";
+import { indexKeys, key, range } from "./table/keys.ts";
 import { StaleError } from "./table/retry.ts";
 import { expecting, transact, type Write } from "./table/transaction.ts";
 
@@ -84,16 +83,4 @@ export function readMark(
   row: number,
 ): Promise<RowResult | undefined> {
   return table.get<RowResult>(key.importedRow(organizationId, id, row));
-}
-
-export function jobCollection({ table }: Store, organizationId: string): Collection<ImportJob> {
-  return {
-    async *pages(order, options) {
-      for await (const items of table.pages(range.collection("IMPORTS", organizationId, order), options)) {
-        const bytes = items.reduce((sum, item) => sum + (item.doc?.length ?? 0), 0);
-        yield { records: items.map((item) => fromItem<ImportJob>(item)), bytes };
-      }
-    },
-    position: (order, { createdAt, id }) => listPosition(order, { createdAt, id, name: id }),
-  };
 }

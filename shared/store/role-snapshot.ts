@@ -1,6 +1,6 @@
 import { RoleGraph } from "../engine/role-graph.ts";
-import { allowsEverything } from "../guard/administrator.ts";
 import { fixedAcl } from "../model/built-in-roles.ts";
+import { allowsEverything } from "../model/entries.ts";
 import { Hierarchy, type RoleLinks } from "../model/hierarchy.ts";
 import type { Role } from "../model/role.ts";
 import { type Document, fromDocument } from "./documents.ts";

@@ -1,10 +1,6 @@
 import type { DynamoDBClient } from "@aws-sdk/client-dynamodb";
 import QuickLRU from "quick-lru";
-import type { VerifiedToken } from "../auth/federated-token.ts";
-import type { KeyCache } from "../auth/issuer-keys.ts";
-import type { Identity } from "../model/caller.ts";
 import type { Placement } from "../model/organization-path.ts";
-import type { VerificationKey } from "../model/session.ts";
 import { SeenRevisions } from "./consistent-read.ts";
 import type { Policy } from "./role-snapshot.ts";
 import type { NumberBlock } from "./sequence.ts";
@@ -19,14 +15,6 @@ export interface Store {
   seenRevisions: SeenRevisions;
   /** These never change. */
   placements: QuickLRU<string, Placement>;
-  /** By the hash of a key or token, whom it names. Whether it still counts is read on every request. */
-  identities: QuickLRU<string, Identity>;
-  /** By `kid`, which is a key's own thumbprint. Whether it is still in use is read on every request. */
-  publicKeys: QuickLRU<string, VerificationKey["jwk"]>;
-  /** As `identities`, by hash and organization. */
-  outsideTokens: QuickLRU<string, VerifiedToken>;
-  /** The one exception: it takes some minutes to notice that an outside issuer has withdrawn a key. */
-  issuerKeys: QuickLRU<string, KeyCache>;
   numberBlocks: QuickLRU<string, Promise<NumberBlock>>;
 }
 
@@ -36,10 +24,15 @@ export function createStore(client: DynamoDBClient, tableName: string): Store {
     policies: new QuickLRU({ maxSize: 50 }),
     seenRevisions: new SeenRevisions(),
     placements: new QuickLRU({ maxSize: 5_000 }),
-    identities: new QuickLRU({ maxSize: 5_000 }),
-    publicKeys: new QuickLRU({ maxSize: 50 }),
-    outsideTokens: new QuickLRU({ maxSize: 5_000 }),
-    issuerKeys: new QuickLRU({ maxSize: 200 }),
     numberBlocks: new QuickLRU({ maxSize: 500 }),
   };
+}
+
+/** What every use case works on. */
+export interface Directory {
+  store: Store;
+  /** Milliseconds since 1970. */
+  now(): number;
+  /** A run on one machine, where a trusted issuer may be on loopback. */
+  isLocal?: true;
 }

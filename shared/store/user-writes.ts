@@ -1,5 +1,4 @@
-import { allowsEverything } from "../guard/administrator.ts";
-import { EVERYTHING, ownEntries } from "../model/entries.ts";
+import { allowsEverything, EVERYTHING, ownEntries } from "../model/entries.ts";
 import type { Entry } from "../model/entry.ts";
 import { foldName } from "../model/text.ts";
 import type { User } from "../model/user.ts";

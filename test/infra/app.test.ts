@@ -1,5 +1,7 @@
 import { readFileSync } from "node:fs";
-import { DOORS, fallbackRights, OPERATIONS, WORKERS } from "../../functions/operations.ts";
+import { fallbackRights, OPERATIONS } from "../../functions/operations.ts";
+import { DOORS } from "../../functions/runtime/rights.ts";
+import { WORKERS } from "../../functions/workers/workers.ts";
 import { useSynthesis } from "./support/synthesize.ts";
 
 const app = useSynthesis("infra/app.ts");

@@ -1,5 +1,4 @@
-import { CHANGES_ACCESS, LISTS, type Operation, prefixed, QUERIES, WRITES } from "../../runtime/pipeline/operation.ts";
-import type { Worker } from "../../workers/worker.ts";
+import { LISTS, type Operation, prefixed, QUERIES, WRITES } from "../../runtime/pipeline/operation.ts";
 
 const files = prefixed("files");
 
@@ -10,18 +9,4 @@ export const FILES_OPERATIONS: readonly Operation[] = [
   files("GET /imports/{id}", "get-import", () => import("./get-import.ts"), QUERIES),
   files("GET /exports/organization.jsonl", "export-organization", () => import("./export-organization.ts"), LISTS),
   files("GET /exports/users.csv", "export-users", () => import("./export-users.ts"), LISTS),
-];
-
-export const FILES_WORKERS: readonly Worker[] = [
-  {
-    door: "files",
-    name: "run-imports",
-    source: "imports",
-    batchSize: 1,
-    timeoutSeconds: 900,
-    table: CHANGES_ACCESS.table,
-    sendsTo: ["imports", "failed-imports"],
-    files: ["read"],
-    load: () => import("../../workers/run-imports.ts"),
-  },
 ];

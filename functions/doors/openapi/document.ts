@@ -1,22 +1,9 @@
 import { STATUS_CODES } from "node:http";
 import { type Contract, Problem, type Schema } from "../../runtime/pipeline/contract.ts";
-import { type DoorName, type Operation, PREFIX } from "../../runtime/pipeline/operation.ts";
-import { CONTRACTS } from "./contracts.ts";
+import { type Operation, PREFIX } from "../../runtime/pipeline/operation.ts";
+import { DOORS } from "../../runtime/rights.ts";
+import { APIS } from "./apis.ts";
 import { SchemaWriter } from "./json-schema.ts";
-
-/** The doors that are an API, each with its page of the manual. */
-const TAGS: Partial<Record<DoorName, string>> = {
-  rest: "Roles, users, keys, issuers and organizations: docs/api.md",
-  authzen: "Access checks and searches, by OpenID AuthZEN 1.0: docs/checks.md",
-  provisioning: "Commands from a system of record: docs/events.md",
-  files: "Imports and exports: docs/import-export.md",
-  audit: "The record of changes: docs/events.md",
-  scim: "SCIM 2.0, whose bodies /scim/v2/Schemas describes: docs/scim.md",
-  hexonet: "HEXONET's commands: docs/hexonet.md",
-  tier3: "Tier3's operations, whose SOAP routes serve a WSDL: docs/tier3.md",
-  enaio: "enaio's jobs, whose SOAP routes serve a WSDL: docs/enaio.md",
-  rambase: "RamBase's resources: docs/rambase.md",
-};
 
 const BEARER = [{ bearer: [] }];
 const TEXT = { type: "string" };
@@ -61,16 +48,16 @@ function mention({ name, authentication }: Operation): ReturnType<typeof describ
 }
 
 /** A path that is also served under an organization's prefix stands once, with the prefix as a second server. */
-export function toDocument(operations: readonly Operation[], baseUrl: string): object {
+export function toDocument(baseUrl: string, doors: readonly string[] = DOORS): object {
   const schemas = new SchemaWriter();
   const servers = [{ url: baseUrl }];
   const withPrefix = [...servers, { url: baseUrl + PREFIX, variables: { organizationId: { default: "root" } } }];
   const paths: Record<string, Record<string, object>> = {};
-  const described = operations.filter(({ door }) => TAGS[door]);
+  const described = DOORS.filter((door) => doors.includes(door)).flatMap((door) => APIS[door]?.operations ?? []);
 
   for (const operation of described) {
     const { door, name, methods } = operation;
-    const contract = CONTRACTS[door]?.[name];
+    const contract = APIS[door]?.contracts?.[name];
     const { parameters, ...rest } = contract ? describe(schemas, contract) : mention(operation);
     const plain = operation.paths.filter((path) => !path.startsWith(`${PREFIX}/`));
     const routes = plain.flatMap((path) => methods.map((method) => ({ path, method: method.toLowerCase() })));
@@ -100,7 +87,10 @@ export function toDocument(operations: readonly Operation[], baseUrl: string): o
     openapi: "3.1.0",
     info: { title: "rolegate", version: "1", description: "Users, roles and ACLs, with a reason for every decision." },
     servers,
-    tags: [...new Set(described.map(({ door }) => door))].map((name) => ({ name, description: TAGS[name] })),
+    tags: [...new Set(described.map(({ door }) => door))].map((name) => ({
+      name,
+      description: APIS[name]?.description,
+    })),
     paths,
     components: {
       schemas: schemas.components,

@@ -1,4 +1,3 @@
-import { OPERATIONS } from "../../operations.ts";
 import { endpoint } from "../../runtime/pipeline/endpoint.ts";
 import { toProblem } from "../../runtime/pipeline/problem.ts";
 import { json, type Reply } from "../../runtime/pipeline/reply.ts";
@@ -12,8 +11,7 @@ export const handler = endpoint(
   async ({ request: { baseUrl }, runtime: { doors } }) => {
     const key = `${baseUrl} ${doors}`;
     if (latest?.key !== key) {
-      const operations = OPERATIONS.filter(({ door }) => doors?.includes(door) ?? true);
-      latest = { key, reply: json(200, toDocument(operations, baseUrl), { "cache-control": "public, max-age=300" }) };
+      latest = { key, reply: json(200, toDocument(baseUrl, doors), { "cache-control": "public, max-age=300" }) };
     }
     return { ...latest.reply };
   },

@@ -1,6 +1,6 @@
 import { checkPrecondition, type Precondition } from "../../../shared/model/draft.ts";
 import type { Role } from "../../../shared/model/role.ts";
-import type { Directory } from "../../../shared/store/directory.ts";
+import type { Directory } from "../../../shared/store/store.ts";
 import { changeHolders, onlyRemovals } from "../../../shared/use-cases/assignments/change-holders.ts";
 import { type HolderWish, planHolders } from "../../../shared/use-cases/assignments/plan-holders.ts";
 import { getRole } from "../../../shared/use-cases/roles/get.ts";

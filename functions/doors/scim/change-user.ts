@@ -1,5 +1,5 @@
 import type { UserDraft } from "../../../shared/model/user.ts";
-import type { Directory } from "../../../shared/store/directory.ts";
+import type { Directory } from "../../../shared/store/store.ts";
 import { suspendAlone } from "../../../shared/use-cases/feeds/suspend-alone.ts";
 import { updateUser } from "../../../shared/use-cases/users/save.ts";
 import type { UserRow } from "../../../shared/use-cases/users/view.ts";

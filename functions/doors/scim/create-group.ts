@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import type { Caller } from "../../../shared/model/caller.ts";
 import { DirectoryError } from "../../../shared/model/errors.ts";
 import type { RoleDraft } from "../../../shared/model/role.ts";
-import type { Directory } from "../../../shared/store/directory.ts";
+import type { Directory } from "../../../shared/store/store.ts";
 import { changeHolders } from "../../../shared/use-cases/assignments/change-holders.ts";
 import {
   type HolderPlan,

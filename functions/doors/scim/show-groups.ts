@@ -1,5 +1,5 @@
 import { InvalidError } from "../../../shared/model/errors.ts";
-import type { Directory } from "../../../shared/store/directory.ts";
+import type { Directory } from "../../../shared/store/store.ts";
 import { listHolderIds } from "../../../shared/use-cases/assignments/holder-ids.ts";
 import type { RoleRow } from "../../../shared/use-cases/roles/view.ts";
 import type { Call } from "../../runtime/pipeline/handler.ts";

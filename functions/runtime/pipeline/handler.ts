@@ -1,6 +1,6 @@
 import type { Caller } from "../../../shared/model/caller.ts";
 import type { Precondition } from "../../../shared/model/draft.ts";
-import type { Directory } from "../../../shared/store/directory.ts";
+import type { Directory } from "../../../shared/store/store.ts";
 import type { Runtime } from "../runtime.ts";
 import { meterWrite } from "./caller.ts";
 import { type Door, endpoint, type Handler } from "./endpoint.ts";

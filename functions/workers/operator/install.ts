@@ -1,7 +1,7 @@
 import type { CloudFormationCustomResourceEvent } from "aws-lambda";
 import { verificationKeys } from "../../../shared/auth/verification-keys.ts";
 import { InvalidError } from "../../../shared/model/errors.ts";
-import type { Directory } from "../../../shared/store/directory.ts";
+import type { Directory } from "../../../shared/store/store.ts";
 import { backoff } from "../../../shared/store/table/retry.ts";
 import { configureIssuers } from "../../../shared/use-cases/issuers/configure.ts";
 import { isInstalled, restoreAdministrator } from "../../../shared/use-cases/operator/restore-administrator.ts";

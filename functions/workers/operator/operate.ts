@@ -1,6 +1,6 @@
 import * as z from "zod";
-import type { Directory } from "../../../shared/store/directory.ts";
 import { readKeySet } from "../../../shared/store/sessions.ts";
+import type { Directory } from "../../../shared/store/store.ts";
 import { restoreAdministrator } from "../../../shared/use-cases/operator/restore-administrator.ts";
 import { rotateSigningKey } from "../../../shared/use-cases/operator/rotate-signing-key.ts";
 import { type Invocation, requireEnv, runtimeOf } from "../../runtime/runtime.ts";

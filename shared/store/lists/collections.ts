@@ -1,7 +1,9 @@
 import type { ApiKey } from "../../model/api-key.ts";
+import type { ImportJob } from "../../model/import-job.ts";
 import type { Organization } from "../../model/organization.ts";
 import type { Placement } from "../../model/organization-path.ts";
 import type { Role } from "../../model/role.ts";
+import type { TrustedIssuer } from "../../model/trusted-issuer.ts";
 import type { User } from "../../model/user.ts";
 import { type Document, fromDocument } from "../documents.ts";
 import { type StoredRole, toRole } from "../role-snapshot.ts";
@@ -64,4 +66,32 @@ export function apiKeyCollection(store: Store, organizationId: string): Collecti
 /** `top` and all below it. There is one order: each parent before its children. */
 export function organizationCollection(store: Store, top: Placement): Collection<Organization> {
   return { pages: pagesOf(store, () => range.subtree(top)), position: (_, organization) => treePosition(organization) };
+}
+
+export function jobCollection({ table }: Store, organizationId: string): Collection<ImportJob> {
+  return {
+    async *pages(order, options) {
+      for await (const items of table.pages(range.collection("IMPORTS", organizationId, order), options)) {
+        const bytes = items.reduce((sum, item) => sum + (item.doc?.length ?? 0), 0);
+        yield { records: items.map((item) => fromItem<ImportJob>(item)), bytes };
+      }
+    },
+    position: (order, { createdAt, id }) => listPosition(order, { createdAt, id, name: id }),
+  };
+}
+
+/** They have all been read already. The order of names is by id. */
+export function issuerCollection(issuers: TrustedIssuer[]): Collection<TrustedIssuer> {
+  const position: Collection<TrustedIssuer>["position"] = (order, { createdAt, id }) =>
+    listPosition(order, { createdAt, id, name: id });
+  return {
+    position,
+    async *pages(order, { after, descending }) {
+      const follows = (one: string, other: string): boolean => (descending ? one < other : one > other);
+      const records = issuers
+        .filter((each) => after === undefined || follows(position(order, each), after))
+        .sort((one, other) => (follows(position(order, one), position(order, other)) ? 1 : -1));
+      yield { records, bytes: 0 };
+    },
+  };
 }

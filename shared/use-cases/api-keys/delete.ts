@@ -2,7 +2,7 @@ import type { Caller } from "../../model/caller.ts";
 import { checkPrecondition, type Precondition } from "../../model/draft.ts";
 import { DirectoryError } from "../../model/errors.ts";
 import { apiKeyWrites } from "../../store/api-keys.ts";
-import type { Directory } from "../../store/directory.ts";
+import type { Directory } from "../../store/store.ts";
 import { commit } from "../runner/commit.ts";
 import { act } from "../runner/context.ts";
 import { apiKeyChange, guardKeyChange } from "./change.ts";

@@ -1,5 +1,5 @@
 import type { Caller } from "../../model/caller.ts";
-import type { Directory } from "../../store/directory.ts";
+import type { Directory } from "../../store/store.ts";
 import { act } from "../runner/context.ts";
 import { type ApiKeyView, findAuthorizedKey } from "./find.ts";
 

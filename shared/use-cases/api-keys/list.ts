@@ -1,8 +1,8 @@
 import type { Caller } from "../../model/caller.ts";
 import { readApiKey } from "../../store/api-keys.ts";
-import type { Directory } from "../../store/directory.ts";
 import { apiKeyCollection } from "../../store/lists/collections.ts";
 import { type ListQuery, type Page, readPage } from "../../store/lists/page.ts";
+import type { Directory } from "../../store/store.ts";
 import { authorize } from "../runner/authorize.ts";
 import { act } from "../runner/context.ts";
 import { type ApiKeyView, viewApiKey } from "./find.ts";

@@ -17,7 +17,7 @@ import { newId } from "../../model/ids.ts";
 import { linkTo, type User } from "../../model/user.ts";
 import { validate } from "../../model/validate.ts";
 import { apiKeyWrites, readApiKey } from "../../store/api-keys.ts";
-import type { Directory } from "../../store/directory.ts";
+import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
 import { authorize, refuseIfDenied } from "../runner/authorize.ts";
 import { commit } from "../runner/commit.ts";

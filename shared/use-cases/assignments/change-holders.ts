@@ -2,7 +2,7 @@ import type { Caller } from "../../model/caller.ts";
 import { DirectoryError, NotFoundError, RateLimitedError } from "../../model/errors.ts";
 import { isRefusal, PartlyStoredError } from "../../model/partly-stored.ts";
 import type { Role } from "../../model/role.ts";
-import type { Directory } from "../../store/directory.ts";
+import type { Directory } from "../../store/store.ts";
 import { assignRole, unassignRole } from "./assign.ts";
 import { aboutHolder, type HolderPlan, type HolderStep } from "./plan-holders.ts";
 

@@ -1,8 +1,8 @@
 import type { Caller } from "../../model/caller.ts";
 import { invalid } from "../../model/errors.ts";
 import type { Role } from "../../model/role.ts";
-import type { Directory } from "../../store/directory.ts";
 import { holderIds } from "../../store/holder-ids.ts";
+import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
 import type { RoleRow } from "../roles/view.ts";
 import { authorize } from "../runner/authorize.ts";

@@ -4,7 +4,6 @@ import { LIMITS } from "../../model/limits.ts";
 import type { RoleRef } from "../../model/role.ts";
 import type { User } from "../../model/user.ts";
 import { countHolders } from "../../store/counts.ts";
-import type { Directory } from "../../store/directory.ts";
 import {
   type AssignmentCollection,
   assignmentCollection,
@@ -12,6 +11,7 @@ import {
   type Slot,
 } from "../../store/lists/assignments.ts";
 import { type ListQuery, type Page, readPage } from "../../store/lists/page.ts";
+import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
 import { findAuthorizedRole } from "../roles/find.ts";
 import { authorize } from "../runner/authorize.ts";

@@ -1,11 +1,11 @@
 import type { AuditRecord } from "../../model/audit.ts";
 import type { Caller } from "../../model/caller.ts";
 import type { StoredAudit } from "../../store/audit.ts";
-import type { Directory } from "../../store/directory.ts";
 import { type AuditSelection, auditCollection, withStates } from "../../store/lists/audit-trail.ts";
 import { FIRST_CURSOR } from "../../store/lists/cursor.ts";
 import { type ListQuery, type Page, readPage } from "../../store/lists/page.ts";
 import { findRole } from "../../store/roles.ts";
+import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
 import { authorize } from "../runner/authorize.ts";
 import { act } from "../runner/context.ts";

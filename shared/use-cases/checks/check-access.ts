@@ -3,7 +3,7 @@ import { type Question, toRequest } from "../../engine/request.ts";
 import type { Subject } from "../../engine/subject.ts";
 import type { Caller } from "../../model/caller.ts";
 import type { User } from "../../model/user.ts";
-import type { Directory } from "../../store/directory.ts";
+import type { Directory } from "../../store/store.ts";
 import { retrying } from "../../store/table/retry.ts";
 import { authorize, authorizeSelf } from "../runner/authorize.ts";
 import { type Context, enter, isCaller, resolveOrganization } from "../runner/context.ts";

@@ -2,7 +2,7 @@ import { type Bar, barTo } from "../../engine/decide.ts";
 import { type AllowedAction, allowedActions, type EffectiveRule, effectiveRules } from "../../engine/effective.ts";
 import type { Caller } from "../../model/caller.ts";
 import { NotFoundError } from "../../model/errors.ts";
-import type { Directory } from "../../store/directory.ts";
+import type { Directory } from "../../store/store.ts";
 import { authorize } from "../runner/authorize.ts";
 import { isCaller } from "../runner/context.ts";
 import { asTarget, refAsTarget } from "../users/find.ts";

@@ -1,8 +1,8 @@
 import type { Caller } from "../../model/caller.ts";
 import { DirectoryError, invalid } from "../../model/errors.ts";
 import { LIMITS } from "../../model/limits.ts";
-import type { Directory } from "../../store/directory.ts";
 import { decodeCursor, encodeCursor } from "../../store/lists/cursor.ts";
+import type { Directory } from "../../store/store.ts";
 import { authorize } from "../runner/authorize.ts";
 import { act, type Context } from "../runner/context.ts";
 import { type ExportedRole, rolesFrom } from "./roles.ts";

@@ -4,7 +4,7 @@ import type { Caller } from "../../model/caller.ts";
 import { checkPrecondition, type Precondition } from "../../model/draft.ts";
 import { isRefusal, PartlyStoredError } from "../../model/partly-stored.ts";
 import type { User, UserDraft, UserRef } from "../../model/user.ts";
-import type { Directory } from "../../store/directory.ts";
+import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
 import { type Change, commit } from "../runner/commit.ts";
 import { act, type Context } from "../runner/context.ts";

@@ -1,8 +1,8 @@
 import { DirectoryError } from "../../model/errors.ts";
 import type { ImportJob, RowResult } from "../../model/import-job.ts";
-import type { Directory } from "../../store/directory.ts";
 import { markWrite, readMark } from "../../store/imports.ts";
 import type { Sandbox } from "../../store/sandbox.ts";
+import type { Directory } from "../../store/store.ts";
 import { type InTurn, takingTurns } from "../../store/table/turns.ts";
 import { refuseIfDenied } from "../runner/authorize.ts";
 import { commit, outcomeOf } from "../runner/commit.ts";

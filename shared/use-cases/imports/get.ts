@@ -1,9 +1,10 @@
 import type { Caller, Identity } from "../../model/caller.ts";
 import { DirectoryError } from "../../model/errors.ts";
 import type { ImportJob, Problem } from "../../model/import-job.ts";
-import type { Directory } from "../../store/directory.ts";
-import { jobCollection, readJob, readProblems } from "../../store/imports.ts";
+import { readJob, readProblems } from "../../store/imports.ts";
+import { jobCollection } from "../../store/lists/collections.ts";
 import { type ListQuery, type Page, readPage } from "../../store/lists/page.ts";
+import type { Directory } from "../../store/store.ts";
 import { authorize, refuseIfDenied } from "../runner/authorize.ts";
 import { act } from "../runner/context.ts";
 

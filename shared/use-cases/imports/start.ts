@@ -1,8 +1,8 @@
 import type { Caller } from "../../model/caller.ts";
 import { newStamp } from "../../model/draft.ts";
 import type { ImportJob, JobFile } from "../../model/import-job.ts";
-import type { Directory } from "../../store/directory.ts";
 import { readJob, replaceJob } from "../../store/imports.ts";
+import type { Directory } from "../../store/store.ts";
 import { StaleError } from "../../store/table/retry.ts";
 import { refuseIfDenied } from "../runner/authorize.ts";
 import { act } from "../runner/context.ts";

@@ -2,11 +2,10 @@ import { invalid, quote } from "../../model/errors.ts";
 import { ROOT_ORGANIZATION } from "../../model/organization.ts";
 import { ConfiguredIssuers } from "../../model/trusted-issuer.ts";
 import { validate } from "../../model/validate.ts";
-import type { Directory } from "../../store/directory.ts";
 import { readIssuerSet } from "../../store/issuers.ts";
+import type { Directory } from "../../store/store.ts";
 import { retrying } from "../../store/table/retry.ts";
-import { operatorAt } from "../operator/author.ts";
-import { commitAs } from "../runner/commit.ts";
+import { commitAs, operatorAt } from "../runner/commit.ts";
 import { buildIssuer, issuerChanges } from "./change.ts";
 
 /** Makes the root organization's managed issuers those of the setting, all or none. The others stay as they are. */

@@ -1,13 +1,13 @@
+import { guardDistrust } from "../../guard/issuer.ts";
 import type { Caller } from "../../model/caller.ts";
 import { checkPrecondition, type Precondition } from "../../model/draft.ts";
 import { NotFoundError } from "../../model/errors.ts";
-import type { Directory } from "../../store/directory.ts";
 import { readIssuerSet } from "../../store/issuers.ts";
+import type { Directory } from "../../store/store.ts";
 import { authorize } from "../runner/authorize.ts";
 import { commit } from "../runner/commit.ts";
 import { act } from "../runner/context.ts";
 import { issuerChanges } from "./change.ts";
-import { guardDistrust } from "./guard.ts";
 
 /** Also one that comes from the setting: shutting an issuer out must not have to wait for a deploy. */
 export function deleteIssuer(

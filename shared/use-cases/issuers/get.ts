@@ -1,8 +1,8 @@
 import type { Caller } from "../../model/caller.ts";
 import { NotFoundError } from "../../model/errors.ts";
 import type { TrustedIssuer } from "../../model/trusted-issuer.ts";
-import type { Directory } from "../../store/directory.ts";
 import { readIssuers } from "../../store/issuers.ts";
+import type { Directory } from "../../store/store.ts";
 import { authorize } from "../runner/authorize.ts";
 import { act } from "../runner/context.ts";
 

@@ -1,9 +1,9 @@
 import type { Caller } from "../../model/caller.ts";
 import type { TrustedIssuer } from "../../model/trusted-issuer.ts";
-import type { Directory } from "../../store/directory.ts";
 import { readIssuers } from "../../store/issuers.ts";
-import { issuerCollection } from "../../store/lists/issuer-collection.ts";
+import { issuerCollection } from "../../store/lists/collections.ts";
 import { type ListQuery, type Page, readPage } from "../../store/lists/page.ts";
+import type { Directory } from "../../store/store.ts";
 import { authorize } from "../runner/authorize.ts";
 import { act } from "../runner/context.ts";
 

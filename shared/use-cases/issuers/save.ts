@@ -1,16 +1,16 @@
+import { guardTrust } from "../../guard/issuer.ts";
 import type { Caller } from "../../model/caller.ts";
 import { checkChosenId, checkPrecondition, type Outcome, type Precondition } from "../../model/draft.ts";
 import { DirectoryError } from "../../model/errors.ts";
 import { newId } from "../../model/ids.ts";
 import { type IssuerDraft, issuerFields, type TrustedIssuer } from "../../model/trusted-issuer.ts";
 import { validate } from "../../model/validate.ts";
-import type { Directory } from "../../store/directory.ts";
 import { readIssuerSet } from "../../store/issuers.ts";
+import type { Directory } from "../../store/store.ts";
 import { authorize, refuseIfDenied } from "../runner/authorize.ts";
 import { commit, outcomeOf } from "../runner/commit.ts";
 import { act } from "../runner/context.ts";
 import { buildIssuer, issuerChanges } from "./change.ts";
-import { guardTrust } from "./guard.ts";
 
 export interface SavedIssuer {
   issuer: TrustedIssuer;

@@ -4,11 +4,10 @@ import { isInUse } from "../../auth/verification-keys.ts";
 import { LIMITS } from "../../model/limits.ts";
 import { ROOT_ORGANIZATION } from "../../model/organization.ts";
 import type { VerificationKey } from "../../model/session.ts";
-import type { Directory } from "../../store/directory.ts";
 import { keySetWrite, readKeySet } from "../../store/sessions.ts";
+import type { Directory } from "../../store/store.ts";
 import { retrying } from "../../store/table/retry.ts";
-import { commitAs } from "../runner/commit.ts";
-import { operatorAt } from "./author.ts";
+import { commitAs, operatorAt } from "../runner/commit.ts";
 
 /** The longest session, and an hour for the new secret to be visible everywhere. */
 const OVERLAP_MS = LIMITS.sessionMs + 60 * 60_000;

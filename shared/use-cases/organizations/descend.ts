@@ -1,7 +1,7 @@
 import type { Caller } from "../../model/caller.ts";
 import { NotFoundError } from "../../model/errors.ts";
 import { isWithin } from "../../model/organization-path.ts";
-import type { Directory } from "../../store/directory.ts";
+import type { Directory } from "../../store/store.ts";
 import { findInReach, resolveOrganization } from "../runner/context.ts";
 
 /** `caller`, acting in `id`. That must be the organization in which it acts now, or lie below it. */

@@ -1,8 +1,8 @@
 import type { Caller } from "../../model/caller.ts";
-import type { Directory } from "../../store/directory.ts";
+import type { Directory } from "../../store/store.ts";
 import { authorize } from "../runner/authorize.ts";
-import { act } from "../runner/context.ts";
-import { currentOrganization, type OrganizationView, viewOrganization } from "./view.ts";
+import { act, currentOrganization } from "../runner/context.ts";
+import { type OrganizationView, viewOrganization } from "./view.ts";
 
 /** The organization that the caller acts in. */
 export function getOrganization(directory: Directory, caller: Caller): Promise<OrganizationView> {

@@ -1,13 +1,13 @@
 import type { Caller } from "../../model/caller.ts";
 import type { Organization } from "../../model/organization.ts";
 import { isWithin } from "../../model/organization-path.ts";
-import type { Directory } from "../../store/directory.ts";
 import { organizationCollection } from "../../store/lists/collections.ts";
 import { type ListQuery, type Page, readPage } from "../../store/lists/page.ts";
 import { readOrganization } from "../../store/organizations.ts";
+import type { Directory } from "../../store/store.ts";
 import { authorize } from "../runner/authorize.ts";
-import { act } from "../runner/context.ts";
-import { currentOrganization, type OrganizationView, viewOrganization } from "./view.ts";
+import { act, currentOrganization } from "../runner/context.ts";
+import { type OrganizationView, viewOrganization } from "./view.ts";
 
 /** The organization that the caller acts in, and all below it. */
 export function listOrganizations(

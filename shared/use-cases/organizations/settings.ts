@@ -1,8 +1,7 @@
 import type { Caller } from "../../model/caller.ts";
 import type { Organization } from "../../model/organization.ts";
-import type { Directory } from "../../store/directory.ts";
-import { act } from "../runner/context.ts";
-import { currentOrganization } from "./view.ts";
+import type { Directory } from "../../store/store.ts";
+import { act, currentOrganization } from "../runner/context.ts";
 
 export type Settings = Pick<Organization, "timeZone" | "oneTimePasswords">;
 

@@ -4,15 +4,15 @@ import { invalid, quote } from "../../model/errors.ts";
 import { OrganizationDraft } from "../../model/organization.ts";
 import { linkTo, type UserLink } from "../../model/user.ts";
 import { validate } from "../../model/validate.ts";
-import type { Directory } from "../../store/directory.ts";
+import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
 import { authorize } from "../runner/authorize.ts";
 import { commit } from "../runner/commit.ts";
-import { act, type Context } from "../runner/context.ts";
+import { act, type Context, currentOrganization } from "../runner/context.ts";
 import { limitsAfter } from "../runner/write-limits.ts";
 import { organizationChange } from "./change.ts";
 import { guardOrganization } from "./guard.ts";
-import { currentOrganization, type OrganizationView, viewOrganization } from "./view.ts";
+import { type OrganizationView, viewOrganization } from "./view.ts";
 
 async function resolveOwner({ store, organizationId }: Context, id: string): Promise<UserLink> {
   const user = await findUser(store, organizationId, { id });

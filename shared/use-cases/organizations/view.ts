@@ -1,7 +1,5 @@
-import { NotFoundError } from "../../model/errors.ts";
 import type { Organization } from "../../model/organization.ts";
 import type { User } from "../../model/user.ts";
-import { readOrganization } from "../../store/organizations.ts";
 import { findLinkedUser } from "../../store/users.ts";
 import type { Context } from "../runner/context.ts";
 
@@ -22,11 +20,4 @@ export async function viewOrganization(
     parentId: id === actor.user.organizationId ? null : (ancestors.at(-1) ?? null),
     owner: owner ? await findLinkedUser(store, id, owner) : undefined,
   };
-}
-
-/** The organization that the caller acts in. */
-export async function currentOrganization({ store, organizationId }: Context): Promise<Organization> {
-  const organization = await readOrganization(store, organizationId);
-  if (!organization) throw new NotFoundError("organization");
-  return organization;
 }

@@ -1,8 +1,8 @@
 import type { Caller } from "../../model/caller.ts";
 import type { Command, Receipt } from "../../model/command.ts";
 import { DirectoryError } from "../../model/errors.ts";
-import type { Directory } from "../../store/directory.ts";
 import { readReceipt, readReceipts, receiptWrite } from "../../store/receipts.ts";
+import type { Directory } from "../../store/store.ts";
 import { transact } from "../../store/table/transaction.ts";
 import { authorize, refuseIfDenied } from "../runner/authorize.ts";
 import { act } from "../runner/context.ts";

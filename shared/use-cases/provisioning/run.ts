@@ -1,8 +1,8 @@
 import type { Caller } from "../../model/caller.ts";
 import { type Action, type Command, isFinal, type Receipt, type ReceiptName } from "../../model/command.ts";
 import { DirectoryError } from "../../model/errors.ts";
-import type { Directory } from "../../store/directory.ts";
 import { readReceipt, readReceipts, receiptWrite } from "../../store/receipts.ts";
+import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
 import { refuseIfDenied } from "../runner/authorize.ts";
 import { act, resolveOrganization } from "../runner/context.ts";

@@ -2,7 +2,7 @@ import type { Caller } from "../../model/caller.ts";
 import { checkPrecondition, type Precondition } from "../../model/draft.ts";
 import type { RoleRef } from "../../model/role.ts";
 import { dropHolderCount } from "../../store/counts.ts";
-import type { Directory } from "../../store/directory.ts";
+import type { Directory } from "../../store/store.ts";
 import { commit } from "../runner/commit.ts";
 import { act } from "../runner/context.ts";
 import { findAuthorizedRole } from "./find.ts";

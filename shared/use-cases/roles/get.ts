@@ -1,6 +1,6 @@
 import type { Caller } from "../../model/caller.ts";
 import type { RoleRef } from "../../model/role.ts";
-import type { Directory } from "../../store/directory.ts";
+import type { Directory } from "../../store/store.ts";
 import { act } from "../runner/context.ts";
 import { findAuthorizedRole } from "./find.ts";
 import { type RoleView, type RoleViewOptions, viewRole } from "./view.ts";

@@ -1,10 +1,10 @@
 import type { Caller } from "../../model/caller.ts";
 import { LIMITS } from "../../model/limits.ts";
-import type { Directory } from "../../store/directory.ts";
 import { findRolesByExternalId } from "../../store/external-ids.ts";
 import { roleCollection } from "../../store/lists/collections.ts";
 import { type ListQuery, type Page, readPage } from "../../store/lists/page.ts";
 import { findRole } from "../../store/roles.ts";
+import type { Directory } from "../../store/store.ts";
 import { authorize } from "../runner/authorize.ts";
 import { act } from "../runner/context.ts";
 import { type RoleRow, type RoleView, type RoleViewOptions, toRoleRows, toRoleViews } from "./view.ts";

@@ -9,8 +9,8 @@ import {
 } from "../../model/draft.ts";
 import { newId } from "../../model/ids.ts";
 import type { Role, RoleDraft, RoleRef } from "../../model/role.ts";
-import type { Directory } from "../../store/directory.ts";
 import { findRole } from "../../store/roles.ts";
+import type { Directory } from "../../store/store.ts";
 import { authorize, refuseIfDenied } from "../runner/authorize.ts";
 import { commit, outcomeOf } from "../runner/commit.ts";
 import { act, type Context } from "../runner/context.ts";

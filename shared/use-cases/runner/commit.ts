@@ -69,3 +69,8 @@ export async function commit(context: Context, first: Change, ...others: Change[
   const versioned = (change: Change): Change => ({ ...change, writes: withPolicyVersion(change.writes, policy) });
   await commitAs(store, author, versioned(first), ...others.map(versioned));
 }
+
+/** Whoever can deploy the stack or run it locally. No permission applies, and the audit names no user. */
+export function operatorAt(now: number): Author {
+  return { origin: { door: "operator" }, actor: null, now };
+}

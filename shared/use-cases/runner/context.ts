@@ -4,13 +4,13 @@ import type { Grantor } from "../../guard/grantor.ts";
 import { admits, parseAddress, toAddressList } from "../../model/address.ts";
 import type { Caller } from "../../model/caller.ts";
 import { DirectoryError, NotFoundError } from "../../model/errors.ts";
+import type { Organization } from "../../model/organization.ts";
 import { isWithin, type Placement } from "../../model/organization-path.ts";
 import type { User } from "../../model/user.ts";
 import { readSnapshot } from "../../store/consistent-read.ts";
-import type { Directory } from "../../store/directory.ts";
-import { readPlacement } from "../../store/organizations.ts";
+import { readOrganization, readPlacement } from "../../store/organizations.ts";
 import { type Policy, readPolicy } from "../../store/role-snapshot.ts";
-import type { Store } from "../../store/store.ts";
+import type { Directory, Store } from "../../store/store.ts";
 import { retrying } from "../../store/table/retry.ts";
 
 /** The caller, as the directory stands now. */
@@ -114,4 +114,11 @@ export function actAtHome<Result>(
     await resolveOrganization(directory.store, caller);
     return work(await enter(directory, caller, caller.identity.organizationId));
   });
+}
+
+/** The organization that the caller acts in. */
+export async function currentOrganization({ store, organizationId }: Context): Promise<Organization> {
+  const organization = await readOrganization(store, organizationId);
+  if (!organization) throw new NotFoundError("organization");
+  return organization;
 }

@@ -3,9 +3,8 @@
 import { badCredential } from "../../auth/principal.ts";
 import { type Caller, keyBehind } from "../../model/caller.ts";
 import { RateLimitedError } from "../../model/errors.ts";
-import type { Directory } from "../../store/directory.ts";
 import { readPlacement } from "../../store/organizations.ts";
-import type { Store } from "../../store/store.ts";
+import type { Directory, Store } from "../../store/store.ts";
 import { addToTally } from "../../store/tallies.ts";
 import { readWriteLimit } from "./write-limits.ts";
 

@@ -5,7 +5,7 @@ import type { Caller } from "../../model/caller.ts";
 import { type Edit, restamp, toDraft } from "../../model/draft.ts";
 import { type User, UserDraft, type UserRef } from "../../model/user.ts";
 import { validate } from "../../model/validate.ts";
-import type { Directory } from "../../store/directory.ts";
+import type { Directory } from "../../store/store.ts";
 import type { Write } from "../../store/table/transaction.ts";
 import { authorize, authorizePart, PermissionError } from "../runner/authorize.ts";
 import { commit } from "../runner/commit.ts";

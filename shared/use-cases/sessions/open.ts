@@ -3,8 +3,8 @@ import { type Caller, type Identity, keyBehind } from "../../model/caller.ts";
 import { newId } from "../../model/ids.ts";
 import { LIMITS } from "../../model/limits.ts";
 import type { Session } from "../../model/session.ts";
-import type { Directory } from "../../store/directory.ts";
 import { readSession, sessionTokenWrite, storeRenewal } from "../../store/sessions.ts";
+import type { Directory } from "../../store/store.ts";
 import { actAtHome } from "../runner/context.ts";
 import { commitSession, newSession } from "./start.ts";
 

@@ -1,5 +1,5 @@
 import type { Caller } from "../../model/caller.ts";
-import type { Directory } from "../../store/directory.ts";
+import type { Directory } from "../../store/store.ts";
 import { actAtHome } from "../runner/context.ts";
 import { renewSession } from "./open.ts";
 

@@ -7,9 +7,8 @@ import { newId } from "../../model/ids.ts";
 import { LIMITS } from "../../model/limits.ts";
 import type { Organization } from "../../model/organization.ts";
 import type { Session } from "../../model/session.ts";
-import type { Directory } from "../../store/directory.ts";
-import { currentOrganization } from "../organizations/view.ts";
-import { actAtHome } from "../runner/context.ts";
+import type { Directory } from "../../store/store.ts";
+import { actAtHome, currentOrganization } from "../runner/context.ts";
 import { type UserView, viewUser } from "../users/view.ts";
 import { commitSession, newSession } from "./start.ts";
 

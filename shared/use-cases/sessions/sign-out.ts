@@ -1,6 +1,6 @@
 import type { Caller } from "../../model/caller.ts";
 import { DirectoryError } from "../../model/errors.ts";
-import type { Directory } from "../../store/directory.ts";
+import type { Directory } from "../../store/store.ts";
 import { refuseIfDenied } from "../runner/authorize.ts";
 import { commit } from "../runner/commit.ts";
 import { actAtHome } from "../runner/context.ts";

@@ -6,12 +6,15 @@ import { isUserRevocation } from "../../guard/revocation.ts";
 import { guardManagement, guardReset, guardUser } from "../../guard/user.ts";
 import { admits } from "../../model/address.ts";
 import { withShortExternalId } from "../../model/external-id.ts";
+import { newNames } from "../../model/federated-names.ts";
 import { ROOT_ORGANIZATION } from "../../model/organization.ts";
+import type { UserField } from "../../model/trusted-issuer.ts";
 import type { User } from "../../model/user.ts";
+import { readIssuers } from "../../store/issuers.ts";
 import { policyIsCurrent } from "../../store/roles.ts";
+import type { Store } from "../../store/store.ts";
 import type { Write } from "../../store/table/transaction.ts";
 import { userWrites } from "../../store/user-writes.ts";
-import { changesOutsideName } from "../issuers/guard.ts";
 import { parametersOf, refuseIfDenied } from "../runner/authorize.ts";
 import type { Change } from "../runner/commit.ts";
 import { type Context, isCaller } from "../runner/context.ts";
@@ -95,4 +98,11 @@ export async function guardedUserChange(context: Context, step: UserStep): Promi
   const change = userChange(step, roles);
   const released = await releaseName(context, step.before, step.after);
   return { ...change, writes: [...change.writes, ...released, ...(await keepAdministrator(context, step, roles))] };
+}
+
+/** Whether the write changes which tokens act as the user. Whoever has the new name at the issuer can then get in. */
+export async function changesOutsideName(store: Store, before?: User, after?: User): Promise<boolean> {
+  const fields: UserField[] = newNames(before, after);
+  if (!after || fields.length === 0) return false;
+  return (await readIssuers(store, after.organizationId)).some(({ userField }) => fields.includes(userField));
 }

@@ -2,7 +2,7 @@ import { verifyPassword } from "../../auth/password.ts";
 import { throttledPassword } from "../../auth/throttle.ts";
 import { invalid } from "../../model/errors.ts";
 import type { User } from "../../model/user.ts";
-import type { Directory } from "../../store/directory.ts";
+import type { Directory } from "../../store/store.ts";
 import { readPasswordHash } from "../../store/users.ts";
 import type { Context } from "../runner/context.ts";
 import { requireAllowance } from "../runner/write-allowance.ts";

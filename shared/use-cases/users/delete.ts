@@ -1,7 +1,7 @@
 import type { Caller } from "../../model/caller.ts";
 import { checkPrecondition, type Precondition } from "../../model/draft.ts";
 import type { UserRef } from "../../model/user.ts";
-import type { Directory } from "../../store/directory.ts";
+import type { Directory } from "../../store/store.ts";
 import { commit } from "../runner/commit.ts";
 import { act } from "../runner/context.ts";
 import { guardedUserChange } from "./change.ts";

@@ -1,6 +1,6 @@
 import type { Caller } from "../../model/caller.ts";
 import type { UserRef } from "../../model/user.ts";
-import type { Directory } from "../../store/directory.ts";
+import type { Directory } from "../../store/store.ts";
 import { act } from "../runner/context.ts";
 import { findAuthorizedUser } from "./find.ts";
 import { type UserView, viewUser } from "./view.ts";

@@ -5,14 +5,12 @@ import { LIMITS } from "../../model/limits.ts";
 import { foldName } from "../../model/text.ts";
 import type { User } from "../../model/user.ts";
 import { countUsers } from "../../store/counts.ts";
-import type { Directory } from "../../store/directory.ts";
 import { type Collection, organizationCollection, userCollection } from "../../store/lists/collections.ts";
 import { readPage } from "../../store/lists/page.ts";
-import type { Store } from "../../store/store.ts";
+import type { Directory, Store } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
-import { currentOrganization } from "../organizations/view.ts";
 import { authorize } from "../runner/authorize.ts";
-import { act, type Context } from "../runner/context.ts";
+import { act, type Context, currentOrganization } from "../runner/context.ts";
 
 /** Each costs a query. */
 export const ORGANIZATIONS_PER_LIST = 200;

@@ -1,10 +1,10 @@
 import type { Caller } from "../../model/caller.ts";
 import { invalid } from "../../model/errors.ts";
 import { countUsers } from "../../store/counts.ts";
-import type { Directory } from "../../store/directory.ts";
 import { encodeCursor } from "../../store/lists/cursor.ts";
 import type { ListQuery, Page } from "../../store/lists/page.ts";
 import { SKIP_QUERIES, skipUsers } from "../../store/lists/skip.ts";
+import type { Directory } from "../../store/store.ts";
 import { authorize } from "../runner/authorize.ts";
 import { act } from "../runner/context.ts";
 import { listUsers } from "./list.ts";

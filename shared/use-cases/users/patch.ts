@@ -7,8 +7,8 @@ import { applyFields, checkPrecondition, type Precondition } from "../../model/d
 import { NotFoundError } from "../../model/errors.ts";
 import { type AssignmentDraft, type User, UserDraft, type UserRef } from "../../model/user.ts";
 import { validate } from "../../model/validate.ts";
-import type { Directory } from "../../store/directory.ts";
 import { findRole } from "../../store/roles.ts";
+import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
 import { authorize, authorizePart } from "../runner/authorize.ts";
 import { act, type Context } from "../runner/context.ts";

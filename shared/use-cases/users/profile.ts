@@ -1,7 +1,7 @@
 import type { Caller } from "../../model/caller.ts";
 import { checkPrecondition, mergeVendorData, type Precondition, restamp } from "../../model/draft.ts";
 import type { VendorData } from "../../model/fields.ts";
-import type { Directory } from "../../store/directory.ts";
+import type { Directory } from "../../store/store.ts";
 import { authorizeSelf } from "../runner/authorize.ts";
 import { commit } from "../runner/commit.ts";
 import { actAtHome } from "../runner/context.ts";

@@ -9,7 +9,7 @@ import { restamp } from "../../model/draft.ts";
 import { NotFoundError } from "../../model/errors.ts";
 import { Password, type User, type UserRef } from "../../model/user.ts";
 import { validate } from "../../model/validate.ts";
-import type { Directory } from "../../store/directory.ts";
+import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
 import {
   authorize,

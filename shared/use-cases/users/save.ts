@@ -10,7 +10,7 @@ import {
 } from "../../model/draft.ts";
 import { newId } from "../../model/ids.ts";
 import type { User, UserDraft, UserRef } from "../../model/user.ts";
-import type { Directory } from "../../store/directory.ts";
+import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
 import { commit, outcomeOf } from "../runner/commit.ts";
 import { act, type Context } from "../runner/context.ts";

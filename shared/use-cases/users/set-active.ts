@@ -1,7 +1,7 @@
 import type { Caller } from "../../model/caller.ts";
 import { NotFoundError } from "../../model/errors.ts";
 import type { User, UserRef } from "../../model/user.ts";
-import type { Directory } from "../../store/directory.ts";
+import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
 import { authorizePart, type Target } from "../runner/authorize.ts";
 import { act, type Context } from "../runner/context.ts";

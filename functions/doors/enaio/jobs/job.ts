@@ -1,5 +1,5 @@
 import type { Caller } from "../../../../shared/model/caller.ts";
-import type { Directory } from "../../../../shared/store/directory.ts";
+import type { Directory } from "../../../../shared/store/store.ts";
 import type { Parameters } from "./parameters.ts";
 
 export interface Outcome {

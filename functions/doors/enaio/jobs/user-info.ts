@@ -1,5 +1,5 @@
 import type { Caller } from "../../../../shared/model/caller.ts";
-import type { Directory } from "../../../../shared/store/directory.ts";
+import type { Directory } from "../../../../shared/store/store.ts";
 import { readSettings } from "../../../../shared/use-cases/organizations/settings.ts";
 import type { Attributes } from "../../../formats/adm-info/attributes.ts";
 import { inUserAttributes, type UserReading } from "../../../formats/adm-info/read-user.ts";

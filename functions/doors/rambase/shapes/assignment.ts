@@ -5,7 +5,7 @@ import { Description, type VendorData } from "../../../../shared/model/fields.ts
 import type { User } from "../../../../shared/model/user.ts";
 import { validate } from "../../../../shared/model/validate.ts";
 import { isValidAt, type Validity } from "../../../../shared/model/validity.ts";
-import type { Directory } from "../../../../shared/store/directory.ts";
+import type { Directory } from "../../../../shared/store/store.ts";
 import type { AssignmentTerms, MembershipState } from "../../../../shared/use-cases/assignments/assign.ts";
 import type { Holding } from "../../../../shared/use-cases/assignments/list-holders.ts";
 import { readSettings } from "../../../../shared/use-cases/organizations/settings.ts";

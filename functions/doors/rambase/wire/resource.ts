@@ -1,7 +1,7 @@
 import { authenticate } from "../../../../shared/auth/authenticate.ts";
 import type { Caller } from "../../../../shared/model/caller.ts";
 import { DirectoryError } from "../../../../shared/model/errors.ts";
-import type { Directory } from "../../../../shared/store/directory.ts";
+import type { Directory } from "../../../../shared/store/store.ts";
 import { descendTo } from "../../../../shared/use-cases/organizations/descend.ts";
 import { callerWith, meterWrite } from "../../../runtime/pipeline/caller.ts";
 import { credentialIn } from "../../../runtime/pipeline/credential.ts";

@@ -1,7 +1,7 @@
 import type { Caller } from "../../../../shared/model/caller.ts";
 import { OrganizationDraft, OrganizationFields } from "../../../../shared/model/organization.ts";
 import { validate } from "../../../../shared/model/validate.ts";
-import type { Directory } from "../../../../shared/store/directory.ts";
+import type { Directory } from "../../../../shared/store/store.ts";
 import type { OrganizationView } from "../../../../shared/use-cases/organizations/view.ts";
 import { resolveOrganization } from "../../../../shared/use-cases/runner/context.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";

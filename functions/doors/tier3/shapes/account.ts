@@ -1,5 +1,5 @@
 import type { Caller } from "../../../../shared/model/caller.ts";
-import type { Directory } from "../../../../shared/store/directory.ts";
+import type { Directory } from "../../../../shared/store/store.ts";
 import { descendTo } from "../../../../shared/use-cases/organizations/descend.ts";
 import type { OrganizationView } from "../../../../shared/use-cases/organizations/view.ts";
 import { locateUser, type Purpose } from "../../../../shared/use-cases/users/locate.ts";

@@ -2,7 +2,7 @@ import { createConfig, lintFromString } from "@redocly/openapi-core";
 import Ajv from "ajv/dist/2020.js";
 import addFormats from "ajv-formats";
 import { TOTP } from "otpauth";
-import { CONTRACTS } from "../../../../functions/doors/openapi/contracts.ts";
+import { APIS } from "../../../../functions/doors/openapi/apis.ts";
 import { findRoutes, routeFor } from "../../../../functions/gateway/routes.ts";
 import { OPERATIONS } from "../../../../functions/operations.ts";
 import { command } from "../../../support/commands.ts";
@@ -157,7 +157,7 @@ test("real requests and replies of every described operation fit their schemas",
   ];
   expect(refusals.map(({ status }) => status)).toEqual([422, 404, 401]);
   expect([...seen].sort()).toEqual(
-    OPERATIONS.filter(({ door }) => CONTRACTS[door])
+    OPERATIONS.filter(({ door }) => APIS[door]?.contracts)
       .map(({ door, name }) => `${door}/${name}`)
       .sort(),
   );

@@ -1,5 +1,5 @@
 import { handler as install } from "../../../../functions/workers/operator/install.ts";
-import { OPERATOR_RIGHTS } from "../../../../functions/workers/operator/rights.ts";
+import { OPERATOR_RIGHTS } from "../../../../functions/workers/workers.ts";
 import { urlProblem } from "../../../../shared/model/issuer-url.ts";
 import { readIssuers } from "../../../../shared/store/issuers.ts";
 import { configureIssuers } from "../../../../shared/use-cases/issuers/configure.ts";

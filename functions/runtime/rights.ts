@@ -1,0 +1,51 @@
+export const DOORS = [
+  "rest",
+  "authzen",
+  "hexonet",
+  "tier3",
+  "enaio",
+  "rambase",
+  "scim",
+  "provisioning",
+  "files",
+  "audit",
+  "openapi",
+  "console",
+] as const;
+export type DoorName = (typeof DOORS)[number];
+
+/** What a function may do to the table. `get` is a batch read, and `check` a condition inside a transaction. */
+export type TableRight = "get" | "query" | "put" | "update" | "delete" | "check";
+
+/** Each belongs to one door, and has a dead-letter queue named `failed-…`. */
+export const WORK_QUEUES = { commands: "provisioning", imports: "files" } as const satisfies Record<string, DoorName>;
+export type WorkQueue = keyof typeof WORK_QUEUES;
+export type QueueName = WorkQueue | `failed-${WorkQueue}`;
+
+/** All that a function may touch. Its role on AWS, and its stand-ins in a local run, allow this and no more. */
+export interface Grants {
+  table: readonly TableRight[];
+  /** May read the private signing key. */
+  signsTokens?: true;
+  /** May read the key that encrypts second factors. */
+  readsFactorKey?: true;
+  sendsTo?: readonly QueueName[];
+  /** In the bucket. A function may write only below `uploads/`. */
+  files?: readonly ("read" | "write")[];
+  /** May put events on the bus of changes. */
+  publishes?: true;
+  /** Has the console's files beside its bundle. */
+  carriesConsole?: true;
+}
+
+/** Whether it needs more than the table, which is all that the fallback has. */
+export function needsOwnRole({
+  signsTokens,
+  readsFactorKey,
+  sendsTo,
+  files,
+  publishes,
+  carriesConsole,
+}: Grants): boolean {
+  return Boolean(signsTokens || readsFactorKey || sendsTo || files || publishes || carriesConsole);
+}
