@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { narrowed, narrowerWindow, takingAway } from "../../guard/narrowing.ts";
 import { applyFields } from "../../model/draft.ts";
-import { pick } from "../../model/ledger.ts";
+import { pick } from "../../model/field-versions.ts";
 import { concerns, type Revocation } from "../../model/revocation.ts";
 import { type AssignmentDraft, setsPassword, type User, type UserDraft } from "../../model/user.ts";
 import { exceeds } from "../../model/validity.ts";

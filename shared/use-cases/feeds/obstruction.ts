@@ -3,11 +3,11 @@
 import { narrowerWindow, takingAway } from "../../guard/narrowing.ts";
 import { applyFields } from "../../model/draft.ts";
 import { DirectoryError, type FieldRule, InvalidError } from "../../model/errors.ts";
-import type { Ledger } from "../../model/ledger.ts";
+import type { Ledger } from "../../model/field-versions.ts";
 import type { RoleRef } from "../../model/role.ts";
 import type { AssignmentDraft, User, UserDraft } from "../../model/user.ts";
 import { exceeds } from "../../model/validity.ts";
-import { readLedger } from "../../store/ledgers.ts";
+import { readLedger } from "../../store/field-versions.ts";
 import { findRoles } from "../roles/find.ts";
 import type { Context } from "../runner/context.ts";
 import { toUserRow } from "../users/view.ts";

@@ -1,5 +1,5 @@
 /** A revocation by name follows a record that a lesser sender, or the user concerned, has renamed away from it. */
-import type { Ledger } from "../../model/ledger.ts";
+import type { Ledger } from "../../model/field-versions.ts";
 import type { Role } from "../../model/role.ts";
 import type { Stamp } from "../../model/stamp.ts";
 import type { User } from "../../model/user.ts";

@@ -3,7 +3,7 @@ import type { ImportJob, RowResult } from "../../model/import-job.ts";
 import { markWrite, readMark } from "../../store/imports.ts";
 import type { Sandbox } from "../../store/sandbox.ts";
 import type { Directory } from "../../store/store.ts";
-import { type InTurn, takingTurns } from "../../store/table/turns.ts";
+import { type InTurn, takingTurns } from "../../store/table/transaction-queue.ts";
 import { refuseIfDenied } from "../runner/authorize.ts";
 import { commit, outcomeOf } from "../runner/commit.ts";
 import { act } from "../runner/context.ts";

@@ -4,7 +4,7 @@ import { invalid, quote } from "../../model/errors.ts";
 import { newId } from "../../model/ids.ts";
 import type { Role } from "../../model/role.ts";
 import { foldName } from "../../model/text.ts";
-import { readLedger } from "../../store/ledgers.ts";
+import { readLedger } from "../../store/field-versions.ts";
 import { findRole } from "../../store/roles.ts";
 import { authorizeSave } from "../feeds/authorize-by-name.ts";
 import { HELD_BACK } from "../feeds/hold-back.ts";

@@ -1,11 +1,11 @@
 import { passwordHasher, verifyPassword } from "../../auth/password.ts";
 import { checkChosenId } from "../../model/draft.ts";
 import type { DirectoryError } from "../../model/errors.ts";
+import type { Ledger } from "../../model/field-versions.ts";
 import { newId } from "../../model/ids.ts";
-import type { Ledger } from "../../model/ledger.ts";
 import { setsPassword, type User, UserDraft } from "../../model/user.ts";
 import { validate } from "../../model/validate.ts";
-import { readLedger } from "../../store/ledgers.ts";
+import { readLedger } from "../../store/field-versions.ts";
 import { findUser, readPasswordHash } from "../../store/users.ts";
 import { authorizeSave } from "../feeds/authorize-by-name.ts";
 import { HELD_BACK, holdBackFromUser } from "../feeds/hold-back.ts";

@@ -1,5 +1,5 @@
 import type { UserAction } from "../../model/command.ts";
-import type { Ledger } from "../../model/ledger.ts";
+import type { Ledger } from "../../model/field-versions.ts";
 import { withRevocation } from "../../model/revocation.ts";
 import type { Role } from "../../model/role.ts";
 import { isNewer, isSameCommand } from "../../model/stamp.ts";

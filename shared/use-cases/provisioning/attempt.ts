@@ -2,15 +2,15 @@ import type { Caller } from "../../model/caller.ts";
 import { type Command, isFinal, type Receipt, type ReceiptName } from "../../model/command.ts";
 import { DirectoryError, type FieldRule, InvalidError } from "../../model/errors.ts";
 import { toStamp } from "../../model/stamp.ts";
-import { withLedger } from "../../store/ledgers.ts";
+import { withLedger } from "../../store/field-versions.ts";
 import { readReceipt, receiptWrite } from "../../store/receipts.ts";
 import type { Directory } from "../../store/store.ts";
 import { retrying } from "../../store/table/retry.ts";
 import { transact, type Write } from "../../store/table/transaction.ts";
+import { senderOf } from "../runner/authority.ts";
 import { commit } from "../runner/commit.ts";
 import type { Context } from "../runner/context.ts";
 import type { CommandContext } from "../runner/deferred.ts";
-import { senderOf } from "../runner/seniority.ts";
 import { amended, newReceipt } from "./receipt.ts";
 import { MissingError, type Step } from "./step.ts";
 

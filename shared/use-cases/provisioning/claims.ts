@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { DirectoryError } from "../../model/errors.ts";
 import type { FieldClass } from "../../model/field-classes.ts";
-import { type Ledger, pick } from "../../model/ledger.ts";
+import { type Ledger, pick } from "../../model/field-versions.ts";
 import { overruling } from "../../model/stamp.ts";
 import type { User } from "../../model/user.ts";
 import { type CommandContext, overrides } from "../runner/deferred.ts";

@@ -1,5 +1,5 @@
 import { takingAway } from "../../guard/narrowing.ts";
-import { claimFields } from "../../model/ledger.ts";
+import { claimFields } from "../../model/field-versions.ts";
 import { withRevocation } from "../../model/revocation.ts";
 import { isNewer, unguarded } from "../../model/stamp.ts";
 import type { User } from "../../model/user.ts";

@@ -1,12 +1,12 @@
 import type { Repair } from "../../model/command.ts";
 import { DirectoryError } from "../../model/errors.ts";
-import { fitted } from "../../model/ledger.ts";
+import { fitted } from "../../model/field-versions.ts";
 import { LIMITS } from "../../model/limits.ts";
 import { withRevocation } from "../../model/revocation.ts";
 import { ROLE_DEFAULTS, type Role } from "../../model/role.ts";
 import { isNewer, overruling, type Stamp } from "../../model/stamp.ts";
+import { readLedger } from "../../store/field-versions.ts";
 import { awaitingHolders } from "../../store/former-holders.ts";
-import { readLedger } from "../../store/ledgers.ts";
 import { holderPages } from "../../store/users.ts";
 import { planRoleDeletion } from "../roles/plan.ts";
 import { authorize } from "../runner/authorize.ts";

@@ -1,5 +1,5 @@
 import { takingAway } from "../../guard/narrowing.ts";
-import { fitted, type Ledger } from "../../model/ledger.ts";
+import { fitted, type Ledger } from "../../model/field-versions.ts";
 import { concerns, withRevocation } from "../../model/revocation.ts";
 import { isNewer, overruling, partsOf, withoutLead } from "../../model/stamp.ts";
 import { USER_DEFAULTS, type User } from "../../model/user.ts";

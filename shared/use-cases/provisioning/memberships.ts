@@ -1,15 +1,15 @@
 import { hasRestrictions } from "../../guard/holdings.ts";
 import { narrowerWindow } from "../../guard/narrowing.ts";
 import type { NamedRole } from "../../model/command.ts";
-import type { Ledger, RoleMark } from "../../model/ledger.ts";
+import type { Ledger, RoleMark } from "../../model/field-versions.ts";
 import type { Role } from "../../model/role.ts";
 import { isNewer, newest, overruling, partsOf, type Stamp } from "../../model/stamp.ts";
 import { foldName } from "../../model/text.ts";
 import type { AssignmentDraft, User } from "../../model/user.ts";
 import { exceeds, type Validity } from "../../model/validity.ts";
 import { findRoles } from "../roles/find.ts";
+import { isSentBy } from "../runner/authority.ts";
 import { type CommandContext, hasAuthority, overrides } from "../runner/deferred.ts";
-import { isSentBy } from "../runner/seniority.ts";
 import { toUserRow } from "../users/view.ts";
 import { lookUpRenamedRole, lookUpRole, type RoleState, requireRole } from "./step.ts";
 

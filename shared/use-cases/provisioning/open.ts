@@ -3,7 +3,7 @@
 import { newId } from "../../model/ids.ts";
 import type { Role } from "../../model/role.ts";
 import type { User } from "../../model/user.ts";
-import { type OpenLedger, openRoleLedger, openUserLedger } from "../../store/ledgers.ts";
+import { type OpenLedger, openRoleLedger, openUserLedger } from "../../store/field-versions.ts";
 import { findRole } from "../../store/roles.ts";
 import { StaleError } from "../../store/table/retry.ts";
 import { findRenamedRole, findRenamedUser } from "../feeds/renamed.ts";

@@ -1,16 +1,16 @@
 /** Puts back what newer commands had made, after a deletion that arrived late has swept it away. */
 
 import type { HolderRepair, Repair } from "../../model/command.ts";
-import type { RoleMark } from "../../model/ledger.ts";
+import type { RoleMark } from "../../model/field-versions.ts";
 import { foldName } from "../../model/text.ts";
 import type { User } from "../../model/user.ts";
+import { readLedger } from "../../store/field-versions.ts";
 import {
   dropFormerHolders,
   type FormerHolder,
   formerHolders,
   stopAwaitingHolders,
 } from "../../store/former-holders.ts";
-import { readLedger } from "../../store/ledgers.ts";
 import { key } from "../../store/table/keys.ts";
 import { holdBackFromUser } from "../feeds/hold-back.ts";
 import { planRoleUpdate } from "../roles/plan.ts";

@@ -1,10 +1,10 @@
 import type { Repair } from "../../model/command.ts";
 import { quote } from "../../model/errors.ts";
-import type { Ledger } from "../../model/ledger.ts";
+import type { Ledger } from "../../model/field-versions.ts";
 import type { Role, RoleRef } from "../../model/role.ts";
 import type { Stamp } from "../../model/stamp.ts";
 import type { User } from "../../model/user.ts";
-import { type LedgerUpdate, readLedger } from "../../store/ledgers.ts";
+import { type LedgerUpdate, readLedger } from "../../store/field-versions.ts";
 import { findRole } from "../../store/roles.ts";
 import { findRenamedRole } from "../feeds/renamed.ts";
 import type { Change } from "../runner/commit.ts";

@@ -2,7 +2,7 @@
 
 import { takingAway } from "../../guard/narrowing.ts";
 import { USER_FIELD_CLASSES } from "../../model/field-classes.ts";
-import { afterDeletion, fitted, isAllNewer, type Ledger, pick, type RoleMark } from "../../model/ledger.ts";
+import { afterDeletion, fitted, isAllNewer, type Ledger, pick, type RoleMark } from "../../model/field-versions.ts";
 import { isNewer, newest, type Stamp, unguarded, withoutLead } from "../../model/stamp.ts";
 import type { User } from "../../model/user.ts";
 import { type CommandContext, overrides } from "../runner/deferred.ts";

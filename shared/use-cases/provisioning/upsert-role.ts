@@ -3,7 +3,7 @@ import { guardRole } from "../../guard/role.ts";
 import type { RoleValues } from "../../model/command.ts";
 import { InvalidError } from "../../model/errors.ts";
 import { ROLE_FIELD_CLASSES } from "../../model/field-classes.ts";
-import { claimFields, type Ledger, noteUpsert } from "../../model/ledger.ts";
+import { claimFields, type Ledger, noteUpsert } from "../../model/field-versions.ts";
 import { ROLE_DEFAULTS, type Role, type RoleDraft, type RoleRef } from "../../model/role.ts";
 import { isNewer, type Stamp } from "../../model/stamp.ts";
 import { authorizeSave } from "../feeds/authorize-by-name.ts";

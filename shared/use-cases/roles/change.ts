@@ -5,7 +5,7 @@ import { withShortExternalId } from "../../model/external-id.ts";
 import { ROOT_ORGANIZATION } from "../../model/organization.ts";
 import type { Role } from "../../model/role.ts";
 import { foldName } from "../../model/text.ts";
-import { readLedger } from "../../store/ledgers.ts";
+import { readLedger } from "../../store/field-versions.ts";
 import { roleWrites } from "../../store/roles.ts";
 import { parametersOf } from "../runner/authorize.ts";
 import type { Change } from "../runner/commit.ts";

@@ -1,10 +1,10 @@
 /** Commands and imports run some time after they were accepted. These rules keep them in order with revocations. */
-import type { Ledger } from "../../model/ledger.ts";
+import type { Ledger } from "../../model/field-versions.ts";
 import type { Revocation, Taken } from "../../model/revocation.ts";
 import { isNewer, partsOf, type Stamp, toStamp, withoutLead } from "../../model/stamp.ts";
 import type { User } from "../../model/user.ts";
+import { covers, isSentBy, senderOf } from "./authority.ts";
 import type { Context } from "./context.ts";
-import { covers, isSentBy, senderOf } from "./seniority.ts";
 
 export interface DeferredContext extends Context {
   acceptedAt: number;

@@ -1,10 +1,10 @@
 import { takenFrom } from "../../guard/narrowing.ts";
-import { EMPTY_LEDGER, type Ledger } from "../../model/ledger.ts";
+import { EMPTY_LEDGER, type Ledger } from "../../model/field-versions.ts";
 import { withRevocation } from "../../model/revocation.ts";
 import type { Role } from "../../model/role.ts";
 import { foldName } from "../../model/text.ts";
 import type { User } from "../../model/user.ts";
-import { ledgerWrite, openRoleLedger, readLedger } from "../../store/ledgers.ts";
+import { ledgerWrite, openRoleLedger, readLedger } from "../../store/field-versions.ts";
 import type { Write } from "../../store/table/transaction.ts";
 import type { Context } from "./context.ts";
 import { revocationBy, stampOf } from "./deferred.ts";

@@ -1,5 +1,5 @@
+import { EMPTY_LEDGER, fitted, type Ledger } from "../model/field-versions.ts";
 import { newRevision } from "../model/ids.ts";
-import { EMPTY_LEDGER, fitted, type Ledger } from "../model/ledger.ts";
 import { foldName } from "../model/text.ts";
 import type { User } from "../model/user.ts";
 import type { Policy } from "./role-snapshot.ts";
