@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { CliError, EXIT } from "../io/errors.ts";
 import { readText, writeText } from "../io/files.ts";
-import { applyPlan, type Outcome } from "../plan/apply.ts";
+import { type ApplyResult, applyPlan } from "../plan/apply.ts";
 import { makePlan, type Plan } from "../plan/plan.ts";
 import { readSavedPlan, resume, toSavedPlan } from "../plan/saved.ts";
 import { showReport } from "../plan/show.ts";
@@ -83,7 +83,7 @@ export const planAndApply: Register = (program, connect) => {
       };
       if (!out.isJson) showReport(out, plan.report);
 
-      const { done, unknown, notDone, failure }: Outcome = hasFailed(plan)
+      const { done, unknown, notDone, failure }: ApplyResult = hasFailed(plan)
         ? {
             done: [],
             unknown: [],

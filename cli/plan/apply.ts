@@ -6,7 +6,7 @@ import type { Plan } from "./plan.ts";
 import { moved, numbering, toRole } from "./state.ts";
 import type { Step } from "./steps.ts";
 
-export interface Outcome {
+export interface ApplyResult {
   done: Step[];
   /** A write that got no clear answer, and may have been stored. */
   unknown: Step[];
@@ -28,7 +28,7 @@ async function readEtags(api: Api, { current, steps }: Plan): Promise<Map<number
   return etags;
 }
 
-export async function applyPlan(api: Api, plan: Plan, onDone: (step: Step) => void): Promise<Outcome> {
+export async function applyPlan(api: Api, plan: Plan, onDone: (step: Step) => void): Promise<ApplyResult> {
   const etags = await readEtags(api, plan);
   const ids = new Map([...plan.current.values()].map(({ number, id }) => [number, id]));
 

@@ -6,7 +6,7 @@ export interface Fields extends Omit<Role, "number" | "id" | "juniors"> {
   juniors: string[];
 }
 
-export interface Change {
+export interface RoleDiff {
   action: "create" | "update" | "delete";
   role: string;
   /** Null where the service will choose it. */
@@ -29,8 +29,8 @@ function pick(roles: Roles, role: Role | undefined, names: (keyof Fields)[]): Pa
   );
 }
 
-export function changesBetween(current: Roles, target: Roles): Change[] {
-  return [...new Map([...current, ...target])].flatMap(([number, { name, id }]): Change[] => {
+export function changesBetween(current: Roles, target: Roles): RoleDiff[] {
+  return [...new Map([...current, ...target])].flatMap(([number, { name, id }]): RoleDiff[] => {
     const [before, after] = [current.get(number), target.get(number)];
     const fields = differingFields(before, after);
     if (fields.length === 0) return [];

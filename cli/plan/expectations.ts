@@ -13,7 +13,7 @@ import { toAction } from "./region.ts";
 import { formatAddress, placesOf, standingOf } from "./standing.ts";
 import type { Role, Roles } from "./state.ts";
 
-export interface Verdict {
+export interface ExpectationResult {
   /** `FILE:LINE` */
   at: string;
   expectation: string;
@@ -87,7 +87,7 @@ export function judge(
   roles: Roles,
   users: UserRules[],
   { after, organizationId, now }: Worlds,
-): Verdict[] {
+): ExpectationResult[] {
   const holders = new Map([...roles.values()].map((role) => [foldName(role.name), holderOf(role)]));
   const people = new Map(users.flatMap((user) => [user.id, user.username].map((name) => [foldName(name), user])));
   const problems: Problem[] = [];
@@ -108,7 +108,7 @@ export function judge(
       time,
       organizationId,
     };
-    const verdict = (verb: string, test: typeof whyNot, action: string): Verdict => {
+    const verdict = (verb: string, test: typeof whyNot, action: string): ExpectationResult => {
       const reason = test({ ...common, action });
       const text = `${kind} ${name} ${verb} ${describeRequest({ ...common, action }, address)}`;
       return { at: file.locate(`expectations.${index}`), expectation: text, holds: reason === undefined, reason };

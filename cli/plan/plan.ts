@@ -2,8 +2,8 @@ import { createHash } from "node:crypto";
 import { isBuiltInRole } from "../../shared/model/built-in-roles.ts";
 import type { Api } from "../api/client.ts";
 import type { RolesFile } from "../roles-file/schema.ts";
-import { type Change, changesBetween, differingFields } from "./changes.ts";
-import { judge, type Verdict } from "./expectations.ts";
+import { changesBetween, differingFields, type RoleDiff } from "./changes.ts";
+import { type ExpectationResult, judge } from "./expectations.ts";
 import { type Impact, impactOn } from "./impact.ts";
 import { graphOf, type Roles, readRoles, readUsers, type Snapshot } from "./state.ts";
 import { orderSteps, type Step } from "./steps.ts";
@@ -11,9 +11,9 @@ import { holderProblems, toTarget } from "./target.ts";
 
 export interface Report {
   organizationId: string;
-  changes: Change[];
+  changes: RoleDiff[];
   access: Impact[];
-  expectations: Verdict[];
+  expectations: ExpectationResult[];
   /** Roles that `--prune` would delete. */
   unlisted: string[];
 }

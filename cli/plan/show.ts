@@ -1,7 +1,7 @@
 import { ROLE_DEFAULTS } from "../../shared/model/role.ts";
 import { describeEntry } from "../io/describe.ts";
 import { count, type Terminal } from "../io/terminal.ts";
-import type { Change, Fields } from "./changes.ts";
+import type { Fields, RoleDiff } from "./changes.ts";
 import type { Impact } from "./impact.ts";
 import type { Report } from "./plan.ts";
 
@@ -21,7 +21,7 @@ function items({ acl = [], juniors = [], allowedIps }: Partial<Fields>): string[
   ];
 }
 
-function changeLines({ action, role, before, after }: Change): string[] {
+function changeLines({ action, role, before, after }: RoleDiff): string[] {
   const [old, next] = [
     { ...ROLE_DEFAULTS, name: role, ...before },
     { ...ROLE_DEFAULTS, name: role, ...after },

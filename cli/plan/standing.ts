@@ -1,5 +1,5 @@
 import ipaddr from "ipaddr.js";
-import { barTo } from "../../shared/engine/decide.ts";
+import { blockReason } from "../../shared/engine/decide.ts";
 import { effectiveRules } from "../../shared/engine/effective.ts";
 import type { Rule } from "../../shared/engine/rule.ts";
 import type { Subject } from "../../shared/engine/subject.ts";
@@ -63,7 +63,7 @@ export type RegionCache = Map<Rule, ReturnType<typeof regionsOf>>;
 
 export function standingOf(subject: Subject, time: number, address: Address | undefined, cache: RegionCache): Standing {
   const standing: Standing = { allows: [], blocks: [] };
-  if (barTo(subject, { time, address })) return standing;
+  if (blockReason(subject, { time, address })) return standing;
   for (const { rule, roles, allowedIps, isAboveLevel } of effectiveRules(subject, time)) {
     const regions = cache.get(rule) ?? regionsOf(rule, subject.user);
     cache.set(rule, regions);

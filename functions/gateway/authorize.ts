@@ -1,6 +1,6 @@
 import type { APIGatewayRequestAuthorizerEventV2, APIGatewaySimpleAuthorizerWithContextResult } from "aws-lambda";
 import { authenticate } from "../../shared/auth/authenticate.ts";
-import { OutsideTokenError } from "../../shared/auth/federated-claims.ts";
+import { FederatedTokenError } from "../../shared/auth/federated-claims.ts";
 import { DirectoryError } from "../../shared/model/errors.ts";
 import { logFault } from "../runtime/log.ts";
 import { credentialIn } from "../runtime/pipeline/credential.ts";
@@ -16,7 +16,7 @@ async function judge(event: APIGatewayRequestAuthorizerEventV2, context: Invocat
     const home = tokenHomeOf({ headers, path });
     return { outcome: "identified", identity: await authenticate(runtimeOf(context).directory, credential, home) };
   } catch (error) {
-    if (error instanceof OutsideTokenError) return { outcome: "invalid", reason: error.message };
+    if (error instanceof FederatedTokenError) return { outcome: "invalid", reason: error.message };
     if (error instanceof DirectoryError && error.code === "unauthenticated") return { outcome: "invalid" };
     logFault(event.requestContext.requestId, error);
     return { outcome: "fault" };

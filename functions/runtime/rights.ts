@@ -23,7 +23,7 @@ export type WorkQueue = keyof typeof WORK_QUEUES;
 export type QueueName = WorkQueue | `failed-${WorkQueue}`;
 
 /** All that a function may touch. Its role on AWS, and its stand-ins in a local run, allow this and no more. */
-export interface Grants {
+export interface Rights {
   table: readonly TableRight[];
   /** May read the private signing key. */
   signsTokens?: true;
@@ -46,6 +46,6 @@ export function needsOwnRole({
   files,
   publishes,
   carriesConsole,
-}: Grants): boolean {
+}: Rights): boolean {
   return Boolean(signsTokens || readsFactorKey || sendsTo || files || publishes || carriesConsole);
 }

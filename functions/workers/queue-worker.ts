@@ -25,14 +25,14 @@ export type Disposal = { next: "done" } | { next: "again" | "dead-letter"; reaso
 export const FAULT_REASON = "Something went wrong on our side. The log has the cause under the message's id.";
 
 /** Whether the same message may succeed later. */
-export function mayPass(error: unknown): boolean {
+export function isRetryable(error: unknown): boolean {
   return !(error instanceof DirectoryError) || error.code === "unavailable";
 }
 
 function disposalOf(error: unknown, { messageId }: SQSRecord): Disposal {
-  if (mayPass(error)) logFault(messageId, error);
+  if (isRetryable(error)) logFault(messageId, error);
   const reason = error instanceof DirectoryError ? error.message : FAULT_REASON;
-  return { next: mayPass(error) ? "again" : "dead-letter", reason };
+  return { next: isRetryable(error) ? "again" : "dead-letter", reason };
 }
 
 /** SQS takes only the characters that XML does. */

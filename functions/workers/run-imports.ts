@@ -8,7 +8,7 @@ import { parseJson } from "../runtime/pipeline/json.ts";
 import { queuesOf } from "../runtime/queues.ts";
 import { jobsAnnouncedBy } from "./dropped-files.ts";
 import { openSource } from "./import-source.ts";
-import { type Delivery, type Disposal, FAULT_REASON, mayPass, queueWorker } from "./queue-worker.ts";
+import { type Delivery, type Disposal, FAULT_REASON, isRetryable, queueWorker } from "./queue-worker.ts";
 
 /** For one more group of rows, with all its retries. */
 const RESERVE_MS = 60_000;
@@ -34,12 +34,12 @@ async function runJob({ record, runtime, isLast, remainingMs }: Delivery, name: 
     return DONE;
   } catch (error) {
     const refusal = error instanceof DirectoryError ? error : new DirectoryError("unavailable", FAULT_REASON);
-    if (mayPass(error)) {
+    if (isRetryable(error)) {
       logFault(record.messageId, error);
       if (rowsDone((await findImport(directory, name)) ?? job) > rowsDone(job)) return goOnLater();
       if (!isLast) return { next: "again", reason: refusal.message };
     }
-    const raisesAlarm = mayPass(error) || job.file.wasDropped;
+    const raisesAlarm = isRetryable(error) || job.file.wasDropped;
     await failImport(directory, name, refusal, { mayResume: raisesAlarm });
     return raisesAlarm ? { next: "dead-letter", reason: refusal.message } : DONE;
   }

@@ -11,17 +11,17 @@ import { buildConsole } from "../bundling/console.ts";
 import { PACKAGE_ROOT } from "../bundling/package-root.ts";
 
 /** A function's name, such as `rest/create-user`. It is the function's description on AWS. */
-export type Entry = `${string}/${string}`;
+export type FunctionName = `${string}/${string}`;
 
 const FOLDERS: Record<string, string> = { authorizer: "gateway", fallback: "gateway", operator: "workers/operator" };
 
-function handlerFile(entry: Entry): string {
+function handlerFile(entry: FunctionName): string {
   const [group = "", name] = entry.split("/");
   const isWorker = WORKERS.some((worker) => worker.door === group && worker.name === name);
   return `./functions/${isWorker ? "workers" : (FOLDERS[group] ?? `doors/${group}`)}/${name}.ts`;
 }
 
-export type Bundles = (entry: Entry) => Code;
+export type Bundles = (entry: FunctionName) => Code;
 
 /** Builds `<outdir>/<out>/index.mjs` for each file in one run, which reads the shared modules once. */
 export function buildBundles(outdir: string, files: { in: string; out: string }[]): void {
@@ -54,7 +54,7 @@ function addConsole(folder: string): void {
   for (const [name, text] of Object.entries(buildConsole())) writeFileSync(join(folder, name), text);
 }
 
-export function bundle(scope: Construct, entries: readonly Entry[]): Bundles {
+export function bundle(scope: Construct, entries: readonly FunctionName[]): Bundles {
   const outdir = resolve(Stage.of(scope)?.outdir ?? "cdk.out", `bundles.${scope.node.addr}`);
   buildBundles(
     outdir,

@@ -4,7 +4,7 @@ import type { Construct } from "constructs";
 import type { DoorFunction, Operation } from "../../functions/runtime/pipeline/operation.ts";
 import type { DoorName } from "../../functions/runtime/rights.ts";
 import type { Worker } from "../../functions/workers/worker.ts";
-import type { Entry } from "./bundles.ts";
+import type { FunctionName } from "./bundles.ts";
 import { createFunction, type FunctionNeeds, type Platform } from "./function.ts";
 import type { Gateway } from "./gateway.ts";
 import { createLogGroup } from "./logs.ts";
@@ -19,7 +19,7 @@ export interface DoorProps {
   logRetention?: RetentionDays;
 }
 
-export function entryOf({ door, name }: DoorFunction): Entry {
+export function entryOf({ door, name }: DoorFunction): FunctionName {
   return `${door}/${name}`;
 }
 

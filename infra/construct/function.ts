@@ -3,8 +3,8 @@ import { PolicyDocument, PolicyStatement, Role, ServicePrincipal } from "aws-cdk
 import { Architecture, Function as LambdaFunction, RecursiveLoop, Runtime } from "aws-cdk-lib/aws-lambda";
 import type { ILogGroup } from "aws-cdk-lib/aws-logs";
 import { Construct } from "constructs";
-import type { Grants } from "../../functions/runtime/rights.ts";
-import type { Bundles, Entry } from "./bundles.ts";
+import type { Rights } from "../../functions/runtime/rights.ts";
+import type { Bundles, FunctionName } from "./bundles.ts";
 import type { Messaging } from "./messaging.ts";
 import { type SecretAction, secretStatement, tableStatements } from "./rights.ts";
 import { serviceAccess } from "./service-access.ts";
@@ -19,8 +19,8 @@ export interface Platform {
   environment: Record<string, string>;
 }
 
-export interface FunctionNeeds extends Omit<Grants, "signsTokens" | "readsFactorKey"> {
-  entry: Entry;
+export interface FunctionNeeds extends Omit<Rights, "signsTokens" | "readsFactorKey"> {
+  entry: FunctionName;
   /** What it takes to read from the queue or the stream that invokes it. */
   source?: PolicyStatement[];
   signingKey?: readonly SecretAction[];

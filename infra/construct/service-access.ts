@@ -1,5 +1,5 @@
 import { PolicyStatement } from "aws-cdk-lib/aws-iam";
-import type { Grants } from "../../functions/runtime/rights.ts";
+import type { Rights } from "../../functions/runtime/rights.ts";
 import { queueVariable, UPLOADS } from "../../functions/runtime/variables.ts";
 import type { Messaging } from "./messaging.ts";
 import type { Storage } from "./storage.ts";
@@ -13,7 +13,7 @@ export interface ServiceAccess {
 export function serviceAccess(
   { bucket }: Storage,
   messaging: Messaging,
-  { sendsTo = [], files = [], publishes }: Grants,
+  { sendsTo = [], files = [], publishes }: Rights,
 ): ServiceAccess {
   const access: ServiceAccess = { statements: [], environment: {} };
   const allow = (actions: string[], resource: string): void => {

@@ -4,7 +4,7 @@ import { handler as authorizer } from "../../functions/gateway/authorize.ts";
 import { handler as fallback } from "../../functions/gateway/dispatch.ts";
 import { AUTHORIZER_RIGHTS, fallbackRights, OPERATIONS } from "../../functions/operations.ts";
 import { handlerOf } from "../../functions/runtime/pipeline/operation.ts";
-import { DOORS, type Grants } from "../../functions/runtime/rights.ts";
+import { DOORS, type Rights } from "../../functions/runtime/rights.ts";
 import type { Invocation, Runtime } from "../../functions/runtime/runtime.ts";
 import type { WorkerHandler } from "../../functions/workers/worker.ts";
 import { createStore } from "../../shared/store/store.ts";
@@ -27,7 +27,7 @@ export interface Host extends Services {
 export function hostFunctions(host: Host): Backend & { invokeWorker: InvokeWorker } {
   const { baseUrl, tableName, provisioningUser, connect, now, log, onTableCall } = host;
   const runtimes = new Map<string, Runtime>();
-  const invocationOf = (name: string, grants: Grants): Invocation => {
+  const invocationOf = (name: string, grants: Rights): Invocation => {
     const runtime = runtimes.get(name) ?? {
       directory: {
         store: createStore(confine(connect(), name, grants.table, onTableCall), tableName),

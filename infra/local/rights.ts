@@ -1,5 +1,5 @@
 import type { DynamoDBClient } from "@aws-sdk/client-dynamodb";
-import type { Grants, TableRight } from "../../functions/runtime/rights.ts";
+import type { Rights, TableRight } from "../../functions/runtime/rights.ts";
 import type { Runtime } from "../../functions/runtime/runtime.ts";
 import { UPLOADS } from "../../functions/runtime/variables.ts";
 
@@ -50,7 +50,7 @@ export type Services = Required<Pick<Runtime, "signingKey" | "factorKey" | "queu
 export function confineServices(
   { signingKey, factorKey, queues, files, bus }: Services,
   functionName: string,
-  grants: Grants,
+  grants: Rights,
 ): Services {
   const ifGranted = async <Result>(
     isGranted: boolean | undefined,

@@ -4,11 +4,11 @@ import { ROOT_ORGANIZATION } from "../model/organization-path.ts";
 import { readKeySecret } from "../store/api-keys.ts";
 import { readSessionToken } from "../store/sessions.ts";
 import type { Directory } from "../store/store.ts";
-import { outsideClaims, type VerifiedToken, verifyOutsideToken } from "./federated-token.ts";
+import { federatedClaims, type VerifiedToken, verifyFederatedToken } from "./federated-token.ts";
 import { instanceCache } from "./instance-cache.ts";
 import { hashOf, keyTextMatches, selectorOf } from "./key-text.ts";
 import { opaqueTokenHash } from "./opaque-token.ts";
-import { badCredential, readStanding } from "./principal.ts";
+import { badCredential, readPrincipal } from "./principal.ts";
 import { verifyToken } from "./session-token.ts";
 
 const JWT = /^[\w-]+\.[\w-]+\.[\w-]+$/;
@@ -35,7 +35,7 @@ async function lookUp(directory: Directory, text: string): Promise<Identity> {
 
 /**
  * Runs `use` with the identity that a key or token names, which a warm instance remembers. It may have been revoked:
- * `use` must check that, as every use case does. It may be run twice. `home` is where an outside token's user belongs.
+ * `use` must check that, as every use case does. It may be run twice. `home` is where a federated token's user belongs.
  */
 export async function withIdentity<Result>(
   directory: Directory,
@@ -43,11 +43,11 @@ export async function withIdentity<Result>(
   home: string | undefined,
   use: (identity: Identity) => Promise<Result>,
 ): Promise<Result> {
-  const [identities, outsideTokens] = [identitiesOf(directory), federatedTokensOf(directory)];
+  const [identities, federatedTokens] = [identitiesOf(directory), federatedTokensOf(directory)];
   const hash = hashOf(text);
   const known = identities.get(hash);
   if (known) return use(known);
-  if (!JWT.test(text) || !outsideClaims(text)) {
+  if (!JWT.test(text) || !federatedClaims(text)) {
     const identity = await lookUp(directory, text);
     identities.set(hash, identity);
     return use(identity);
@@ -55,23 +55,23 @@ export async function withIdentity<Result>(
 
   const organizationId = home ?? ROOT_ORGANIZATION;
   const name = hash + organizationId;
-  const earlier = outsideTokens.get(name);
+  const earlier = federatedTokens.get(name);
   try {
     if (earlier && directory.now() < earlier.staleAt) return await use(earlier.identity);
   } catch (error) {
     // The trust may have changed in a way that still admits the token. A warm instance must answer as a cold one would.
     if (!(error instanceof DirectoryError && error.code === "unauthenticated")) throw error;
   }
-  outsideTokens.delete(name);
-  const verified = await verifyOutsideToken(directory, organizationId, text);
-  outsideTokens.set(name, verified);
+  federatedTokens.delete(name);
+  const verified = await verifyFederatedToken(directory, organizationId, text);
+  federatedTokens.set(name, verified);
   return use(verified.identity);
 }
 
 /** Says whose live key or token `text` is, or throws. One round trip for a known one. */
 export function authenticate(directory: Directory, text: string, home?: string): Promise<Identity> {
   return withIdentity(directory, text, home, async (identity) => {
-    await readStanding(directory.store, identity, directory.now());
+    await readPrincipal(directory.store, identity, directory.now());
     return identity;
   });
 }

@@ -1,7 +1,7 @@
 import type { Identity } from "../model/caller.ts";
 import { DirectoryError, quote } from "../model/errors.ts";
 import { linkTo } from "../model/user.ts";
-import { readPlacement } from "../store/organizations.ts";
+import { readOrganizationPath } from "../store/organizations.ts";
 import type { Directory } from "../store/store.ts";
 import { findUser } from "../store/users.ts";
 import { maySignIn } from "./principal.ts";
@@ -15,7 +15,7 @@ export async function provisioningIdentity(
   name = DEFAULT_PROVISIONING_USER,
 ): Promise<Identity> {
   const [, organizationId = "", username = ""] = PROVISIONING_USER_FORMAT.exec(name) ?? [];
-  const organization = await readPlacement(store, organizationId);
+  const organization = await readOrganizationPath(store, organizationId);
   const user = organization && (await findUser(store, organization.id, { username }));
   if (!user || !maySignIn(user, now())) {
     throw new DirectoryError("unavailable", `The provisioning user ${quote(name)} does not exist or is not active.`);

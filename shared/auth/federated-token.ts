@@ -7,10 +7,10 @@ import type { TrustedIssuer } from "../model/trusted-issuer.ts";
 import type { User } from "../model/user.ts";
 import { findUsersByExternalId } from "../store/external-ids.ts";
 import { readIssuers } from "../store/issuers.ts";
-import { readPlacement } from "../store/organizations.ts";
+import { readOrganizationPath } from "../store/organizations.ts";
 import type { Directory, Store } from "../store/store.ts";
 import { findUser, findUsersByEmail } from "../store/users.ts";
-import { claimedName, isMeantFor, OutsideTokenError } from "./federated-claims.ts";
+import { claimedName, FederatedTokenError, isMeantFor } from "./federated-claims.ts";
 import { issuerKey } from "./issuer-keys.ts";
 
 /** Public-key algorithms only: with HS256, the published key would serve as the secret. */
@@ -25,14 +25,14 @@ export interface VerifiedToken {
 }
 
 /** The same for an unknown organization, issuer or audience as for a wrong signature. */
-function untrusted(): OutsideTokenError {
-  return new OutsideTokenError(
+function untrusted(): FederatedTokenError {
+  return new FederatedTokenError(
     "is not from an issuer, or not for an audience, that the organization trusts. Name the user's own in Organization-Id",
   );
 }
 
 /** The unverified claims of a JWT whose issuer is a URL, as that of rolegate's own tokens is not. */
-export function outsideClaims(token: string): JWTPayload | undefined {
+export function federatedClaims(token: string): JWTPayload | undefined {
   try {
     const claims = decodeJwt(token);
     return typeof claims.iss === "string" && claims.iss.startsWith("http") ? claims : undefined;
@@ -44,8 +44,8 @@ export function outsideClaims(token: string): JWTPayload | undefined {
 function asRefusal(error: unknown): never {
   if (error instanceof DirectoryError) throw error;
   // jose looks at the claims only after the signature.
-  if (error instanceof errors.JWTExpired) throw new OutsideTokenError("has expired, or is more than 24 hours old");
-  if (error instanceof errors.JWTClaimValidationFailed) throw new OutsideTokenError(`has no valid ${error.claim}`);
+  if (error instanceof errors.JWTExpired) throw new FederatedTokenError("has expired, or is more than 24 hours old");
+  if (error instanceof errors.JWTClaimValidationFailed) throw new FederatedTokenError(`has no valid ${error.claim}`);
   // A key that is too short or damaged gives other errors than jose's own.
   throw untrusted();
 }
@@ -63,15 +63,15 @@ async function findNamed(store: Store, { organizationId, userField }: TrustedIss
 }
 
 /** Asks only what `organizationId` trusts, so no other organization has a say in whom the token names. */
-export async function verifyOutsideToken(
+export async function verifyFederatedToken(
   directory: Directory,
   organizationId: string,
   token: string,
 ): Promise<VerifiedToken> {
   const { store, now } = directory;
-  const organization = await readPlacement(store, organizationId);
+  const organization = await readOrganizationPath(store, organizationId);
   const issuers = organization ? await readIssuers(store, organization.id) : [];
-  const claims = outsideClaims(token) ?? {};
+  const claims = federatedClaims(token) ?? {};
   const trust = issuers.find((each) => isMeantFor(each, claims));
   if (!trust) throw untrusted();
 
@@ -92,10 +92,10 @@ export async function verifyOutsideToken(
   const name = claimedName(trust, protectedHeader, payload);
 
   const [user, another] = await findNamed(store, trust, name);
-  if (!user || another) throw new OutsideTokenError(`names no user, or several, by ${trust.userField}`);
+  if (!user || another) throw new FederatedTokenError(`names no user, or several, by ${trust.userField}`);
   // `iat` counts whole seconds.
   if (iat < Math.floor(namedSince(user, trust.userField) / 1000)) {
-    throw new OutsideTokenError("was issued before the user had this name. Get a new one");
+    throw new FederatedTokenError("was issued before the user had this name. Get a new one");
   }
   const credential = {
     kind: "outside-token",

@@ -1,6 +1,6 @@
 /** Whom a sign-in may mean. Nobody who is made further down the tree takes a name from a user above. */
 import type { User } from "../model/user.ts";
-import { readOrganization, readPlacement } from "../store/organizations.ts";
+import { readOrganization, readOrganizationPath } from "../store/organizations.ts";
 import type { Store } from "../store/store.ts";
 import {
   findEmailNamesakes,
@@ -23,8 +23,8 @@ export interface LoginName {
 const ifAlone = (users: User[]): User[] => (users.length === 1 ? users : []);
 
 async function depthOf(store: Store, [user]: User[]): Promise<number> {
-  const placement = user && (await readPlacement(store, user.organizationId));
-  return placement?.ancestors.length ?? Number.POSITIVE_INFINITY;
+  const path = user && (await readOrganizationPath(store, user.organizationId));
+  return path?.ancestors.length ?? Number.POSITIVE_INFINITY;
 }
 
 /**
@@ -37,8 +37,8 @@ async function highestOf(
   findIn: (organizationId: string) => Promise<User[]>,
 ): Promise<User[]> {
   if (complete && users.length < 2) return users;
-  const placements = await Promise.all(organizationIds.map((id) => readPlacement(store, id)));
-  const paths = placements.map((each) => (each ? [...each.ancestors, each.id] : []));
+  const organizationPaths = await Promise.all(organizationIds.map((id) => readOrganizationPath(store, id)));
+  const paths = organizationPaths.map((each) => (each ? [...each.ancestors, each.id] : []));
   for (let depth = 0; ; depth++) {
     const level = [...new Set(paths.flatMap((path) => path[depth] ?? []))];
     const found = complete
@@ -78,7 +78,7 @@ export async function findByLoginName(
     return owner ? [owner] : [];
   }
   if (organizationId === undefined) return findAnywhere(store, name, orEmail);
-  const organization = await readPlacement(store, organizationId);
+  const organization = await readOrganizationPath(store, organizationId);
   if (!organization) return [];
   const users = await withUsername(store, organization.id, name);
   return users.length === 0 && orEmail ? ifAlone(await findUsersByEmail(store, organization.id, name, 2)) : users;

@@ -13,7 +13,7 @@ import { findLinkedUser } from "../store/users.ts";
 import { isInUse } from "./verification-keys.ts";
 
 /** A user, and the live credential through which they act. */
-export interface Standing {
+export interface Principal {
   user: User;
   key: ApiKey | undefined;
   session: Session | undefined;
@@ -30,7 +30,7 @@ export function maySignIn(user: User, now: number): boolean {
 }
 
 /** Reads the user and the credential in one round trip, and throws unless both still count. */
-export async function readStanding(store: Store, identity: Identity, now: number): Promise<Standing> {
+export async function readPrincipal(store: Store, identity: Identity, now: number): Promise<Principal> {
   const { organizationId, credential } = identity;
   const link = keyBehind(credential);
   const kid = credential.kind === "session" ? credential.kid : undefined;

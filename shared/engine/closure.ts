@@ -2,7 +2,7 @@ import { type Network, toAddressList } from "../model/address.ts";
 import type { Role } from "../model/role.ts";
 import type { CompiledAcl } from "./acl.ts";
 import { NONE } from "./rule.ts";
-import { findIn, joinLists, listRules, type Match, type Route, type RuleList, toMatch } from "./rule-list.ts";
+import { findIn, joinLists, listRules, type Match, type RolePath, type RuleList, toMatch } from "./rule-list.ts";
 
 /** What the engine needs of a role. */
 export type RoleRules = Pick<Role, "number" | "id" | "name" | "acl" | "allowedIps" | "requiredLevel" | "juniors">;
@@ -33,7 +33,7 @@ export class Closure {
     this.members = members;
   }
 
-  #routeTo(member: Member): Route {
+  #routeTo(member: Member): RolePath {
     return { roles: pathTo(member), requiredLevel: this.requiredLevel, addressLists: this.addressLists };
   }
 

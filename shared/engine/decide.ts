@@ -2,11 +2,11 @@ import { admits } from "../model/address.ts";
 import type { Entry } from "../model/entry.ts";
 import type { AccessRequest } from "./request.ts";
 import { scopeMatches } from "./rule.ts";
-import type { Route } from "./rule-list.ts";
+import type { RolePath } from "./rule-list.ts";
 import { rulesFor, type Subject } from "./subject.ts";
 
 /** Why a subject may do nothing at all. */
-export type Bar = "unknown-subject" | "inactive" | "not-yet-valid" | "expired" | "address-not-allowed";
+export type BlockReason = "unknown-subject" | "inactive" | "not-yet-valid" | "expired" | "address-not-allowed";
 
 /** Why an assigned role's allows do not count. */
 type Gate = "level-too-low" | "address-not-allowed";
@@ -14,7 +14,7 @@ type Gate = "level-too-low" | "address-not-allowed";
 export interface Decision {
   allowed: boolean;
   reason:
-    | Bar
+    | BlockReason
     | "denied-by-entry"
     | "missing-parameter"
     | "allowed-by-entry"
@@ -30,10 +30,10 @@ export interface Decision {
   withheld?: { cause: Gate; roles: readonly string[]; entry: Entry };
 }
 
-export function barTo(
+export function blockReason(
   { user, addresses }: Subject,
   { address, time }: Pick<AccessRequest, "address" | "time">,
-): Bar | undefined {
+): BlockReason | undefined {
   if (user.status !== "active") return "inactive";
   if (user.validFrom !== null && time < user.validFrom) return "not-yet-valid";
   if (user.validTo !== null && time >= user.validTo) return "expired";
@@ -41,7 +41,7 @@ export function barTo(
 }
 
 export function gateOf(
-  { requiredLevel, addressLists }: Route,
+  { requiredLevel, addressLists }: RolePath,
   subject: Subject,
   request: AccessRequest,
 ): Gate | undefined {
@@ -53,8 +53,8 @@ export function gateOf(
 /** Decides by the four steps of `docs/access-rules.md`. It does no I/O and reads no clock. */
 export function decide(subject: Subject | undefined, request: AccessRequest): Decision {
   if (!subject) return { allowed: false, reason: "unknown-subject" };
-  const bar = subject.isUnconditional ? undefined : barTo(subject, request);
-  if (bar) return { allowed: false, reason: bar };
+  const blockedBy = subject.isUnconditional ? undefined : blockReason(subject, request);
+  if (blockedBy) return { allowed: false, reason: blockedBy };
 
   let allow: Decision | undefined;
   let withheld: Decision["withheld"];

@@ -7,16 +7,16 @@ import { matches, type Pattern } from "./pattern.ts";
 import { NONE, type Rule } from "./rule.ts";
 
 /** How a rule has reached a subject, and what its allows ask of the user and the address. */
-export interface Route {
+export interface RolePath {
   roles: readonly string[];
   requiredLevel: number;
   addressLists: readonly Network[][];
 }
 
-export const OWN_ROUTE: Route = { roles: NONE, requiredLevel: 0, addressLists: NONE };
+export const OWN_PATH: RolePath = { roles: NONE, requiredLevel: 0, addressLists: NONE };
 
 /** A rule under one of its actions. */
-export interface Match extends Omit<Rule, "actions">, Route {
+export interface Match extends Omit<Rule, "actions">, RolePath {
   /** That action, or what comes before its first wildcard. */
   head: string;
   /** Only where the head alone does not decide. */
@@ -31,11 +31,11 @@ const LISTED_ACTIONS = 64;
 
 export function toMatch(
   { denies, conditions, required, entry }: Rule,
-  route: Route,
+  rolePath: RolePath,
   head = "",
   pattern?: Pattern,
 ): Match {
-  const { roles, requiredLevel, addressLists } = route;
+  const { roles, requiredLevel, addressLists } = rolePath;
   return { head, pattern, denies, conditions, required, requiredLevel, addressLists, roles, entry };
 }
 
@@ -47,14 +47,14 @@ function signatureOf(text: string, length: number): number {
 }
 
 /** Null if there are too many. */
-export function listRules(rules: readonly Rule[], route: Route): RuleList | null {
+export function listRules(rules: readonly Rule[], rolePath: RolePath): RuleList | null {
   if (rules.length === 0) return NONE;
   if (rules.reduce((count, { actions }) => count + actions.length, 0) > LISTED_ACTIONS) return null;
   return rules.flatMap((rule) =>
     rule.actions.flatMap((pattern) => {
       const [head = "", tail, more] = pattern;
       const signature = signatureOf(head, head.length) | (tail === undefined ? 0 : 1);
-      return [signature, toMatch(rule, route, head, tail || more !== undefined ? pattern : undefined)];
+      return [signature, toMatch(rule, rolePath, head, tail || more !== undefined ? pattern : undefined)];
     }),
   );
 }

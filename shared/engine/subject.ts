@@ -6,7 +6,7 @@ import { type CompiledAcl, compileAcl } from "./acl.ts";
 import type { Closure } from "./closure.ts";
 import type { RoleGraph } from "./role-graph.ts";
 import type { Variables } from "./rule.ts";
-import { findIn, joinLists, listRules, type Match, OWN_ROUTE, type RuleList, toMatch } from "./rule-list.ts";
+import { findIn, joinLists, listRules, type Match, OWN_PATH, type RuleList, toMatch } from "./rule-list.ts";
 
 /** What the engine needs of a user. */
 export type UserRules = Variables &
@@ -37,7 +37,7 @@ export function assembleSubject(user: UserRules, own: CompiledAcl, held: Subject
   const lists = held.map(({ closure, validity }) => (isOpen(validity) ? closure.list : null));
   return {
     isUnconditional: user.status === "active" && isOpen(user) && addresses === null,
-    list: joinLists([listRules(own.rules, OWN_ROUTE), ...lists]),
+    list: joinLists([listRules(own.rules, OWN_PATH), ...lists]),
     allowsByDefault: user.defaultPolicy === "allow",
     level: user.level,
     user,
@@ -58,7 +58,7 @@ export function toSubject(user: UserRules, roles: RoleGraph): Subject {
 /** The rules that name `action` and are held at `time`. */
 export function rulesFor(subject: Subject, action: string, time: number): readonly Match[] {
   if (subject.list) return findIn(subject.list, action);
-  const found = subject.own.index.find(action).map((rule) => toMatch(rule, OWN_ROUTE));
+  const found = subject.own.index.find(action).map((rule) => toMatch(rule, OWN_PATH));
   for (const { closure, validity } of subject.held) {
     if (isValidAt(validity, time)) for (const match of closure.find(action)) found.push(match);
   }

@@ -10,12 +10,12 @@ export function isAdministrator(subject: Subject, now: number): boolean {
   return (
     restrictions.length === 0 &&
     allows.some(
-      (claim) =>
-        isEverything(claim) &&
-        !claim.dormant &&
-        claim.period.from <= now &&
-        claim.period.to === Number.POSITIVE_INFINITY &&
-        claim.addressLists.length === ownLists,
+      (grant) =>
+        isEverything(grant) &&
+        !grant.dormant &&
+        grant.period.from <= now &&
+        grant.period.to === Number.POSITIVE_INFINITY &&
+        grant.addressLists.length === ownLists,
     )
   );
 }

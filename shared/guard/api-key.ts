@@ -2,9 +2,9 @@ import type { Parameters } from "../engine/request.ts";
 import { type Subject, toKeySubject } from "../engine/subject.ts";
 import { API_KEY_FIELD_CLASSES, guardedChanges } from "../model/field-classes.ts";
 import { guardChange, NOTHING, requireCover } from "./change.ts";
-import { isUnrestricted } from "./cover.ts";
+import { hasFullAccess } from "./cover.ts";
 import { mayOffboard } from "./delegation.ts";
-import { type Grantor, keySide, sidesOf, userSide } from "./grantor.ts";
+import { callerAndKeyGrants, type Grantor, keySide, userSide } from "./grantor.ts";
 import { type Holdings, holdingsOfSubject, throughKey, withRestrictionsOf } from "./holdings.ts";
 import { onlyIn } from "./organizations.ts";
 import { blamingKey, refusalBy } from "./refusal.ts";
@@ -23,8 +23,8 @@ function guardWrite(grantor: Grantor, { owner, ownedByCaller, before, after, par
   const { now, organizations } = grantor;
   const revokes = isKeyRevocation(before, after);
   const roleIds = owner.held.map(({ closure }) => closure.role.id);
-  const sides = ownedByCaller ? keySide(grantor, false) : sidesOf(grantor);
-  if (revokes && (sides.every(isUnrestricted) || mayOffboard(grantor, parameters, roleIds))) return;
+  const sides = ownedByCaller ? keySide(grantor, false) : callerAndKeyGrants(grantor);
+  if (revokes && (sides.every(hasFullAccess) || mayOffboard(grantor, parameters, roleIds))) return;
 
   const ofOwner = holdingsOfSubject(owner, now);
   const holdingsOf = (key: Grantor["key"]): Holdings => {
@@ -39,7 +39,7 @@ function guardWrite(grantor: Grantor, { owner, ownedByCaller, before, after, par
     const refusal = refusalBy(() => requireCover(sides, ofOwner, "the key's owner holds"));
     if (refusal) throw revokes ? refusal.or("with rolegate:Offboard for the key's owner") : refusal;
     // A key never outdoes its owner, so whatever else its ACL names is no reason to let it live.
-    if (!revokes) guardChange(sidesOf(grantor, true), change());
+    if (!revokes) guardChange(callerAndKeyGrants(grantor, true), change());
     return;
   }
   // One that names more than its owner holds would come alive with the owner's next role.

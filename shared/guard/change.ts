@@ -3,9 +3,9 @@ import { NONE } from "../engine/rule.ts";
 import { getOrAdd, lazy, memoize } from "../model/memoize.ts";
 import { foldCase } from "../model/text.ts";
 import { oncePerWrite, spend, withinBudget } from "./budget.ts";
-import { findGap, isUnrestricted } from "./cover.ts";
-import { isBoundless, type Side } from "./grantor.ts";
-import { type Bound, CLAIM_STEPS, type Claim, deferred, type Holdings, spans } from "./holdings.ts";
+import { findGap, hasFullAccess } from "./cover.ts";
+import { hasPermanentFullAccess, type Side } from "./grantor.ts";
+import { type Bound, deferred, GRANT_STEPS, type Grant, type Holdings, spans } from "./holdings.ts";
 import { asHeldIn, oncePerEntry, viewsOf } from "./organizations.ts";
 import { reaches } from "./reach.ts";
 import { refusalFor } from "./refusal.ts";
@@ -24,9 +24,9 @@ export function requireCover(
   sides: Side[],
   target: Holdings,
   lead: string,
-  isGain: (claim: Claim) => boolean = NOTHING_IS_GAINED,
+  isGain: (grant: Grant) => boolean = NOTHING_IS_GAINED,
 ): void {
-  const coversAll = isGain === NOTHING_IS_GAINED ? isUnrestricted : isBoundless;
+  const coversAll = isGain === NOTHING_IS_GAINED ? hasFullAccess : hasPermanentFullAccess;
   withinBudget(() => {
     for (const side of sides) {
       if (coversAll(side) || target.allows.length === 0) continue;
@@ -39,53 +39,53 @@ export function requireCover(
 }
 
 /** Equal for entries that mean the same apart from their permissions, wherever they come from. */
-function meaningOf({ rule, bounds, boundsAsHeld }: Claim): string {
+function meaningOf({ rule, bounds, boundsAsHeld }: Grant): string {
   const written = rule.conditions.flatMap((each) => [each, { ...each, patterns: [...each.templates] }]);
   spend(20 + rule.required.length);
   return JSON.stringify([rule.denies, rule.required]) + textOfScope(written) + textOfScope(boundsAsHeld ?? bounds);
 }
 
-/** Gives the test of whether one of `claims` means the same as a given claim, and passes `test`. */
-function twinsAmong(claims: Claim[]): (claim: Claim, test: (twin: Claim) => boolean) => boolean {
-  const byMeaning = memoize((_: string) => new Map<string, Claim[]>());
-  const byPermission = oncePerEntry((claim) => byMeaning(meaningOf(claim)));
-  for (const claim of claims) {
+/** Gives the test of whether one of `grants` means the same as a given grant, and passes `test`. */
+function equivalentsIn(grants: Grant[]): (grant: Grant, test: (equivalent: Grant) => boolean) => boolean {
+  const byMeaning = memoize((_: string) => new Map<string, Grant[]>());
+  const byPermission = oncePerEntry((grant) => byMeaning(meaningOf(grant)));
+  for (const grant of grants) {
     spend(24);
-    const twins = getOrAdd(byPermission(claim), foldCase(claim.permission), () => []);
-    const last = twins.at(-1);
+    const equivalents = getOrAdd(byPermission(grant), foldCase(grant.permission), () => []);
+    const last = equivalents.at(-1);
     // Twins from one ACL or role count at the same times and places, so one speaks for all.
-    if (last?.period !== claim.period || last.addressLists !== claim.addressLists) twins.push(claim);
+    if (last?.period !== grant.period || last.addressLists !== grant.addressLists) equivalents.push(grant);
   }
-  return (claim, test) => {
-    const twins = byPermission(claim).get(foldCase(claim.permission)) ?? [];
-    spend(4 + (twins.length >> 3));
-    return twins.some(test);
+  return (grant, test) => {
+    const equivalents = byPermission(grant).get(foldCase(grant.permission)) ?? [];
+    spend(4 + (equivalents.length >> 3));
+    return equivalents.some(test);
   };
 }
 
 /** The restrictions of `one` that `other` does not have for all of their time. */
-export function restrictionsOnlyOf(one: Holdings, other: Holdings): Claim[] {
+export function restrictionsOnlyOf(one: Holdings, other: Holdings): Grant[] {
   if (one.restrictions.length === 0) return [];
-  const hasTwin = twinsAmong(other.restrictions);
-  return one.restrictions.filter((claim) => !hasTwin(claim, ({ period }) => spans(period, claim.period)));
+  const hasEquivalent = equivalentsIn(other.restrictions);
+  return one.restrictions.filter((grant) => !hasEquivalent(grant, ({ period }) => spans(period, grant.period)));
 }
 
 /** The allows of `one` that `other` does not have at all. */
-export function allowsOnlyOf(one: Holdings, other: Holdings): Claim[] {
-  const hasTwin = twinsAmong(other.allows);
-  return one.allows.filter((claim) => !hasTwin(claim, () => true));
+export function allowsOnlyOf(one: Holdings, other: Holdings): Grant[] {
+  const hasEquivalent = equivalentsIn(other.allows);
+  return one.allows.filter((grant) => !hasEquivalent(grant, () => true));
 }
 
 /**
  * All that restrictions stand in the way of, as allows, less what the `remaining` ones still stop. A deny stops a
  * request if any one value matches, so the request's other values may be anything.
  */
-export function stoppedBy(restrictions: Claim[], remaining: Holdings): Holdings {
-  spend(CLAIM_STEPS * restrictions.length);
+export function stoppedBy(restrictions: Grant[], remaining: Holdings): Holdings {
+  spend(GRANT_STEPS * restrictions.length);
   const boundsOf = oncePerEntry(({ rule, bounds }): Bound[] =>
     rule.required.length > 0 ? [] : bounds.map((bound) => ({ ...bound, patterns: [ANYTHING] })),
   );
-  const allows = restrictions.map((claim) => ({ ...claim, bounds: boundsOf(claim), addressLists: NONE }));
+  const allows = restrictions.map((grant) => ({ ...grant, bounds: boundsOf(grant), addressLists: NONE }));
   return deferred(
     () => allows,
     () => remaining.restrictions,
@@ -93,12 +93,12 @@ export function stoppedBy(restrictions: Claim[], remaining: Holdings): Holdings 
 }
 
 /** Picks the allows that let the target do something which it could not do before. */
-function gainsOver(before: Holdings, after: Holdings): (claim: Claim) => boolean {
-  const hadTwin = lazy(() => twinsAmong(restrictionsOnlyOf(before, after).length > 0 ? [] : before.allows));
-  return (claim) => !claim.dormant && !hadTwin()(claim, (old) => !old.dormant && reaches(old, claim));
+function gainsOver(before: Holdings, after: Holdings): (grant: Grant) => boolean {
+  const hadEquivalent = lazy(() => equivalentsIn(restrictionsOnlyOf(before, after).length > 0 ? [] : before.allows));
+  return (grant) => !grant.dormant && !hadEquivalent()(grant, (old) => !old.dormant && reaches(old, grant));
 }
 
-interface Change {
+interface AccessChange {
   /** Such as "the user". */
   target: string;
   before: Holdings;
@@ -111,7 +111,7 @@ interface Change {
  * The caller must hold what the target holds, before and after. What the target gains, the caller must also hold
  * for as long and from as many addresses; so a caller who is tied to an office can still switch an account off.
  */
-export function guardChange(sides: Side[], { target, before, after, allIsNew }: Change): void {
+export function guardChange(sides: Side[], { target, before, after, allIsNew }: AccessChange): void {
   requireCover(sides, before, `${target} holds`);
   requireCover(sides, after, `${target} would hold`, allIsNew ? ALL_IS_GAINED : gainsOver(before, after));
 }

@@ -2,29 +2,29 @@ import { lazy, memoize } from "../model/memoize.ts";
 import { DELEGATIONS } from "../model/permission.ts";
 import { foldCase } from "../model/text.ts";
 import { oncePerWrite, spend, withinBudget } from "./budget.ts";
-import { byAction, ClaimIndex, type Filed } from "./grant-index.ts";
-import { type Claim, type Holdings, isEverything, outlineOf } from "./holdings.ts";
+import { byAction, type Filed, GrantIndex } from "./grant-index.ts";
+import { type Grant, type Holdings, isEverything, outlineOf } from "./holdings.ts";
 import { reaches } from "./reach.ts";
 import { type Gain, RestrictionIndex, TargetRestrictions } from "./restriction-index.ts";
 import { internScope } from "./scopes.ts";
 
 /** Something that a target may do, and that the holder cannot be shown to hold. */
 export interface Gap {
-  claim: Claim;
+  grant: Grant;
   cause: "not-held" | "restricted" | "beyond-reach";
 }
 
 const DELEGATED_ACTIONS = DELEGATIONS.map(foldCase);
 
 /** Whether there is no action and no parameter that `holdings` leave out. */
-export function isUnrestricted(holdings: Holdings): boolean {
+export function hasFullAccess(holdings: Holdings): boolean {
   const { allows, restrictions } = outlineOf(holdings);
   return restrictions.length === 0 && allows.some(isEverything);
 }
 
-const indexOf = oncePerWrite((claims: Claim[]) => new ClaimIndex(byAction(claims)));
-const indexOfRestrictions = oncePerWrite((claims: Claim[]) => new RestrictionIndex(byAction(claims)));
-const holdsEverything = oncePerWrite(isUnrestricted);
+const indexOf = oncePerWrite((grants: Grant[]) => new GrantIndex(byAction(grants)));
+const indexOfRestrictions = oncePerWrite((grants: Grant[]) => new RestrictionIndex(byAction(grants)));
+const holdsEverything = oncePerWrite(hasFullAccess);
 
 /** Gives the test of whether a restriction of the holder's bears on an allow, and the target has none to match it. */
 function restrictionTest(holder: Holdings, target: Holdings): (allow: Filed, gain: Gain) => boolean {
@@ -47,35 +47,35 @@ function restrictionTest(holder: Holdings, target: Holdings): (allow: Filed, gai
  * The first of the target's allows that `holder` cannot be shown to cover. It errs towards finding one.
  * Times and addresses are compared for the allows that `isGain` picks.
  */
-export function findGap(holder: Holdings, target: Holdings, isGain: (claim: Claim) => boolean): Gap | undefined {
+export function findGap(holder: Holdings, target: Holdings, isGain: (grant: Grant) => boolean): Gap | undefined {
   return withinBudget(() => {
     const allows = indexOf(holder.allows);
     const isRestricted = restrictionTest(holder, target);
     const unrestricted = holdsEverything(holder);
 
     const causeFor = (allow: Filed): Gap["cause"] | undefined => {
-      const { action, claim } = allow;
+      const { action, grant } = allow;
       // A delegation lifts this guard, so a wildcard stands for it only with those who hold everything anyway.
       const byNameOnly = !unrestricted && action.length === 1 && DELEGATED_ACTIONS.includes(action[0] as string);
       // One entry must cover the whole scope: two would not allow a request that carries values of both.
-      const isHeld = (test: (held: Claim) => boolean): boolean =>
+      const isHeld = (test: (held: Grant) => boolean): boolean =>
         allows.someIncluding(
           action,
-          internScope(claim.bounds),
+          internScope(grant.bounds),
           (held, pattern) => !(byNameOnly && pattern.length > 1) && test(held),
         );
-      const gains = isGain(claim);
-      const inReach = isHeld((held) => !gains || reaches(held, claim));
+      const gains = isGain(grant);
+      const inReach = isHeld((held) => !gains || reaches(held, grant));
       if (!inReach && !isHeld(() => true)) return "not-held";
-      if (isRestricted(allow, gains ? claim.assigned : null)) return "restricted";
+      if (isRestricted(allow, gains ? grant.assigned : null)) return "restricted";
       return inReach ? undefined : "beyond-reach";
     };
 
-    for (const claim of target.allows) {
-      for (const action of claim.actions) {
+    for (const grant of target.allows) {
+      for (const action of grant.actions) {
         spend(3);
-        const cause = causeFor({ action, claim });
-        if (cause) return { claim, cause };
+        const cause = causeFor({ action, grant });
+        if (cause) return { grant, cause };
       }
     }
     return undefined;
@@ -83,14 +83,14 @@ export function findGap(holder: Holdings, target: Holdings, isGain: (claim: Clai
 }
 
 /** The allows on which one of `restrictions` may bear. */
-export function allowsUnder(allows: Claim[], restrictions: Claim[]): Claim[] {
+export function allowsUnder(allows: Grant[], restrictions: Grant[]): Grant[] {
   if (restrictions.length === 0) return [];
   const index = indexOfRestrictions(restrictions);
-  return allows.filter((claim) => claim.actions.some((action) => index.someBearingOn({ action, claim }, () => true)));
+  return allows.filter((grant) => grant.actions.some((action) => index.someBearingOn({ action, grant }, () => true)));
 }
 
 /** The restrictions that name an action which one of `allows` names too. */
-export function restrictionsOn(restrictions: Claim[], allows: Claim[]): Claim[] {
+export function restrictionsOn(restrictions: Grant[], allows: Grant[]): Grant[] {
   if (restrictions.length === 0) return [];
   const index = indexOf(allows);
   return restrictions.filter(({ actions }) =>

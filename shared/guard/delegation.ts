@@ -9,8 +9,8 @@ import { lazy, memoize } from "../model/memoize.ts";
 import type { Delegation } from "../model/permission.ts";
 import { foldCase } from "../model/text.ts";
 import { spend, withinBudget } from "./budget.ts";
-import { isUnrestricted } from "./cover.ts";
-import { type Grantor, sidesOf } from "./grantor.ts";
+import { hasFullAccess } from "./cover.ts";
+import { callerAndKeyGrants, type Grantor } from "./grantor.ts";
 import { sizeOf } from "./scopes.ts";
 
 /** What one of the permissions that lift the guard lets the caller do with one target. */
@@ -49,7 +49,7 @@ export function mandateOf(grantor: Grantor, permission: Delegation, target: Para
   const sides = [subject, ...(key?.acl ? [toKeySubject(subject.user, key.acl)] : [])];
   const named = sides.map((side) => allowsByName(side, action, now));
   const isNamed = named.some((matches) => matches.length > 0);
-  const unrestricted = isNamed ? sidesOf(grantor).map(isUnrestricted) : [];
+  const unrestricted = isNamed ? callerAndKeyGrants(grantor).map(hasFullAccess) : [];
 
   // HEXONET's ROLEID is a username, and must not pass for the id of a role.
   const parameters = [...target].filter(([name]) => foldCase(name) !== "roleid");

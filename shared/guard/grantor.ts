@@ -64,17 +64,17 @@ export function keySide(grantor: Grantor, handsOutCredential: boolean): Side[] {
 }
 
 /** Each of these must cover the target. */
-export function sidesOf(grantor: Grantor, handsOutCredential = false): Side[] {
+export function callerAndKeyGrants(grantor: Grantor, handsOutCredential = false): Side[] {
   return [userSide(grantor), ...keySide(grantor, handsOutCredential)];
 }
 
 /** Whether `side` covers any target at all. */
-export function isBoundless(side: Holdings): boolean {
+export function hasPermanentFullAccess(side: Holdings): boolean {
   const { allows, restrictions } = outlineOf(side);
   return (
     restrictions.length === 0 &&
     allows.some(
-      (claim) => isEverything(claim) && claim.period.to === Number.POSITIVE_INFINITY && claim.addressLists.length === 0,
+      (grant) => isEverything(grant) && grant.period.to === Number.POSITIVE_INFINITY && grant.addressLists.length === 0,
     )
   );
 }

@@ -30,7 +30,7 @@ export interface Reach {
 }
 
 /** One permission of one entry, as somebody has it. */
-export interface Claim extends Reach {
+export interface Grant extends Reach {
   permission: string;
   actions: Pattern[];
   bounds: Bound[];
@@ -47,9 +47,9 @@ export interface Claim extends Reach {
 
 /** All that somebody may do from now on, in a form that can be compared. Either list may be made on first use. */
 export interface Holdings {
-  allows: Claim[];
+  allows: Grant[];
   /** Denies, and entries that require a parameter. */
-  restrictions: Claim[];
+  restrictions: Grant[];
 }
 
 const DEFAULT_POLICY = compileAcl([EVERYTHING]);
@@ -79,7 +79,7 @@ function isAnyAction(action: Pattern): boolean {
   return action.length > 1 && action.every((piece) => piece === "");
 }
 
-export function isEverything({ actions, bounds }: Claim): boolean {
+export function isEverything({ actions, bounds }: Grant): boolean {
   return bounds.length === 0 && actions.some(isAnyAction);
 }
 
@@ -97,13 +97,13 @@ export function outlineOf(holdings: Holdings): Holdings {
 }
 
 /** Holdings whose lists are not made before they are needed. */
-export function deferred(allows: () => Claim[], restrictions: () => Claim[], outline?: () => Holdings): Holdings {
+export function deferred(allows: () => Grant[], restrictions: () => Grant[], outline?: () => Holdings): Holdings {
   const [getAllows, getRestrictions] = [lazy(allows), lazy(restrictions)];
   const holdings = {
-    get allows(): Claim[] {
+    get allows(): Grant[] {
       return getAllows();
     },
-    get restrictions(): Claim[] {
+    get restrictions(): Grant[] {
       return getRestrictions();
     },
   };
@@ -112,7 +112,7 @@ export function deferred(allows: () => Claim[], restrictions: () => Claim[], out
 }
 
 /** `holdings` with other allows, which are not worked out before they are needed. */
-export function withAllows(holdings: Holdings, change: (allows: Claim[]) => Claim[]): Holdings {
+export function withAllows(holdings: Holdings, change: (allows: Grant[]) => Grant[]): Holdings {
   return deferred(
     () => change(holdings.allows),
     () => holdings.restrictions,
@@ -128,7 +128,7 @@ export function withRestrictionsOf(holdings: Holdings, other: Holdings): Holding
 }
 
 /** As `withAllows`, for a change that goes by nothing but when and where an allow counts, and so fits the outline too. */
-export function withReach(holdings: Holdings, change: (allows: Claim[]) => Claim[]): Holdings {
+export function withReach(holdings: Holdings, change: (allows: Grant[]) => Grant[]): Holdings {
   const changed = withAllows(holdings, change);
   outlines.set(
     changed,
@@ -138,11 +138,11 @@ export function withReach(holdings: Holdings, change: (allows: Claim[]) => Claim
 }
 
 /** ACLs that count at the same times and places: a user's own, or those of one assigned role and its juniors. */
-interface Source extends Pick<Claim, "period" | "addressLists" | "assigned" | "dormant"> {
+interface Source extends Pick<Grant, "period" | "addressLists" | "assigned" | "dormant"> {
   members: readonly (Member | { acl: CompiledAcl })[];
 }
 
-type Named = Pick<Claim, "permission" | "actions">;
+type Named = Pick<Grant, "permission" | "actions">;
 
 function named(permission: string): Named {
   return { permission, actions: actionPatterns(permission) };
@@ -155,15 +155,15 @@ const permissionsOf = oncePerWrite(({ entry }: Rule): Named[] =>
   }),
 );
 
-function toClaim(source: Source, from: Source["members"][number], rule: Rule, bounds: Bound[], what: Named): Claim {
+function toGrant(source: Source, from: Source["members"][number], rule: Rule, bounds: Bound[], what: Named): Grant {
   const { period, addressLists, assigned, dormant } = source;
   const { permission, actions } = what;
   const member = "role" in from ? from : undefined;
   return { permission, actions, bounds, rule, period, addressLists, member, assigned, dormant };
 }
 
-/** What a claim costs to make or to copy, which is mostly its memory. */
-export const CLAIM_STEPS = 18;
+/** What a grant costs to make or to copy, which is mostly its memory. */
+export const GRANT_STEPS = 18;
 
 const outlineRules = new WeakMap<CompiledAcl, Record<keyof Holdings, Rule | undefined>>();
 
@@ -177,29 +177,29 @@ function outlineRuleOf(acl: CompiledAcl, list: keyof Holdings): Rule | undefined
 }
 
 function holdingsOf(sources: Source[], boundsOf: (rule: Rule) => Bound[]): Holdings {
-  const claimsOf = (isWanted: (rule: Rule) => boolean): Claim[] => {
-    const claims: Claim[] = [];
+  const grantsOf = (isWanted: (rule: Rule) => boolean): Grant[] => {
+    const grants: Grant[] = [];
     for (const source of sources) {
       for (const member of source.members) {
         spend(1 + (member.acl.rules.length >> 1));
         for (const rule of member.acl.rules.filter(isWanted)) {
-          spend(2 + CLAIM_STEPS * rule.entry.permissions.length);
+          spend(2 + GRANT_STEPS * rule.entry.permissions.length);
           const bounds = boundsOf(rule);
-          for (const what of permissionsOf(rule)) claims.push(toClaim(source, member, rule, bounds, what));
+          for (const what of permissionsOf(rule)) grants.push(toGrant(source, member, rule, bounds, what));
         }
       }
     }
-    return claims;
+    return grants;
   };
-  const firstOfEach = (list: keyof Holdings): Claim[] =>
+  const firstOfEach = (list: keyof Holdings): Grant[] =>
     sources.flatMap((source) => {
       const member = source.members.find(({ acl }) => outlineRuleOf(acl, list));
       const rule = member && outlineRuleOf(member.acl, list);
-      return member && rule ? [toClaim(source, member, rule, [], named("*"))] : [];
+      return member && rule ? [toGrant(source, member, rule, [], named("*"))] : [];
     });
   return deferred(
-    () => claimsOf(isAllow),
-    () => (sources.some(({ members }) => hasRestrictions(members)) ? claimsOf(isRestriction) : []),
+    () => grantsOf(isAllow),
+    () => (sources.some(({ members }) => hasRestrictions(members)) ? grantsOf(isRestriction) : []),
     () => ({ allows: firstOfEach("allows"), restrictions: firstOfEach("restrictions") }),
   );
 }
@@ -273,15 +273,15 @@ export function holdingsOfRole(closure: Pick<Closure, "members" | "addressLists"
 export function throughKey(holdings: Holdings, key: Pick<ApiKey, "expiresAt" | "allowedIps">, now: number): Holdings {
   const period = fromNow({ validTo: key.expiresAt }, now);
   const ofKey = listed(toAddressList(key.allowedIps));
-  // Claims go on sharing their periods and lists, which are then compared once.
+  // Grants go on sharing their periods and lists, which are then compared once.
   const periodOf = memoize((held: Period) => intersect(held, period));
   const listsOf = memoize((held: Reach["addressLists"]) => [...held, ...ofKey]);
   return withReach(holdings, (allows) => {
-    spend(CLAIM_STEPS * allows.length);
-    return allows.map((claim) => ({
-      ...claim,
-      period: periodOf(claim.period),
-      addressLists: listsOf(claim.addressLists),
+    spend(GRANT_STEPS * allows.length);
+    return allows.map((grant) => ({
+      ...grant,
+      period: periodOf(grant.period),
+      addressLists: listsOf(grant.addressLists),
     }));
   });
 }

@@ -1,11 +1,11 @@
-import { isUnrestricted } from "./cover.ts";
-import { type Grantor, isBoundless, sidesOf } from "./grantor.ts";
+import { hasFullAccess } from "./cover.ts";
+import { callerAndKeyGrants, type Grantor, hasPermanentFullAccess } from "./grantor.ts";
 import { blamingKey, GuardError } from "./refusal.ts";
 
 /** An issuer can act as any user, present or future, at any time and from anywhere. */
 export function guardTrust(grantor: Grantor): void {
   blamingKey(grantor, (each) => {
-    if (sidesOf(each, true).every(isBoundless)) return;
+    if (callerAndKeyGrants(each, true).every(hasPermanentFullAccess)) return;
     throw new GuardError(
       "a trusted issuer can act as any user, so you and your key must hold everything, with no deny, end or address list",
     );
@@ -15,7 +15,7 @@ export function guardTrust(grantor: Grantor): void {
 /** It hands nothing out, so the caller's own end and addresses do not matter. It can lock anybody out. */
 export function guardDistrust(grantor: Grantor): void {
   blamingKey(grantor, (each) => {
-    if (sidesOf(each).every(isUnrestricted)) return;
+    if (callerAndKeyGrants(each).every(hasFullAccess)) return;
     throw new GuardError("any user may depend on this issuer, so you and your key must hold everything, with no deny");
   });
 }

@@ -3,7 +3,7 @@ import { meansSubject } from "../engine/rule.ts";
 import { namesDirectoryAction } from "../engine/vocabulary.ts";
 import { getOrAdd } from "../model/memoize.ts";
 import { spend } from "./budget.ts";
-import { type Bound, CLAIM_STEPS, type Claim, type Holdings, withAllows } from "./holdings.ts";
+import { type Bound, GRANT_STEPS, type Grant, type Holdings, withAllows } from "./holdings.ts";
 
 export interface Organizations {
   /** The caller's. */
@@ -19,23 +19,23 @@ function exactly(parameter: string, value: string): Bound {
   return { parameter, ignoreCase: false, patterns: [[value]] };
 }
 
-function withBounds(claim: Claim, bounds: Bound[]): Claim {
-  spend(CLAIM_STEPS);
-  return { ...claim, bounds, boundsAsHeld: claim.boundsAsHeld ?? claim.bounds };
+function withBounds(grant: Grant, bounds: Bound[]): Grant {
+  spend(GRANT_STEPS);
+  return { ...grant, bounds, boundsAsHeld: grant.boundsAsHeld ?? grant.bounds };
 }
 
-/** The claims of one entry share their bounds, and go on doing so. */
-export function oncePerEntry<Result>(work: (claim: Claim) => Result): (claim: Claim) => Result {
+/** The grants of one entry share their bounds, and go on doing so. */
+export function oncePerEntry<Result>(work: (grant: Grant) => Result): (grant: Grant) => Result {
   const known = new Map<Bound[], Result>();
-  return (claim) =>
-    getOrAdd(known, claim.bounds, () => {
-      spend(6 + 3 * claim.bounds.length);
-      return work(claim);
+  return (grant) =>
+    getOrAdd(known, grant.bounds, () => {
+      spend(6 + 3 * grant.bounds.length);
+      return work(grant);
     });
 }
 
-/** Whether the claim is to one of the directory's own permissions. */
-export function namesDirectory({ actions }: Claim): boolean {
+/** Whether the grant is to one of the directory's own permissions. */
+export function namesDirectory({ actions }: Grant): boolean {
   spend(actions[0]?.length === 1 ? 1 : 30);
   return actions.some(namesDirectoryAction);
 }
@@ -56,12 +56,12 @@ export function asHeldIn(organizationId: string, holdings: Holdings): Holdings {
       bounds.length === conditions.length &&
       conditions.some((condition) => meansSubject(condition, conditions)),
   );
-  const isAffected = (claim: Claim): boolean => claim.bounds.length > 0 && namesSubject(claim) && namesDirectory(claim);
+  const isAffected = (grant: Grant): boolean => grant.bounds.length > 0 && namesSubject(grant) && namesDirectory(grant);
   return withAllows(holdings, (allows) => {
     spend(allows.length);
     if (!allows.some(isAffected)) return allows;
-    return allows.flatMap((claim) =>
-      isAffected(claim) ? split(claim).map((bounds) => withBounds(claim, bounds)) : claim,
+    return allows.flatMap((grant) =>
+      isAffected(grant) ? split(grant).map((bounds) => withBounds(grant, bounds)) : grant,
     );
   });
 }
@@ -69,10 +69,10 @@ export function asHeldIn(organizationId: string, holdings: Holdings): Holdings {
 /** For a key of the caller's own. It never outdoes its owner, so its plain text may stand for the owner's variable. */
 export function onlyIn(organizationId: string, holdings: Holdings): Holdings {
   const boundsOf = oncePerEntry(({ bounds }) => [...bounds, exactly(HOLDERS_ORGANIZATION, organizationId)]);
-  return withAllows(holdings, (allows) => allows.map((claim) => withBounds(claim, boundsOf(claim))));
+  return withAllows(holdings, (allows) => allows.map((grant) => withBounds(grant, boundsOf(grant))));
 }
 
-const hasSubuser = ({ bounds }: Claim): boolean => bounds.some(({ parameter }) => parameter === "subuser");
+const hasSubuser = ({ bounds }: Grant): boolean => bounds.some(({ parameter }) => parameter === "subuser");
 
 /**
  * The target in the caller's terms, each of which must be covered. In its own organization the target acts without
@@ -82,10 +82,10 @@ export function viewsOf(target: Holdings, { own, actedIn }: Organizations): Hold
   const view = asHeldIn(actedIn, target);
   if (own === actedIn) return [view];
   const restrictions = view.restrictions.filter(
-    (claim) => !hasSubuser(claim) || claim.rule.required.includes("subuser"),
+    (grant) => !hasSubuser(grant) || grant.rule.required.includes("subuser"),
   );
   if (restrictions.length === view.restrictions.length) return [view];
   const boundsOf = oncePerEntry(({ bounds }) => [...bounds, exactly("subuser", actedIn)]);
-  const allows = view.allows.filter((claim) => !hasSubuser(claim)).map((claim) => withBounds(claim, boundsOf(claim)));
+  const allows = view.allows.filter((grant) => !hasSubuser(grant)).map((grant) => withBounds(grant, boundsOf(grant)));
   return [view, { allows, restrictions }];
 }

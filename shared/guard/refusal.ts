@@ -3,7 +3,7 @@ import { DirectoryError, quote } from "../model/errors.ts";
 import { BudgetError, withinBudget } from "./budget.ts";
 import type { Gap } from "./cover.ts";
 import type { Grantor } from "./grantor.ts";
-import { type Claim, DEFAULT_POLICY_RULES } from "./holdings.ts";
+import { DEFAULT_POLICY_RULES, type Grant } from "./holdings.ts";
 
 interface Advice {
   gap?: Gap;
@@ -79,7 +79,7 @@ export function blamingKey(grantor: Grantor, guard: (grantor: Grantor) => void):
   });
 }
 
-export function describeClaim({ permission, rule, member }: Claim): string {
+export function describeGrant({ permission, rule, member }: Grant): string {
   const scope = JSON.stringify(rule.entry.scope);
   const entry = `${rule.denies ? "a deny" : "an"} entry with scope ${scope.length > 200 ? `${scope.slice(0, 200)}…` : scope}`;
   const source = member ? `${entry} of the role ${pathTo(member).map(quote).join(" > ")}` : entry;
@@ -93,12 +93,12 @@ export function refusalFor(gap: Gap, lead: string, isKey: boolean): GuardError {
     "not-held": [`which ${lacks} in that scope`, `if ${who} held it`],
     restricted: [
       `which a deny or a required parameter limits for ${who}`,
-      gap.claim.rule.denies ? `if ${who} held it without that limit` : "if the same limit stood in the same ACL",
+      gap.grant.rule.denies ? `if ${who} held it without that limit` : "if the same limit stood in the same ACL",
     ],
     "beyond-reach": [
       `at times or from addresses at which ${lacks} it`,
       `if it had the same end and addresses as ${who}`,
     ],
   }[gap.cause];
-  return new GuardError(`${lead} ${describeClaim(gap.claim)}, ${cause}`, { gap, remedies: [remedy as string] });
+  return new GuardError(`${lead} ${describeGrant(gap.grant)}, ${cause}`, { gap, remedies: [remedy as string] });
 }

@@ -3,9 +3,9 @@ import { DIRECTORY_ACTIONS, synonymOf } from "../engine/vocabulary.ts";
 import { memoize } from "../model/memoize.ts";
 import { foldCase } from "../model/text.ts";
 import { spend } from "./budget.ts";
-import { type Grantor, sidesOf } from "./grantor.ts";
-import type { Bound, Claim } from "./holdings.ts";
-import { blamingKey, describeClaim, GuardError } from "./refusal.ts";
+import { callerAndKeyGrants, type Grantor } from "./grantor.ts";
+import type { Bound, Grant } from "./holdings.ts";
+import { blamingKey, describeGrant, GuardError } from "./refusal.ts";
 import { sizeOf } from "./scopes.ts";
 
 /** A deny of PostUser reserves a name, and shields nobody. */
@@ -25,7 +25,7 @@ export function guardRenamedUser(grantor: Grantor, from: string, to: string): vo
     const left = bounds.some(isElsewhere) ? [] : bounds.filter((bound) => takes(bound, from) && !takes(bound, to));
     return left.map(({ parameter }) => parameter);
   });
-  const isEscaped = ({ rule, actions, bounds }: Claim): boolean =>
+  const isEscaped = ({ rule, actions, bounds }: Grant): boolean =>
     rule.denies &&
     parametersLeft(bounds).some((parameter) => {
       spend(ACTIONS_ON_USERS.length);
@@ -37,11 +37,11 @@ export function guardRenamedUser(grantor: Grantor, from: string, to: string): vo
     });
 
   blamingKey(grantor, (each) => {
-    const deny = sidesOf(each)
+    const deny = callerAndKeyGrants(each)
       .flatMap(({ restrictions }) => restrictions)
       .find(isEscaped);
     if (!deny) return;
-    const problem = `the new name would take the user out of your deny of ${describeClaim(deny)}`;
+    const problem = `the new name would take the user out of your deny of ${describeGrant(deny)}`;
     throw new GuardError(problem, { remedies: ["for a caller without that deny"] });
   });
 }

@@ -3,7 +3,7 @@
 import { ALL_IS_GAINED, allowsOnlyOf, requireCover, restrictionsOnlyOf, stoppedBy } from "./change.ts";
 import { allowsUnder, restrictionsOn } from "./cover.ts";
 import type { Side } from "./grantor.ts";
-import { type Claim, type Holdings, withAllows } from "./holdings.ts";
+import { type Grant, type Holdings, withAllows } from "./holdings.ts";
 import { namesDirectory } from "./organizations.ts";
 import { refusalBy } from "./refusal.ts";
 
@@ -11,14 +11,14 @@ interface RestrictionChange {
   before: Holdings;
   after: Holdings;
   /** It comes through a role that the caller may assign. */
-  isExempt(claim: Claim): boolean;
+  isExempt(grant: Grant): boolean;
 }
 
 /** Those of `lifted` that leave together with the allows which they were there to limit. */
-function leavingWithAllows(lifted: Claim[], { before, after }: RestrictionChange): Set<Claim> {
+function leavingWithAllows(lifted: Grant[], { before, after }: RestrictionChange): Set<Grant> {
   const rolesWithAllows = new Set(before.allows.map(({ assigned }) => assigned));
-  const isOwn = ({ assigned }: Claim): boolean => assigned === undefined;
-  const ofRoles = lifted.filter((claim) => !isOwn(claim) && rolesWithAllows.has(claim.assigned));
+  const isOwn = ({ assigned }: Grant): boolean => assigned === undefined;
+  const ofRoles = lifted.filter((grant) => !isOwn(grant) && rolesWithAllows.has(grant.assigned));
   const own = lifted.some(isOwn) ? restrictionsOn(lifted.filter(isOwn), allowsOnlyOf(before, after).filter(isOwn)) : [];
   return new Set([...ofRoles, ...own]);
 }
@@ -29,13 +29,13 @@ function leavingWithAllows(lifted: Claim[], { before, after }: RestrictionChange
  */
 export function guardLifting(sides: Side[], change: RestrictionChange, isSelf: boolean): void {
   const { before, after, isExempt } = change;
-  const lifted = restrictionsOnlyOf(before, after).filter((claim) => !isExempt(claim));
+  const lifted = restrictionsOnlyOf(before, after).filter((grant) => !isExempt(grant));
   if (lifted.length === 0) return;
-  const leaving = isSelf ? new Set<Claim>() : leavingWithAllows(lifted, change);
-  const requireHolding = (claims: Claim[]): void =>
-    requireCover(sides, stoppedBy(claims, after), "the user would no longer be denied", ALL_IS_GAINED);
+  const leaving = isSelf ? new Set<Grant>() : leavingWithAllows(lifted, change);
+  const requireHolding = (grants: Grant[]): void =>
+    requireCover(sides, stoppedBy(grants, after), "the user would no longer be denied", ALL_IS_GAINED);
 
-  requireHolding(lifted.filter((claim) => !leaving.has(claim)));
+  requireHolding(lifted.filter((grant) => !leaving.has(grant)));
   if (!refusalBy(() => requireHolding([...leaving]))) return;
   const freed = withAllows(after, (allows) => allowsUnder(allows, [...leaving]));
   requireCover(sides, freed, "a deny would no longer limit", ALL_IS_GAINED);
@@ -43,9 +43,9 @@ export function guardLifting(sides: Side[], change: RestrictionChange, isSelf: b
 
 /** A role that denies one of the directory's own permissions could disarm an administrator, as a suspension would. */
 export function guardDisarming(sides: Side[], { before, after, isExempt }: RestrictionChange): void {
-  const laid = restrictionsOnlyOf(after, before).filter((claim) => isExempt(claim) && namesDirectory(claim));
+  const laid = restrictionsOnlyOf(after, before).filter((grant) => isExempt(grant) && namesDirectory(grant));
   if (laid.length === 0) return;
-  const isAtStake = (claim: Claim): boolean => !isExempt(claim) && namesDirectory(claim);
+  const isAtStake = (grant: Grant): boolean => !isExempt(grant) && namesDirectory(grant);
   requireCover(
     sides,
     withAllows(before, (allows) => allowsUnder(allows.filter(isAtStake), laid)),

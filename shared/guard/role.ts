@@ -5,9 +5,9 @@ import type { RoleGraph } from "../engine/role-graph.ts";
 import { guardedChanges, ROLE_FIELD_CLASSES } from "../model/field-classes.ts";
 import { spend } from "./budget.ts";
 import { ALL_IS_GAINED, guardChange, NOTHING, requireCover, restrictionsOnlyOf, stoppedBy } from "./change.ts";
-import { isUnrestricted, restrictionsOn } from "./cover.ts";
+import { hasFullAccess, restrictionsOn } from "./cover.ts";
 import { type Mandate, mandateOf } from "./delegation.ts";
-import { type Grantor, type Side, sidesOf } from "./grantor.ts";
+import { callerAndKeyGrants, type Grantor, type Side } from "./grantor.ts";
 import { type Holdings, holdingsOfRole } from "./holdings.ts";
 import { blamingKey, GuardError, refusalBy } from "./refusal.ts";
 import { assignRoleFor, guardHeldRole } from "./self.ts";
@@ -68,10 +68,10 @@ function guardClosure(sides: Side[], { number, before, after }: RoleChange, targ
 
 /** Feeds and files assign by name. A new name turns them to this role, and the old one to a role without its denies. */
 function guardRenaming(sides: Side[], role: Closure, now: number): void {
-  if (sides.every(isUnrestricted)) return;
+  if (sides.every(hasFullAccess)) return;
   const holdings = holdingsOfRole(role, now);
   const limiting = new Set(restrictionsOn(holdings.restrictions, holdings.allows));
-  const others = holdings.restrictions.filter((claim) => !limiting.has(claim));
+  const others = holdings.restrictions.filter((grant) => !limiting.has(grant));
   const refusal = refusalBy(() => {
     requireCover(sides, holdings, "you would rename a role that holds");
     requireCover(sides, stoppedBy(others, NOTHING), "you would rename a role that restricts");
@@ -81,7 +81,7 @@ function guardRenaming(sides: Side[], role: Closure, now: number): void {
 
 /** Feeds turn the former role's holders to its namesake. They gain all that it allows, and lose the former's denies. */
 function guardNamesake(grantor: Grantor, role: Closure, former: Closure | undefined, { allows }: Mandate): void {
-  const [sides, will] = [sidesOf(grantor), holdingsOfRole(role, grantor.now)];
+  const [sides, will] = [callerAndKeyGrants(grantor), holdingsOfRole(role, grantor.now)];
   const demand = (about: Closure, target: Holdings, lead: string): void => {
     const refusal = refusalBy(() =>
       requireCover(sides, target, `another role had this name, and ${lead}`, ALL_IS_GAINED),
@@ -102,7 +102,7 @@ function stepsOfClosure(closure: Closure | undefined): number {
 
 function guardWrite(grantor: Grantor, change: RoleChange, seniors: readonly number[], parameters: Parameters): void {
   const { now } = grantor;
-  const sides = sidesOf(grantor);
+  const sides = callerAndKeyGrants(grantor);
   const [old, next] = [change.before.closure(change.number), change.after.closure(change.number)];
   const classes = classesChanged(change);
   const assigning = mandateOf(grantor, "AssignRole", parameters);
@@ -122,7 +122,7 @@ function guardWrite(grantor: Grantor, change: RoleChange, seniors: readonly numb
     if (!mayAssign || seniors.length > 0) guardRestrictions(sides, holdingsOfRole(old, now), NOTHING, "the role");
   } else {
     const refusal = refusalBy(() => guardClosure(sides, change, "the role", now));
-    const isForOffboard = !next && refusal?.gap?.claim.rule.denies === false;
+    const isForOffboard = !next && refusal?.gap?.grant.rule.denies === false;
     if (refusal) throw isForOffboard ? refusal.or("with rolegate:Offboard for this role") : refusal;
   }
   for (const number of changesSeniors(change) ? seniorsInDoubt(sides, change, seniors, now) : []) {
@@ -131,7 +131,7 @@ function guardWrite(grantor: Grantor, change: RoleChange, seniors: readonly numb
   }
 
   const addition =
-    old && next && !mayAssign && !isUnrestricted(sides[0] as Side) && refusalBy(() => guardHeldRole(grantor, change));
+    old && next && !mayAssign && !hasFullAccess(sides[0] as Side) && refusalBy(() => guardHeldRole(grantor, change));
   if (old && addition) throw addition.or(assignRoleFor(old.role.id));
 }
 

@@ -11,7 +11,7 @@ import { ALL_IS_GAINED } from "./change.ts";
 import { findGap } from "./cover.ts";
 import type { Grantor } from "./grantor.ts";
 import { type Holdings, holdingsOfSubject } from "./holdings.ts";
-import { describeClaim, GuardError } from "./refusal.ts";
+import { describeGrant, GuardError } from "./refusal.ts";
 import { assignmentsBeyond } from "./revocation.ts";
 
 const BY_ANOTHER = "if somebody else made the change";
@@ -33,7 +33,7 @@ function refuseAddition(
   });
   const gap = findGap(allowsOf(before), allowsOf(after), ALL_IS_GAINED);
   if (!gap) return;
-  const problem = `${lead} ${describeClaim(gap.claim)}, and nobody adds to their own access`;
+  const problem = `${lead} ${describeGrant(gap.grant)}, and nobody adds to their own access`;
   throw new GuardError(problem, { remedies: [BY_ANOTHER] });
 }
 

@@ -10,10 +10,10 @@ import { USER_DEFAULTS, type User } from "../model/user.ts";
 import { exceeds } from "../model/validity.ts";
 import { spend } from "./budget.ts";
 import { ALL_IS_GAINED, guardChange, NOTHING, requireCover } from "./change.ts";
-import { isUnrestricted } from "./cover.ts";
+import { hasFullAccess } from "./cover.ts";
 import { mandateOf, mayOffboard } from "./delegation.ts";
-import { type Grantor, isBoundless, type Side, sidesOf } from "./grantor.ts";
-import { type Claim, deferred, type Holdings, hasRestrictions, holdingsOfSubject, withAllows } from "./holdings.ts";
+import { callerAndKeyGrants, type Grantor, hasPermanentFullAccess, type Side } from "./grantor.ts";
+import { deferred, type Grant, type Holdings, hasRestrictions, holdingsOfSubject, withAllows } from "./holdings.ts";
 import { blamingKey, GuardError, refusalBy } from "./refusal.ts";
 import { guardDisarming, guardLifting } from "./restrictions.ts";
 import { assignmentsBeyond, isUserRevocation, userChanges } from "./revocation.ts";
@@ -22,7 +22,7 @@ import { assignRoleFor, guardOwnRecord } from "./self.ts";
 export interface UserChange {
   before: User | undefined;
   after: User | undefined;
-  setsPassword: boolean;
+  changesCredentials: boolean;
   roles: RoleGraph;
   /** Those with which the write was authorized; a delegation may be scoped by them too. */
   parameters: Parameters;
@@ -43,23 +43,26 @@ function tidied(user: User | undefined, roles: RoleGraph): User | undefined {
 function requireCoverOfBoth(
   grantor: Grantor,
   sides: Side[],
-  { before, after, setsPassword, roles }: UserChange,
-  isExempt: (claim: Claim) => boolean = () => false,
+  { before, after, changesCredentials, roles }: UserChange,
+  isExempt: (grant: Grant) => boolean = () => false,
 ): void {
   const notExempt = (user: User | undefined): Holdings =>
-    withAllows(holdingsOf(user, roles, grantor.now), (allows) => allows.filter((claim) => !isExempt(claim)));
+    withAllows(holdingsOf(user, roles, grantor.now), (allows) => allows.filter((grant) => !isExempt(grant)));
   // A suspension leaves the same allows, none of them a gain, so there is no need to compare them again.
   const onlySuspends =
-    before && !setsPassword && after?.status !== "active" && isDeepStrictEqual(userChanges(before, after), ["status"]);
+    before &&
+    !changesCredentials &&
+    after?.status !== "active" &&
+    isDeepStrictEqual(userChanges(before, after), ["status"]);
   guardChange(sides, {
     target: "the user",
     before: notExempt(before),
     after: onlySuspends ? NOTHING : notExempt(after),
-    allIsNew: setsPassword,
+    allIsNew: changesCredentials,
   });
 
   const highest = Math.max(grantor.subject.user.level, before?.level ?? USER_DEFAULTS.level);
-  if ((after?.level ?? LEVELS.portalUser) > highest && !sides.every(isUnrestricted)) {
+  if ((after?.level ?? LEVELS.portalUser) > highest && !sides.every(hasFullAccess)) {
     const remedies = ["if you had that level"];
     throw new GuardError(`the user would have level ${after?.level}, which is above your own`, { remedies });
   }
@@ -111,10 +114,10 @@ function assignableRoles(
 }
 
 /** The delegations that would stand in for the cover which the caller lacks. */
-function withDelegations(refusal: GuardError, { before, after, setsPassword, roles }: UserChange): GuardError {
-  const { assigned } = refusal.gap?.claim ?? {};
+function withDelegations(refusal: GuardError, { before, after, changesCredentials, roles }: UserChange): GuardError {
+  const { assigned } = refusal.gap?.grant ?? {};
   const roleId = assigned === undefined ? undefined : roles.role(assigned)?.id;
-  if (setsPassword && before) {
+  if (changesCredentials && before) {
     const reset = `as a password reset, with rolegate:ResetCredentials for the role ${quote(roleId ?? "")}`;
     return roleId === undefined ? refusal : refusal.or(reset);
   }
@@ -126,8 +129,8 @@ function withDelegations(refusal: GuardError, { before, after, setsPassword, rol
 
 /** What is left of the write beside the offboarding, as if the assignable roles had stayed as they were. */
 function undelegated(change: UserChange, offboard: Offboarding, isAssignable: (role: number) => boolean): UserChange {
-  const { before, after, setsPassword, roles } = change;
-  const start = before && after && !setsPassword ? offboarded(before, after, offboard) : before;
+  const { before, after, changesCredentials, roles } = change;
+  const start = before && after && !changesCredentials ? offboarded(before, after, offboard) : before;
   const assignments = [
     ...(after?.assignments.filter(({ role }) => !isAssignable(role)) ?? []),
     ...(start?.assignments.filter(({ role }) => isAssignable(role)) ?? []),
@@ -149,27 +152,29 @@ function touchesRestrictions({ before, after, roles }: UserChange): boolean {
 }
 
 function guardWrite(grantor: Grantor, change: UserChange): void {
-  const { before, after, setsPassword, roles, isSelf = false } = change;
-  const sides = sidesOf(grantor, setsPassword);
-  if (sides.every(isBoundless)) return;
-  const onlyTakes = !setsPassword && isUserRevocation(before, after) && !touchesRestrictions(change);
-  if (onlyTakes && sides.every(isUnrestricted)) return;
+  const { before, after, changesCredentials, roles, isSelf = false } = change;
+  const sides = callerAndKeyGrants(grantor, changesCredentials);
+  if (sides.every(hasPermanentFullAccess)) return;
+  const onlyTakes = !changesCredentials && isUserRevocation(before, after) && !touchesRestrictions(change);
+  if (onlyTakes && sides.every(hasFullAccess)) return;
   const offboard = offboarding(grantor, change);
   if (!after && offboard.maySuspend) return;
   const { assignsRoles, isAssignable } = assignableRoles(grantor, change);
-  const isExempt = ({ assigned }: Claim): boolean => isAssignable(assigned);
+  const isExempt = ({ assigned }: Grant): boolean => isAssignable(assigned);
 
   // The delegations come first: they need no comparison, which the size of the user's ACL could make too costly.
   const rest = undelegated(change, offboard, isAssignable);
   const isCovered = lazy(() => !refusalBy(() => requireCoverOfBoth(grantor, sides, change)));
-  if (setsPassword || userChanges(rest.before, rest.after).length > 0) {
+  if (changesCredentials || userChanges(rest.before, rest.after).length > 0) {
     // Whoever may assign a role may also manage its holders, short of setting their credentials.
-    const refusal = refusalBy(() => requireCoverOfBoth(grantor, sides, rest, setsPassword ? undefined : isExempt));
+    const refusal = refusalBy(() =>
+      requireCoverOfBoth(grantor, sides, rest, changesCredentials ? undefined : isExempt),
+    );
     if (refusal && (isDeepStrictEqual(rest, change) || !isCovered())) throw withDelegations(refusal, change);
   }
 
   if (!before || !after) return;
-  if (isSelf && !isUnrestricted(sides[0] as Side)) guardOwnRecord(grantor, { before, after, roles }, isAssignable);
+  if (isSelf && !hasFullAccess(sides[0] as Side)) guardOwnRecord(grantor, { before, after, roles }, isAssignable);
 
   if (!touchesRestrictions(change)) return;
   // With the old names, or a deny that uses a variable would seem lifted by every renaming.
@@ -187,7 +192,7 @@ function guardWrite(grantor: Grantor, change: UserChange): void {
 /** Throws unless the grantor may make this change to a user. */
 export function guardUser(grantor: Grantor, given: UserChange): void {
   const change = { ...given, before: tidied(given.before, given.roles), after: tidied(given.after, given.roles) };
-  if (!change.setsPassword && userChanges(change.before, change.after).length === 0) return;
+  if (!change.changesCredentials && userChanges(change.before, change.after).length === 0) return;
   blamingKey(grantor, (each) => guardWrite(each, change));
 }
 
@@ -197,18 +202,18 @@ type Target = Pick<UserChange, "roles" | "parameters"> & { user: User };
 /** Throws unless the grantor could change how the user is found: it covers all but the roles that it may assign. */
 export function guardManagement(grantor: Grantor, { user, roles, parameters }: Target): void {
   const state = tidied(user, roles);
-  const change = { before: state, after: state, setsPassword: false, roles, parameters };
+  const change = { before: state, after: state, changesCredentials: false, roles, parameters };
   blamingKey(grantor, (each) => {
     const { isAssignable } = assignableRoles(each, change);
-    requireCoverOfBoth(each, sidesOf(each), change, ({ assigned }) => isAssignable(assigned));
+    requireCoverOfBoth(each, callerAndKeyGrants(each), change, ({ assigned }) => isAssignable(assigned));
   });
 }
 
 /** Throws unless the grantor may reset the user's password or second factor: see `rolegate:ResetCredentials`. */
 export function guardReset(grantor: Grantor, { user, roles, parameters }: Target): void {
   blamingKey(grantor, (each) => {
-    const sides = sidesOf(each, true);
-    if (sides.every(isBoundless)) return;
+    const sides = callerAndKeyGrants(each, true);
+    if (sides.every(hasPermanentFullAccess)) return;
     const mandate = mandateOf(each, "rolegate:ResetCredentials", parameters);
     const mayReset = memoize((roleId: string): boolean => {
       spend(mandate.steps());
@@ -217,7 +222,7 @@ export function guardReset(grantor: Grantor, { user, roles, parameters }: Target
     const isInScope: (member: Member | undefined) => boolean = memoize(
       (member) => member !== undefined && (isInScope(member.via) || mayReset(member.role.id)),
     );
-    // Roles in scope are left out before their claims are made, which for large ones is most of the work.
+    // Roles in scope are left out before their grants are made, which for large ones is most of the work.
     const subject = toSubject(user, roles);
     const held = subject.held.filter(({ closure }) => !mayReset(closure.role.id));
     const rest = deferred(
@@ -225,7 +230,7 @@ export function guardReset(grantor: Grantor, { user, roles, parameters }: Target
       () => holdingsOfSubject(subject, each.now).restrictions,
     );
     const refusal = refusalBy(() => requireCover(sides, rest, "the user holds", ALL_IS_GAINED));
-    const role = refusal?.gap?.claim.member?.role;
+    const role = refusal?.gap?.grant.member?.role;
     if (refusal) throw role ? refusal.or(`with rolegate:ResetCredentials for the role ${quote(role.id)}`) : refusal;
   });
 }

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { Acl } from "./entry.ts";
-import { AllowedIps, Description, Instant, type Stamped, word } from "./fields.ts";
+import { AllowedIps, Description, Instant, type Revisioned, word } from "./fields.ts";
 import type { UserLink } from "./user.ts";
 
 export const ApiKeyFields = z.strictObject({
@@ -26,7 +26,7 @@ export const API_KEY_DEFAULTS: ApiKeyFields = {
 export const ApiKeyDraft = ApiKeyFields.extend({ userId: z.string() }).partial();
 export type ApiKeyDraft = z.infer<typeof ApiKeyDraft>;
 
-export interface ApiKey extends ApiKeyFields, Stamped {
+export interface ApiKey extends ApiKeyFields, Revisioned {
   organizationId: string;
   id: string;
   owner: UserLink;

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import * as z from "zod";
 import { DirectoryError, type RecordKind } from "./errors.ts";
-import { Id, type Stamped, type VendorData } from "./fields.ts";
+import { Id, type Revisioned, type VendorData } from "./fields.ts";
 import { newRevision } from "./ids.ts";
 import { requireRoom } from "./record-size.ts";
 import { validate } from "./validate.ts";
@@ -38,12 +38,12 @@ export function checkChosenId(id: string): void {
 
 export type Outcome = "created" | "updated" | "unchanged";
 
-export function newStamp(now: number): Stamped {
+export function firstRevision(now: number): Revisioned {
   return { revision: newRevision(), createdAt: now, updatedAt: now };
 }
 
 /** `after` as a new revision, or `before` itself when nothing differs. `reserve` is room beyond the limit on size. */
-export function restamp<Stored extends Stamped>(
+export function nextRevision<Stored extends Revisioned>(
   before: Stored | undefined,
   after: Stored,
   now: number,
@@ -60,7 +60,7 @@ export interface Precondition {
   noneOf?: readonly string[] | "any";
 }
 
-export function checkPrecondition(kind: RecordKind, stored: Stamped | undefined, expected: Precondition = {}): void {
+export function checkPrecondition(kind: RecordKind, stored: Revisioned | undefined, expected: Precondition = {}): void {
   const isAmong = (revisions: readonly string[] | "any"): boolean =>
     stored !== undefined && (revisions === "any" || revisions.includes(stored.revision));
   if (expected.oneOf && !isAmong(expected.oneOf)) {

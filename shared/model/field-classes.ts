@@ -4,7 +4,7 @@
  */
 import { isDeepStrictEqual } from "node:util";
 import type { ApiKey } from "./api-key.ts";
-import type { Stamped } from "./fields.ts";
+import type { Revisioned } from "./fields.ts";
 import type { Organization } from "./organization.ts";
 import type { Role } from "./role.ts";
 import type { Session } from "./session.ts";
@@ -19,7 +19,7 @@ export type FieldClass = "access" | "identity" | "profile";
 
 export type FieldClasses<Stored> = Readonly<Record<keyof Stored, FieldClass>>;
 
-const STAMP: FieldClasses<Stamped> = { revision: "profile", createdAt: "identity", updatedAt: "profile" };
+const STAMP: FieldClasses<Revisioned> = { revision: "profile", createdAt: "identity", updatedAt: "profile" };
 
 export const USER_FIELD_CLASSES: FieldClasses<User> = {
   ...STAMP,

@@ -14,7 +14,7 @@ export interface RoleMark {
  * For one name of a user or a role, the newest command that has spoken of each field. An older one changes only the
  * other fields, so the outcome does not depend on the order of arrival.
  */
-export interface Ledger {
+export interface FieldVersions {
   /** Everything older is void. */
   deleted?: Stamp;
   /** The newest upsert since then. */
@@ -35,7 +35,7 @@ export interface Ledger {
   revocations?: Revocation[];
 }
 
-export const EMPTY_LEDGER: Ledger = { fields: {}, roles: [] };
+export const NO_VERSIONS: FieldVersions = { fields: {}, roles: [] };
 
 export function pick<Values extends object>(values: Values, keep: (name: string) => boolean): Partial<Values> {
   const entries = Object.entries(values).filter(([name, value]) => value !== undefined && keep(name));
@@ -44,34 +44,34 @@ export function pick<Values extends object>(values: Values, keep: (name: string)
 
 /** Those of `values` that no newer command has set, and the ledger that says so. */
 export function claimFields<Values extends object>(
-  ledger: Ledger,
+  versions: FieldVersions,
   stamp: Stamp,
   values: Values,
-): { won: Partial<Values>; ledger: Ledger } {
-  const won = pick(values, (name) => !isNewer(ledger.fields[name], stamp));
-  const fields = { ...ledger.fields, ...Object.fromEntries(Object.keys(won).map((name) => [name, stamp])) };
-  return { won, ledger: { ...ledger, fields } };
+): { won: Partial<Values>; versions: FieldVersions } {
+  const won = pick(values, (name) => !isNewer(versions.fields[name], stamp));
+  const fields = { ...versions.fields, ...Object.fromEntries(Object.keys(won).map((name) => [name, stamp])) };
+  return { won, versions: { ...versions, fields } };
 }
 
-export function noteUpsert(ledger: Ledger, stamp: Stamp): Ledger {
-  return isNewer(ledger.upserted, stamp) ? ledger : { ...ledger, upserted: stamp };
+export function noteUpsert(versions: FieldVersions, stamp: Stamp): FieldVersions {
+  return isNewer(versions.upserted, stamp) ? versions : { ...versions, upserted: stamp };
 }
 
 const stampsIn = ({ held, window }: RoleMark): (Stamp | undefined)[] => [held?.stamp, window?.stamp];
 
 /** Whether all that commands have put in the present record is newer than `stamp`. */
-export function isAllNewer({ fields, roleList, roles }: Ledger, stamp: Stamp): boolean {
+export function isAllNewer({ fields, roleList, roles }: FieldVersions, stamp: Stamp): boolean {
   const stamps = [...Object.values(fields), roleList, ...roles.flatMap(stampsIn)];
   return stamps.every((each) => each === undefined || isNewer(each, stamp));
 }
 
 /** What is left after a deletion at `stamp`. `record` is what is being deleted, with the values of its fields. */
-export function afterDeletion(ledger: Ledger, stamp: Stamp, record = ledger.carried): Ledger {
+export function afterDeletion(versions: FieldVersions, stamp: Stamp, record = versions.carried): FieldVersions {
   const ifNewer = (each: Stamp | undefined): Stamp | undefined => (isNewer(each, stamp) ? each : undefined);
-  const fields = pick(ledger.fields, (name) => isNewer(ledger.fields[name], stamp)) as Ledger["fields"];
-  const upserted = ifNewer(ledger.upserted);
+  const fields = pick(versions.fields, (name) => isNewer(versions.fields[name], stamp)) as FieldVersions["fields"];
+  const upserted = ifNewer(versions.upserted);
   const values = pick(record?.values ?? {}, (name) => name in fields);
-  const roles = ledger.roles
+  const roles = versions.roles
     .map(({ name, held, window }) => ({
       name,
       held: ifNewer(held?.stamp) ? held : undefined,
@@ -79,54 +79,54 @@ export function afterDeletion(ledger: Ledger, stamp: Stamp, record = ledger.carr
     }))
     .filter(({ held, window }) => held || window);
   return {
-    ...ledger,
-    deleted: overruling(stamp, ledger.deleted),
+    ...versions,
+    deleted: overruling(stamp, versions.deleted),
     upserted,
     created: undefined,
     fields,
     carried: upserted ? { ...record, values } : { values },
-    roleList: ifNewer(ledger.roleList),
+    roleList: ifNewer(versions.roleList),
     roles,
   };
 }
 
 /** DynamoDB stores at most 400 KB in one item. The marks of all roles that one user can hold always fit. */
-const MOST_BYTES = { ledger: 400_000, marks: 120_000 };
+const MOST_BYTES = { versions: 400_000, marks: 120_000 };
 
 const bytesOf = (value: unknown): number => Buffer.byteLength(JSON.stringify(value));
 
 /** The oldest go first, and those of roles that are held last. */
-function withFewerMarks(ledger: Ledger): Ledger {
-  let excess = bytesOf(ledger.roles) - MOST_BYTES.marks;
-  if (excess <= 0) return ledger;
+function withFewerMarks(versions: FieldVersions): FieldVersions {
+  let excess = bytesOf(versions.roles) - MOST_BYTES.marks;
+  if (excess <= 0) return versions;
   const rankOf = (mark: RoleMark): string => `${Number(mark.held?.value === true)}${newest(stampsIn(mark))}`;
-  const ranked = ledger.roles.toSorted((one, other) => (rankOf(one) < rankOf(other) ? -1 : 1));
+  const ranked = versions.roles.toSorted((one, other) => (rankOf(one) < rankOf(other) ? -1 : 1));
   const count = ranked.findIndex((mark) => {
     excess -= bytesOf(mark);
     return excess <= 0;
   });
   const dropped = ranked.splice(0, count + 1).flatMap(stampsIn);
-  const forgotten = newest([ledger.forgotten, ...dropped.map((each) => each && withoutLead(each))]);
-  return { ...ledger, roles: ranked, forgotten };
+  const forgotten = newest([versions.forgotten, ...dropped.map((each) => each && withoutLead(each))]);
+  return { ...versions, roles: ranked, forgotten };
 }
 
 /** `ledger`, small enough to be stored. A record that is too large to be carried loses its long texts, or else stays deleted. */
-export function fitted(whole: Ledger): Ledger {
-  const ledger = withFewerMarks(whole);
-  const { carried } = ledger;
-  if (!carried || bytesOf(ledger) <= MOST_BYTES.ledger) return ledger;
-  const without = (...names: string[]): Ledger => ({
-    ...ledger,
+export function fitted(whole: FieldVersions): FieldVersions {
+  const versions = withFewerMarks(whole);
+  const { carried } = versions;
+  if (!carried || bytesOf(versions) <= MOST_BYTES.versions) return versions;
+  const without = (...names: string[]): FieldVersions => ({
+    ...versions,
     carried: { ...carried, values: pick(carried.values, (name) => !names.includes(name)) },
   });
   const smaller = [without("vendor"), without("vendor", "description")];
   const values = pick(carried.values, (name) => name === "status");
   return (
-    smaller.find((each) => bytesOf(each) <= MOST_BYTES.ledger) ?? {
-      ...ledger,
+    smaller.find((each) => bytesOf(each) <= MOST_BYTES.versions) ?? {
+      ...versions,
       upserted: undefined,
       carried: { values },
-      roles: ledger.roles.filter(({ held }) => !held?.value),
+      roles: versions.roles.filter(({ held }) => !held?.value),
     }
   );
 }

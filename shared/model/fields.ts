@@ -65,7 +65,7 @@ export const VendorData = z.record(z.string(), z.record(z.string(), z.unknown())
 export type VendorData = z.infer<typeof VendorData>;
 
 /** What every stored record carries. */
-export interface Stamped {
+export interface Revisioned {
   /** Changes with every write, and is never used twice. */
   revision: string;
   createdAt: number;

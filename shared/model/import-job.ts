@@ -1,6 +1,6 @@
 import type { Caller } from "./caller.ts";
 import type { Outcome } from "./draft.ts";
-import type { Stamped } from "./fields.ts";
+import type { Revisioned } from "./fields.ts";
 
 export interface JobName {
   organizationId: string;
@@ -47,7 +47,7 @@ export interface RowResult {
   refusal?: string;
 }
 
-export interface ImportJob extends JobName, Stamped {
+export interface ImportJob extends JobName, Revisioned {
   caller: Caller;
   file: JobFile;
   dryRun: boolean;
@@ -59,7 +59,7 @@ export interface ImportJob extends JobName, Stamped {
   /** Of the rows from the start of the file up to the place at which the job goes on. */
   counts: Counts;
   /** Rows behind that place which had been stored when the job failed. */
-  stragglers?: Pick<Counts, "created" | "updated">;
+  storedAhead?: Pick<Counts, "created" | "updated">;
   errorCount: number;
   /** What made the whole file unreadable. */
   fileProblems: Problem[];

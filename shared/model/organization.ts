@@ -1,6 +1,6 @@
 import * as z from "zod";
-import { Id, name, type Stamped } from "./fields.ts";
-import type { Placement } from "./organization-path.ts";
+import { Id, name, type Revisioned } from "./fields.ts";
+import type { OrganizationPath } from "./organization-path.ts";
 import { TimeZone } from "./time-zone.ts";
 import type { UserLink } from "./user.ts";
 
@@ -35,7 +35,7 @@ export interface WriteLimit {
   writesPerMinute: number;
 }
 
-export interface Organization extends OrganizationFields, Placement, Stamped {
+export interface Organization extends OrganizationFields, OrganizationPath, Revisioned {
   /** Being the owner grants nothing. */
   owner: UserLink | null;
   /** Absent where they have never been recorded. */

@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { Acl } from "./entry.ts";
 import { ExternalId } from "./external-id.ts";
-import { AllowedIps, Description, LEVELS, Level, name, type Stamped, VendorData } from "./fields.ts";
+import { AllowedIps, Description, LEVELS, Level, name, type Revisioned, VendorData } from "./fields.ts";
 import { LIMITS } from "./limits.ts";
 
 export const RoleRef = z.union([
@@ -37,7 +37,7 @@ export const ROLE_DEFAULTS: Omit<RoleFields, "name"> = {
 export const RoleDraft = RoleFields.extend({ juniors: z.array(RoleRef).max(LIMITS.juniorsPerRole) }).partial();
 export type RoleDraft = z.infer<typeof RoleDraft>;
 
-export interface Role extends RoleFields, Stamped {
+export interface Role extends RoleFields, Revisioned {
   organizationId: string;
   id: string;
   /** Unique in the organization and never used again. Assignments and seniors refer to it. */

@@ -1,8 +1,8 @@
 import * as z from "zod";
-import { Id, line, listOf, name, type Stamped, word } from "./fields.ts";
+import { Id, line, listOf, name, type Revisioned, word } from "./fields.ts";
 import { urlProblem } from "./issuer-url.ts";
 
-/** All of an organization's are one item, which every request with an outside token reads. */
+/** All of an organization's are one item, which every request with a federated token reads. */
 export const ISSUERS_PER_ORGANIZATION = 20;
 
 const USER_FIELDS = ["username", "email", "id", "externalId"] as const;
@@ -40,7 +40,7 @@ export function issuerFields(allowsLoopback = false) {
 export type IssuerFields = z.output<ReturnType<typeof issuerFields>>;
 export type IssuerDraft = z.input<ReturnType<typeof issuerFields>>;
 
-export interface TrustedIssuer extends IssuerFields, Stamped {
+export interface TrustedIssuer extends IssuerFields, Revisioned {
   organizationId: string;
   id: string;
   /** It comes from the setting `trustedIssuers`. */

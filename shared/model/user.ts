@@ -9,7 +9,7 @@ import {
   Level,
   line,
   name,
-  type Stamped,
+  type Revisioned,
   VendorData,
   word,
 } from "./fields.ts";
@@ -124,7 +124,7 @@ export interface SecondFactor {
   setAt: number | null;
 }
 
-export interface User extends UserFields, Stamped {
+export interface User extends UserFields, Revisioned {
   organizationId: string;
   id: string;
   /** Unique in the organization and never used again. Keys, sessions and ownership are tied to it. */
@@ -138,7 +138,7 @@ export interface User extends UserFields, Stamped {
   secondFactor?: SecondFactor;
   /** A session lives only while this has the value that it had at sign-in. */
   sessionEpoch: number;
-  /** When each last changed, if ever. An outside token from before then may have meant somebody else. */
+  /** When each last changed, if ever. A federated token from before then may have meant somebody else. */
   usernameSince?: number;
   emailSince?: number;
   externalIdSince?: number;

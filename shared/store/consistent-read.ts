@@ -25,7 +25,7 @@ export class SeenRevisions {
   }
 }
 
-export interface SnapshotSource<Value> {
+export interface ConsistentSource<Value> {
   read(): Promise<Value>;
   /** One for each item that was read. */
   revisionsOf(value: Value): string[];
@@ -36,7 +36,7 @@ export interface SnapshotSource<Value> {
 }
 
 /** One round trip while nothing has changed. One item that changes all the time costs a second, and no more. */
-export async function readSnapshot<Value>(seen: SeenRevisions, source: SnapshotSource<Value>): Promise<Value> {
+export async function readConsistently<Value>(seen: SeenRevisions, source: ConsistentSource<Value>): Promise<Value> {
   let earlier: { value: Value; known: string[]; unknown: number } | undefined;
   for (let count = 0; count < READS; count++) {
     const knownAmong = seen.beforeRead();

@@ -1,7 +1,7 @@
 import { invalid, quote } from "../model/errors.ts";
 import type { Role } from "../model/role.ts";
 import type { User } from "../model/user.ts";
-import type { Policy } from "./role-snapshot.ts";
+import type { RoleSnapshot } from "./role-snapshot.ts";
 import type { Store } from "./store.ts";
 import { toItem } from "./table/item.ts";
 import { key, range } from "./table/keys.ts";
@@ -45,10 +45,12 @@ export async function findUsersByExternalId(
 
 export async function findRolesByExternalId(
   store: Store,
-  policy: Policy,
+  snapshot: RoleSnapshot,
   externalId: string,
   most: number,
 ): Promise<Role[]> {
-  const roles = await policy.roles(await readPointers<number>(store, policy.organizationId, "role", externalId, most));
+  const roles = await snapshot.roles(
+    await readPointers<number>(store, snapshot.organizationId, "role", externalId, most),
+  );
   return roles.filter((role) => role.externalId === externalId);
 }

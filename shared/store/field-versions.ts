@@ -1,8 +1,8 @@
-import { EMPTY_LEDGER, fitted, type Ledger } from "../model/field-versions.ts";
+import { type FieldVersions, fitted, NO_VERSIONS } from "../model/field-versions.ts";
 import { newRevision } from "../model/ids.ts";
 import { foldName } from "../model/text.ts";
 import type { User } from "../model/user.ts";
-import type { Policy } from "./role-snapshot.ts";
+import type { RoleSnapshot } from "./role-snapshot.ts";
 import { policyIsCurrent } from "./roles.ts";
 import type { Store } from "./store.ts";
 import { fromItem, type Item, toItem } from "./table/item.ts";
@@ -11,69 +11,71 @@ import type { Write } from "./table/transaction.ts";
 import { userIsCurrent } from "./user-writes.ts";
 import { findClaimant } from "./users.ts";
 
-export interface LedgerName {
+export interface VersionsKey {
   organizationId: string;
   kind: "user" | "role";
   name: string;
 }
 
-export interface LedgerUpdate {
+export interface VersionsUpdate {
   /** It succeeds only while the ledger is as it was read. */
   write: Extract<Write, { put: Item }>;
   /** The same check of the record, for a step that does not write it: reads can see half of a transaction. */
-  witness: Write;
+  recordCheck: Write;
 }
 
-export interface OpenLedger {
-  ledger: Ledger;
-  replace(next: Ledger): LedgerUpdate;
+export interface OpenVersions {
+  versions: FieldVersions;
+  replace(next: FieldVersions): VersionsUpdate;
 }
 
-async function readItem({ table }: Store, { organizationId, kind, name }: LedgerName): Promise<Item | undefined> {
-  return table.getItem(key.ledger(organizationId, kind, name));
+async function readItem({ table }: Store, { organizationId, kind, name }: VersionsKey): Promise<Item | undefined> {
+  return table.getItem(key.fieldVersions(organizationId, kind, name));
 }
 
-export async function readLedger(store: Store, name: LedgerName): Promise<Ledger> {
+export async function readFieldVersions(store: Store, name: VersionsKey): Promise<FieldVersions> {
   const item = await readItem(store, name);
-  return item ? fromItem<Ledger>(item) : EMPTY_LEDGER;
+  return item ? fromItem<FieldVersions>(item) : NO_VERSIONS;
 }
 
-async function open(store: Store, name: LedgerName, witness: Write): Promise<OpenLedger> {
+async function open(store: Store, name: VersionsKey, recordCheck: Write): Promise<OpenVersions> {
   const item = await readItem(store, name);
   const expect = item?.revision ? { revision: item.revision } : "absent";
   return {
-    ledger: item ? fromItem<Ledger>(item) : EMPTY_LEDGER,
-    replace: (next) => ({ write: { put: ledgerItem(name, next), expect }, witness }),
+    versions: item ? fromItem<FieldVersions>(item) : NO_VERSIONS,
+    replace: (next) => ({ write: { put: versionsItem(name, next), expect }, recordCheck }),
   };
 }
 
-export async function openUserLedger(
+export async function openUserVersions(
   store: Store,
   organizationId: string,
   name: string,
-): Promise<OpenLedger & { user: User | undefined }> {
+): Promise<OpenVersions & { user: User | undefined }> {
   const claimant = await findClaimant(store, organizationId, name);
-  const witness: Write = claimant
+  const recordCheck: Write = claimant
     ? userIsCurrent(claimant)
     : { check: key.user(organizationId, name), expect: "absent" };
   const user = claimant && foldName(claimant.username) === foldName(name) ? claimant : undefined;
-  return { ...(await open(store, { organizationId, kind: "user", name }, witness)), user };
+  return { ...(await open(store, { organizationId, kind: "user", name }, recordCheck)), user };
 }
 
-export function openRoleLedger(store: Store, policy: Policy, name: string): Promise<OpenLedger> {
-  return open(store, { organizationId: policy.organizationId, kind: "role", name }, policyIsCurrent(policy));
+export function openRoleVersions(store: Store, snapshot: RoleSnapshot, name: string): Promise<OpenVersions> {
+  return open(store, { organizationId: snapshot.organizationId, kind: "role", name }, policyIsCurrent(snapshot));
 }
 
-function ledgerItem({ organizationId, kind, name }: LedgerName, ledger: Ledger): Item {
-  return toItem(key.ledger(organizationId, kind, name), fitted(ledger), { revision: newRevision() });
+function versionsItem({ organizationId, kind, name }: VersionsKey, versions: FieldVersions): Item {
+  return toItem(key.fieldVersions(organizationId, kind, name), fitted(versions), { revision: newRevision() });
 }
 
 /** Replaces whatever is stored. */
-export function ledgerWrite(name: LedgerName, ledger: Ledger): Write {
-  return { put: ledgerItem(name, ledger) };
+export function versionsWrite(name: VersionsKey, versions: FieldVersions): Write {
+  return { put: versionsItem(name, versions) };
 }
 
 /** `writes` without their own write of the ledger, for a command, which knows more of it. */
-export function withLedger(writes: Write[], ledger: LedgerUpdate["write"] | undefined): Write[] {
-  return ledger ? [...writes.filter((write) => !("put" in write) || write.put.pk !== ledger.put.pk), ledger] : writes;
+export function withVersionsWrite(writes: Write[], versions: VersionsUpdate["write"] | undefined): Write[] {
+  return versions
+    ? [...writes.filter((write) => !("put" in write) || write.put.pk !== versions.put.pk), versions]
+    : writes;
 }

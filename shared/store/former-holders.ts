@@ -3,7 +3,7 @@
  * role's item says that they are awaited, and a user's write leaves them in place.
  */
 import type { User } from "../model/user.ts";
-import type { Policy, StoredRole } from "./role-snapshot.ts";
+import type { RoleSnapshot, StoredRole } from "./role-snapshot.ts";
 import type { Store } from "./store.ts";
 import { fromItem, toItem } from "./table/item.ts";
 import { type Key, key, range } from "./table/keys.ts";
@@ -35,13 +35,13 @@ export async function stopAwaitingHolders({ table }: Store, organizationId: stri
 /** The writes of a change to `user`, without the removal of holder items that are awaited. */
 export async function keepingAwaitedHolders(
   { table }: Store,
-  policy: Policy,
+  snapshot: RoleSnapshot,
   user: User | undefined,
   writes: Write[],
 ): Promise<Write[]> {
-  const { organizationId } = policy;
+  const { organizationId } = snapshot;
   const numbers = user?.assignments.map(({ role }) => role) ?? [];
-  const live = await policy.roles(numbers);
+  const live = await snapshot.roles(numbers);
   const removes = (write: Write, role: number): boolean =>
     "delete" in write && write.delete.pk === range.holders(organizationId, role).pk;
   const dropped = numbers.filter(

@@ -1,6 +1,6 @@
 import type { ImportJob, JobName, Problem, RowResult } from "../model/import-job.ts";
 import type { Store } from "./store.ts";
-import { fromItem, toItem } from "./table/item.ts";
+import { fromItem, type Item, toItem } from "./table/item.ts";
 import { indexKeys, key, range } from "./table/keys.ts";
 import { StaleError } from "./table/retry.ts";
 import { expecting, transact, type Write } from "./table/transaction.ts";
@@ -17,8 +17,17 @@ interface StoredProblems {
   problems: Problem[];
 }
 
-export function readJob({ table }: Store, { organizationId, id }: JobName): Promise<ImportJob | undefined> {
-  return table.get<ImportJob>(key.importJob(organizationId, id));
+/** The stored format calls `storedAhead` `stragglers`. */
+type StoredJob = Omit<ImportJob, "storedAhead"> & { stragglers?: ImportJob["storedAhead"] };
+
+export function toJob(item: Item): ImportJob {
+  const { stragglers, ...job } = fromItem<StoredJob>(item);
+  return { ...job, storedAhead: stragglers };
+}
+
+export async function readJob({ table }: Store, { organizationId, id }: JobName): Promise<ImportJob | undefined> {
+  const item = await table.getItem(key.importJob(organizationId, id));
+  return item && toJob(item);
 }
 
 /** Stores `after` and the errors that it adds. False if somebody else has replaced `before`. */
@@ -31,7 +40,9 @@ export async function replaceJob(
   const { organizationId, id, revision, createdAt } = after;
   const discardAfter = createdAt + JOB_KEPT_MS;
   const listed = indexKeys.collection("IMPORTS", organizationId, { createdAt, id, name: id });
-  const item = toItem(key.importJob(organizationId, id), after, { revision, discardAfter, ...listed });
+  const { storedAhead, ...rest } = after;
+  const job: StoredJob = { ...rest, stragglers: storedAhead };
+  const item = toItem(key.importJob(organizationId, id), job, { revision, discardAfter, ...listed });
   const writes: Write[] = [{ put: item, expect: expecting(before) }];
   for (let at = 0; at < problems.length; at += PROBLEMS_PER_ITEM) {
     const first = (before?.errorCount ?? 0) + at;

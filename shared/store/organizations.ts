@@ -1,5 +1,5 @@
 import type { Organization } from "../model/organization.ts";
-import type { Placement } from "../model/organization-path.ts";
+import type { OrganizationPath } from "../model/organization-path.ts";
 import type { Store } from "./store.ts";
 import { toItem } from "./table/item.ts";
 import { indexKeys, key } from "./table/keys.ts";
@@ -10,13 +10,13 @@ export function readOrganization({ table }: Store, id: string): Promise<Organiza
   return table.get<Organization>(key.organization(id));
 }
 
-export async function readPlacement(store: Store, id: string): Promise<Placement | undefined> {
-  const cached = store.placements.get(id);
+export async function readOrganizationPath(store: Store, id: string): Promise<OrganizationPath | undefined> {
+  const cached = store.organizationPaths.get(id);
   if (cached) return cached;
   const organization = await readOrganization(store, id);
-  const placement = organization && { id: organization.id, ancestors: organization.ancestors };
-  if (placement) store.placements.set(id, placement);
-  return placement;
+  const path = organization && { id: organization.id, ancestors: organization.ancestors };
+  if (path) store.organizationPaths.set(id, path);
+  return path;
 }
 
 export function organizationWrite(before: Organization | undefined, after: Organization): Write {

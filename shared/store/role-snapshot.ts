@@ -44,7 +44,7 @@ export function linksOf(role: Role | null | undefined): RoleLinks | null {
 }
 
 /** An organization's roles as of one policy version. They are read when first needed, and never change. */
-export class Policy {
+export class RoleSnapshot {
   readonly organizationId: string;
   readonly head: PolicyHead;
   /** Knows the roles that have been loaded, and throws for others. */
@@ -56,7 +56,7 @@ export class Policy {
   #links: { version: number; byNumber: ReadonlyMap<number, RoleLinks> } | undefined;
   #hierarchy: Hierarchy | undefined;
 
-  constructor(table: Table, organizationId: string, head: PolicyHead, earlier?: Policy) {
+  constructor(table: Table, organizationId: string, head: PolicyHead, earlier?: RoleSnapshot) {
     this.#table = table;
     this.organizationId = organizationId;
     this.head = head;
@@ -142,12 +142,12 @@ export class Policy {
 }
 
 /** Costs one consistent read, of the head. */
-export async function readPolicy(store: Store, organizationId: string): Promise<Policy> {
+export async function readRoleSnapshot(store: Store, organizationId: string): Promise<RoleSnapshot> {
   const head = await store.table.get<PolicyHead>(key.policy(organizationId));
   if (!head) throw new StaleError("The organization's policy is not visible yet.");
-  const cached = store.policies.get(organizationId);
+  const cached = store.roleSnapshots.get(organizationId);
   if (cached?.head.version === head.version) return cached;
-  const policy = new Policy(store.table, organizationId, head, cached);
-  if (!cached || cached.head.version < head.version) store.policies.set(organizationId, policy);
-  return policy;
+  const snapshot = new RoleSnapshot(store.table, organizationId, head, cached);
+  if (!cached || cached.head.version < head.version) store.roleSnapshots.set(organizationId, snapshot);
+  return snapshot;
 }

@@ -5,7 +5,7 @@ import { foldName } from "../model/text.ts";
 import { toDocument } from "./documents.ts";
 import { roleExternalIdWrites } from "./external-ids.ts";
 import { withGrantWrites } from "./grant-pointers.ts";
-import { linksOf, type Policy, type PolicyHead, type StoredRole } from "./role-snapshot.ts";
+import { linksOf, type PolicyHead, type RoleSnapshot, type StoredRole } from "./role-snapshot.ts";
 import type { Store } from "./store.ts";
 import { toItem } from "./table/item.ts";
 import { indexKeys, key } from "./table/keys.ts";
@@ -20,9 +20,9 @@ async function numberOf({ table }: Store, organizationId: string, ref: RoleRef):
   return table.get<number>("id" in ref ? key.roleId(organizationId, ref.id) : key.roleName(organizationId, ref.name));
 }
 
-export async function findRole(store: Store, policy: Policy, ref: RoleRef): Promise<Role | undefined> {
-  const number = await numberOf(store, policy.organizationId, ref);
-  const [role] = number !== undefined && Number.isSafeInteger(number) ? await policy.roles([number]) : [];
+export async function findRole(store: Store, snapshot: RoleSnapshot, ref: RoleRef): Promise<Role | undefined> {
+  const number = await numberOf(store, snapshot.organizationId, ref);
+  const [role] = number !== undefined && Number.isSafeInteger(number) ? await snapshot.roles([number]) : [];
   if (role && "name" in ref && foldName(role.name) !== foldName(ref.name)) return undefined;
   return role && "guid" in ref && !sameGuid(role.guid, ref.guid) ? undefined : role;
 }
@@ -64,7 +64,12 @@ function itemWrites(version: number, before: Role | undefined, after: Role | und
 }
 
 /** These succeed only while `policy` is current, so each role write has seen all earlier ones. */
-export function roleWrites({ organizationId, head }: Policy, number: number, before?: Role, after?: Role): Write[] {
+export function roleWrites(
+  { organizationId, head }: RoleSnapshot,
+  number: number,
+  before?: Role,
+  after?: Role,
+): Write[] {
   const next: PolicyHead = {
     version: head.version + 1,
     roleCount: head.roleCount + (before ? 0 : 1) - (after ? 0 : 1),
@@ -87,6 +92,6 @@ export function firstPolicyWrites(organizationId: string, roles: Role[]): Write[
   ];
 }
 
-export function policyIsCurrent({ organizationId, head }: Policy): Write {
+export function policyIsCurrent({ organizationId, head }: RoleSnapshot): Write {
   return { check: key.policy(organizationId), expect: { revision: String(head.version) } };
 }

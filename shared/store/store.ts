@@ -1,8 +1,8 @@
 import type { DynamoDBClient } from "@aws-sdk/client-dynamodb";
 import QuickLRU from "quick-lru";
-import type { Placement } from "../model/organization-path.ts";
+import type { OrganizationPath } from "../model/organization-path.ts";
 import { SeenRevisions } from "./consistent-read.ts";
-import type { Policy } from "./role-snapshot.ts";
+import type { RoleSnapshot } from "./role-snapshot.ts";
 import type { NumberBlock } from "./sequence.ts";
 import { Table } from "./table/table.ts";
 
@@ -10,20 +10,20 @@ import { Table } from "./table/table.ts";
 export interface Store {
   table: Table;
   /** Used only while the organization's policy version is still theirs. */
-  policies: QuickLRU<string, Policy>;
+  roleSnapshots: QuickLRU<string, RoleSnapshot>;
   /** They only spare a second read: the items themselves are read on every request. */
   seenRevisions: SeenRevisions;
   /** These never change. */
-  placements: QuickLRU<string, Placement>;
+  organizationPaths: QuickLRU<string, OrganizationPath>;
   numberBlocks: QuickLRU<string, Promise<NumberBlock>>;
 }
 
 export function createStore(client: DynamoDBClient, tableName: string): Store {
   return {
     table: new Table(client, tableName),
-    policies: new QuickLRU({ maxSize: 50 }),
+    roleSnapshots: new QuickLRU({ maxSize: 50 }),
     seenRevisions: new SeenRevisions(),
-    placements: new QuickLRU({ maxSize: 5_000 }),
+    organizationPaths: new QuickLRU({ maxSize: 5_000 }),
     numberBlocks: new QuickLRU({ maxSize: 500 }),
   };
 }

@@ -5,7 +5,7 @@ import type { User } from "../model/user.ts";
 import { countWrites } from "./counts.ts";
 import { toDocument } from "./documents.ts";
 import { withGrantWrites } from "./grant-pointers.ts";
-import type { Policy } from "./role-snapshot.ts";
+import type { RoleSnapshot } from "./role-snapshot.ts";
 import { type Item, toItem } from "./table/item.ts";
 import { indexKeys, type Key, key } from "./table/keys.ts";
 import { expecting, type Write } from "./table/transaction.ts";
@@ -105,7 +105,7 @@ export function userWrites(write: UserWrite): Write[] {
 }
 
 /** Notes on the organization's users among `writes` which roles their author saw. A check tells by it whether its own are older. */
-export function withPolicyVersion(writes: Write[], { organizationId, head }: Policy): Write[] {
+export function withPolicyVersion(writes: Write[], { organizationId, head }: RoleSnapshot): Write[] {
   const { pk: prefix, sk } = key.user(organizationId, "");
   return writes.map((write) =>
     "put" in write && write.put.pk.startsWith(prefix) && write.put.sk === sk

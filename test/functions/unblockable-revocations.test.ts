@@ -5,7 +5,7 @@ import { membersOf, refusal, scimClient } from "../support/scim.ts";
 import { allow, deny, ok, unique, useService } from "../support/service.ts";
 import { tier3Client } from "../support/tier3.ts";
 import { imported, jsonLines } from "./doors/files/support.ts";
-import { inTurn, times } from "./doors/rest/support.ts";
+import { enqueue, times } from "./doors/rest/support.ts";
 
 const app = useService();
 const scim = () => scimClient(app.url, app.credentials.apiKey);
@@ -69,7 +69,7 @@ describe("a SCIM group loses a member", () => {
     [
       "a user who has 40 roles",
       async () => ({
-        members: [(await app.user({ roleIds: await inTurn(40, async () => (await app.role()).id) })).id],
+        members: [(await app.user({ roleIds: await enqueue(40, async () => (await app.role()).id) })).id],
       }),
       400,
     ],
@@ -99,7 +99,7 @@ describe("a SCIM group loses a member", () => {
 
 test("enaio takes a role from users who have filled their records", async () => {
   const role = await app.role();
-  const users = await inTurn(4, () => app.user({ roleIds: [role.id], preferences: { fill: "x".repeat(370_000) } }));
+  const users = await enqueue(4, () => app.user({ roleIds: [role.id], preferences: { fill: "x".repeat(370_000) } }));
   succeeded(await enaio(app.admin).remove(...users.map(({ number }) => ({ user_id: number, group_id: role.number }))));
   expect(ok(await app.admin.get(`/roles/${role.id}`)).usersCount).toBe(0);
   expect(await scim().memberIds(role.id)).toEqual([]);

@@ -37,7 +37,7 @@ export function grantorOf(fields, roles = graphOf([]), key = undefined) {
 export function userWrite(caller, before, changes, roles = graphOf([])) {
   const grantor = grantorOf(caller, roles);
   const states = { before: before && userWith(before), after: changes && userWith({ ...before, ...changes }) };
-  return () => guardUser(grantor, { ...states, setsPassword: false, roles, parameters: [] });
+  return () => guardUser(grantor, { ...states, changesCredentials: false, roles, parameters: [] });
 }
 
 const newUser = (ofCaller, acl) => userWrite({ acl: ofCaller }, undefined, { acl });

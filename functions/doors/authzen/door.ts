@@ -1,5 +1,5 @@
 import { withIdentity } from "../../../shared/auth/authenticate.ts";
-import { readStanding } from "../../../shared/auth/principal.ts";
+import { readPrincipal } from "../../../shared/auth/principal.ts";
 import type { Decision } from "../../../shared/engine/decide.ts";
 import { DirectoryError } from "../../../shared/model/errors.ts";
 import { type Check, checkAccess } from "../../../shared/use-cases/checks/check-access.ts";
@@ -33,7 +33,7 @@ export function checking(work: (body: unknown, ask: Ask) => Promise<unknown>): H
         // A revoked credential gets its 401, whatever else is wrong with the request.
         const isEarly =
           error instanceof DirectoryError && !["unauthenticated", "forbidden", "unavailable"].includes(error.code);
-        if (isEarly) await readStanding(directory.store, identity, directory.now());
+        if (isEarly) await readPrincipal(directory.store, identity, directory.now());
         throw error;
       }
     });

@@ -32,7 +32,7 @@ export function readQuery<Shape extends z.ZodRawShape>(
 }
 
 export function presentJob(job: ImportJob): object {
-  const { id, organizationId, status, reason, dryRun, file, survey, counts, stragglers } = job;
+  const { id, organizationId, status, reason, dryRun, file, survey, counts, storedAhead } = job;
   return {
     id,
     organizationId,
@@ -44,8 +44,8 @@ export function presentJob(job: ImportJob): object {
     encoding: survey?.encoding ?? null,
     rows: survey?.rows ?? null,
     ...counts,
-    created: counts.created + (stragglers?.created ?? 0),
-    updated: counts.updated + (stragglers?.updated ?? 0),
+    created: counts.created + (storedAhead?.created ?? 0),
+    updated: counts.updated + (storedAhead?.updated ?? 0),
     errorCount: job.errorCount + job.fileProblems.length,
     notes: job.notes,
     notesLeftOut: job.notesLeftOut,

@@ -7,7 +7,7 @@ import { operation } from "./operation.ts";
 /** Whole unless `limit` says otherwise, since an allow means little without the denies. */
 export const handler = operation({}, async ({ request, caller, id }, directory) => {
   refuseParameters(request, ["cursor", "filter", "sort", "q"]);
-  const { bar, rules } = await accessOf(directory, caller, id);
+  const { blockedBy, rules } = await accessOf(directory, caller, id);
   const offset = readInteger(request, "offset", Number.MAX_SAFE_INTEGER) ?? 0;
   const limit = readInteger(request, "limit", Number.MAX_SAFE_INTEGER) ?? rules.length;
   const page = { items: rules.slice(offset, offset + limit), total: rules.length, nextCursor: undefined };
@@ -17,6 +17,6 @@ export const handler = operation({}, async ({ request, caller, id }, directory) 
     roles,
     validTo: formatTime(validTo),
     allowedIps,
-    withheld: rule.denies ? null : (bar ?? (isAboveLevel ? "level-too-low" : null)),
+    withheld: rule.denies ? null : (blockedBy ?? (isAboveLevel ? "level-too-low" : null)),
   }));
 });

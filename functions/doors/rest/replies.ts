@@ -1,19 +1,19 @@
 import type { Outcome } from "../../../shared/model/draft.ts";
-import type { Stamped } from "../../../shared/model/fields.ts";
+import type { Revisioned } from "../../../shared/model/fields.ts";
 import { etagOf } from "../../runtime/pipeline/preconditions.ts";
 import { json, type Reply } from "../../runtime/pipeline/reply.ts";
 import type { Resource } from "./shapes/links.ts";
 
-export function found(resource: Resource, record: Stamped): Reply {
+export function found(resource: Resource, record: Revisioned): Reply {
   return json(200, resource, { etag: etagOf(record) });
 }
 
-export function created(resource: Resource, record?: Stamped): Reply {
+export function created(resource: Resource, record?: Revisioned): Reply {
   const location = resource._links.find(({ rel }) => rel === "self")?.href ?? "";
   return json(201, resource, { location, ...(record && { etag: etagOf(record) }) });
 }
 
-export function saved(outcome: Outcome, resource: Resource, record: Stamped): Reply {
+export function saved(outcome: Outcome, resource: Resource, record: Revisioned): Reply {
   return (outcome === "created" ? created : found)(resource, record);
 }
 

@@ -2,7 +2,7 @@ import { checkPrecondition, type Precondition } from "../../../shared/model/draf
 import type { Role } from "../../../shared/model/role.ts";
 import type { Directory } from "../../../shared/store/store.ts";
 import { changeHolders, onlyRemovals } from "../../../shared/use-cases/assignments/change-holders.ts";
-import { type HolderWish, planHolders } from "../../../shared/use-cases/assignments/plan-holders.ts";
+import { type DesiredMembers, planHolders } from "../../../shared/use-cases/assignments/plan-holders.ts";
 import { getRole } from "../../../shared/use-cases/roles/get.ts";
 import { updateRole } from "../../../shared/use-cases/roles/save.ts";
 import type { RoleRow } from "../../../shared/use-cases/roles/view.ts";
@@ -23,14 +23,14 @@ export function checkVersion(row: RoleRow, precondition: Precondition): Precondi
 export async function changeGroup(
   { request, caller, id, precondition: tags }: Call,
   directory: Directory,
-  wish: HolderWish,
+  desired: DesiredMembers,
   change: (group: Complex) => Complex,
 ): Promise<RoleRow> {
   const row = await getRole(directory, caller, { id });
   const precondition = checkVersion(row, tags);
   const ref = { number: row.role.number };
   const edit = ({ role }: { role: Role }) => toRoleDraft(change({ id, ...attributesOf(role) }), role);
-  let plan = await planHolders(directory, caller, row.role, wish);
+  let plan = await planHolders(directory, caller, row.role, desired);
   let saved = row;
   try {
     // Okta sends the name with every change of members, and that must not take the right to change the role.

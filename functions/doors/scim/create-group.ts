@@ -5,8 +5,8 @@ import type { RoleDraft } from "../../../shared/model/role.ts";
 import type { Directory } from "../../../shared/store/store.ts";
 import { changeHolders } from "../../../shared/use-cases/assignments/change-holders.ts";
 import {
+  type DesiredMembers,
   type HolderPlan,
-  type HolderWish,
   planHolders,
   planHoldersOfNewRole,
 } from "../../../shared/use-cases/assignments/plan-holders.ts";
@@ -36,15 +36,15 @@ async function begin(
   directory: Directory,
   caller: Caller,
   draft: RoleDraft,
-  wish: HolderWish,
+  desired: DesiredMembers,
 ): Promise<[RoleRow, HolderPlan]> {
-  const userIds = [...wish.holds.keys()];
+  const userIds = [...desired.holds.keys()];
   const unfinished = createHash("sha256")
     .update(JSON.stringify([draft, userIds]))
     .digest("base64url");
   const begun = await getRole(directory, caller, { name: draft.name ?? "" }).catch(unlessRefused);
   if (begun?.role.vendor.scim?.unfinished === unfinished) {
-    return [begun, await planHolders(directory, caller, begun.role, { ...wish, exclusive: false })];
+    return [begun, await planHolders(directory, caller, begun.role, { ...desired, exclusive: false })];
   }
   const plan = await planHoldersOfNewRole(directory, caller, draft, userIds);
   return [
@@ -57,10 +57,10 @@ async function createWithMembers(
   directory: Directory,
   caller: Caller,
   draft: RoleDraft,
-  wish: HolderWish,
+  desired: DesiredMembers,
   deadline: number,
 ): Promise<RoleRow> {
-  const [row, plan] = await begin(directory, caller, draft, wish);
+  const [row, plan] = await begin(directory, caller, draft, desired);
   await changeHolders(directory, caller, row.role, plan, deadline);
   const finishing = updateRole(
     directory,
@@ -73,11 +73,11 @@ async function createWithMembers(
 
 export const handler = operation({ body: true }, async ({ request, caller, body }, directory) => {
   const selection = readSelection(GROUP, queryOf({ request }));
-  const { wish, others } = splitMembers(impliedOperations(GROUP, "replace", body));
+  const { desired, others } = splitMembers(impliedOperations(GROUP, "replace", body));
   const draft = toRoleDraft(buildResource(GROUP, others));
   const row =
-    wish.holds.size === 0
+    desired.holds.size === 0
       ? await createRole(directory, caller, draft)
-      : await createWithMembers(directory, caller, draft, wish, request.time + TIME_FOR_MEMBERS_MS);
-  return resourceReply(201, selection, presentGroup(row, request, [...wish.holds.keys()]));
+      : await createWithMembers(directory, caller, draft, desired, request.time + TIME_FOR_MEMBERS_MS);
+  return resourceReply(201, selection, presentGroup(row, request, [...desired.holds.keys()]));
 });

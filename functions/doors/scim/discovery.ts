@@ -1,5 +1,5 @@
 import { DirectoryError } from "../../../shared/model/errors.ts";
-import { act } from "../../../shared/use-cases/runner/context.ts";
+import { runAsCaller } from "../../../shared/use-cases/runner/context.ts";
 import type { Handler } from "../../runtime/pipeline/endpoint.ts";
 import type { Call } from "../../runtime/pipeline/handler.ts";
 import { json, type Reply } from "../../runtime/pipeline/reply.ts";
@@ -12,7 +12,9 @@ export const CORE = "urn:ietf:params:scim:schemas:core:2.0";
 
 /** For what is the same for everybody. It takes no permission, but a credential that still counts. */
 export function fixedOperation(answer: (call: Call) => Reply): Handler {
-  return operation({ unmetered: true }, (call, directory) => act(directory, call.caller, async () => answer(call)));
+  return operation({ unmetered: true }, (call, directory) =>
+    runAsCaller(directory, call.caller, async () => answer(call)),
+  );
 }
 
 /** Serves the list, and each of its documents by id. */

@@ -12,8 +12,8 @@ import { showGroup } from "./show-groups.ts";
 
 export const handler = operation({ body: true }, async (call, directory) => {
   const selection = readSelection(GROUP, queryOf(call));
-  const { wish, others } = splitMembers(readPatch(GROUP, call.body));
-  const row = await changeGroup(call, directory, wish, (group) => applyPatch(GROUP, group, others));
+  const { desired, others } = splitMembers(readPatch(GROUP, call.body));
+  const row = await changeGroup(call, directory, desired, (group) => applyPatch(GROUP, group, others));
   // RFC 7644 demands a body where `attributes` is given.
   if (selection.only) return resourceReply(200, selection, await showGroup(call, directory, selection, row));
   return { statusCode: 204, headers: { etag: tagOf(versionOf(row)) } };

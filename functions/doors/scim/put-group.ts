@@ -11,11 +11,11 @@ import { presentGroup } from "./shapes/group.ts";
 /** Without `members`, they stay and the reply leaves them out: a client may have read the group without them. */
 export const handler = operation({ body: true }, async (call, directory) => {
   const selection = readSelection(GROUP, queryOf(call));
-  const { wish, others } = splitMembers(impliedOperations(GROUP, "replace", call.body));
-  const row = await changeGroup(call, directory, wish, () => buildResource(GROUP, others));
+  const { desired, others } = splitMembers(impliedOperations(GROUP, "replace", call.body));
+  const row = await changeGroup(call, directory, desired, () => buildResource(GROUP, others));
   return resourceReply(
     200,
     selection,
-    presentGroup(row, call.request, wish.exclusive ? [...wish.holds.keys()] : undefined),
+    presentGroup(row, call.request, desired.exclusive ? [...desired.holds.keys()] : undefined),
   );
 });

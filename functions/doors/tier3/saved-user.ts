@@ -1,11 +1,11 @@
 import { quote } from "../../../shared/model/errors.ts";
 import type { UserRow } from "../../../shared/use-cases/users/view.ts";
 import { ROLE_NUMBERS, toDetails } from "./shapes/user-details.ts";
-import type { Outcome } from "./transports/command.ts";
+import type { CommandResult } from "./transports/command.ts";
 import type { Fields } from "./wire/fields.ts";
 
 /** The reply to a write. Its message adds what the vendor's fields would leave the caller unaware of. */
-export function savedUser(message: string, fields: Fields, row: UserRow, accountZone: string): Outcome {
+export function savedUser(message: string, fields: Fields, row: UserRow, accountZone: string): CommandResult {
   const UserDetails = toDetails(row, accountZone);
   const notes = [message];
   const zone = fields.text("TimeZoneID")?.trim();

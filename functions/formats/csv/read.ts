@@ -1,8 +1,8 @@
 import { type DirectoryError, type FieldProblem, InvalidError } from "../../../shared/model/errors.ts";
 import type { Note } from "../../../shared/model/import-job.ts";
-import type { ImportedUser, SourceRow, Surroundings, UserWish } from "../../../shared/use-cases/imports/source.ts";
+import type { DesiredUser, ImportedUser, SourceRow, Surroundings } from "../../../shared/use-cases/imports/source.ts";
 import { malformed } from "../../runtime/pipeline/body.ts";
-import { toUserWish, usernameIn } from "../json-lines/records.ts";
+import { toDesiredUser, usernameIn } from "../json-lines/records.ts";
 import { lineBatches, requireIntact, type Text } from "../text/lines.ts";
 import { NONE } from "./cell-text.ts";
 import { codeOf } from "./cells.ts";
@@ -28,7 +28,7 @@ function filledCells({ columns }: Header, cells: CsvRecord["cells"]): Filled {
   return filled;
 }
 
-async function translate(filled: Filled, surroundings: Surroundings): Promise<UserWish> {
+async function translate(filled: Filled, surroundings: Surroundings): Promise<DesiredUser> {
   const fields: Record<string, unknown> = {};
   const problems: FieldProblem[] = [];
   const collect = (error: unknown): undefined => {
@@ -42,9 +42,9 @@ async function translate(filled: Filled, surroundings: Surroundings): Promise<Us
       collect(error);
     }
   }
-  const wish = await Promise.resolve(fields).then(toUserWish).catch(collect);
-  if (!wish || problems.length > 0) throw new InvalidError(problems);
-  return wish;
+  const desired = await Promise.resolve(fields).then(toDesiredUser).catch(collect);
+  if (!desired || problems.length > 0) throw new InvalidError(problems);
+  return desired;
 }
 
 function readRow(header: Header, cells: CsvRecord["cells"]): ImportedUser {

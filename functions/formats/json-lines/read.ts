@@ -6,7 +6,7 @@ import type { ImportedRole, ImportedUser, SourceRow } from "../../../shared/use-
 import { malformed } from "../../runtime/pipeline/body.ts";
 import { parseJson } from "../../runtime/pipeline/json.ts";
 import { lineBatches, requireIntact, type Text } from "../text/lines.ts";
-import { toRoleDraft, toUserWish, usernameIn } from "./records.ts";
+import { toDesiredUser, toRoleDraft, usernameIn } from "./records.ts";
 
 const name = z.string().nullish();
 const Head = z.object({ type: word(["user", "role"]).default("user"), id: name, username: name, email: name, name });
@@ -33,7 +33,7 @@ function readLine(text: string): ImportedUser | ImportedRole {
       name: usernameIn(head),
       id,
       isSlow: "password" in fields,
-      translate: () => toUserWish(fields),
+      translate: () => toDesiredUser(fields),
     };
   }
   if (!head.name) throw invalid("name", "missing", "is required");

@@ -8,7 +8,7 @@ import { type RoleDraft, RoleFields } from "../../../shared/model/role.ts";
 import { Time } from "../../../shared/model/time.ts";
 import { type AssignmentDraft, Password, UserFields } from "../../../shared/model/user.ts";
 import { validate } from "../../../shared/model/validate.ts";
-import type { UserWish } from "../../../shared/use-cases/imports/source.ts";
+import type { DesiredUser } from "../../../shared/use-cases/imports/source.ts";
 
 /** What the REST API adds to a record is passed over, so that its replies can be imported. */
 const OF_BOTH = ["type", "id", "number", "guid", "createdTime", "updatedTime", "_links", "_embedded"];
@@ -54,7 +54,7 @@ function toAssignments({ roles, roleIds, roleWindows }: z.infer<typeof UserRecor
   );
 }
 
-export function toUserWish(fields: object): UserWish {
+export function toDesiredUser(fields: object): DesiredUser {
   const record = validate(UserRecord, without(OF_USER, fields));
   const { username, roles, roleIds, roleWindows, preferences, vendor, passwordHashWithheld, totpRequired, ...values } =
     record;

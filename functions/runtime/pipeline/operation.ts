@@ -1,8 +1,8 @@
-import type { DoorName, Grants, TableRight } from "../rights.ts";
+import type { DoorName, Rights, TableRight } from "../rights.ts";
 import type { Handler } from "./endpoint.ts";
 export type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
 
-export interface DoorFunction extends Grants {
+export interface DoorFunction extends Rights {
   door: DoorName;
   /** The handler is `functions/doors/<door>/<name>.ts`, or `functions/workers/<name>.ts`. */
   name: string;
@@ -18,7 +18,7 @@ export interface Operation extends DoorFunction {
   load(): Promise<{ handler: Handler }>;
 }
 
-export type Needs = Grants & Partial<Pick<Operation, "authentication" | "heavy" | "paths">>;
+export type Needs = Rights & Partial<Pick<Operation, "authentication" | "heavy" | "paths">>;
 
 export const READS: Needs = { table: ["get"] };
 export const QUERIES: Needs = { table: ["get", "query"] };
@@ -29,7 +29,7 @@ export const REMOVES: Needs = { table: [...WRITES.table, "delete"] };
 /** Those that may have to find another administrator. */
 export const CHANGES_ACCESS: Needs = { table: [...REMOVES.table, "query", "check"] };
 
-/** `query` finds the user whom an outside token names by e-mail or `externalId`. */
+/** `query` finds the user whom a federated token names by e-mail or `externalId`. */
 export const AUTHENTICATES: readonly TableRight[] = ["get", "query"];
 
 /** For a handler that checks bearer tokens itself. */

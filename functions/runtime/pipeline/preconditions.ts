@@ -1,8 +1,8 @@
 import type { Precondition } from "../../../shared/model/draft.ts";
-import type { Stamped } from "../../../shared/model/fields.ts";
+import type { Revisioned } from "../../../shared/model/fields.ts";
 import type { HttpRequest } from "./request.ts";
 
-export function etagOf({ revision }: Stamped): string {
+export function etagOf({ revision }: Revisioned): string {
   return `"${revision}"`;
 }
 

@@ -8,7 +8,7 @@ import { isInstalled, restoreAdministrator } from "../../../shared/use-cases/ope
 import { rotateSigningKey } from "../../../shared/use-cases/operator/rotate-signing-key.ts";
 import { logFault } from "../../runtime/log.ts";
 import { type Invocation, runtimeOf } from "../../runtime/runtime.ts";
-import { type Outcome, reply } from "./custom-resource.ts";
+import { type ResourceStatus, reply } from "./custom-resource.ts";
 import { ensureFactorKey, holdsSigningKeyOf, saveCredentials, saveSigningKey } from "./secrets.ts";
 
 type Context = Invocation & { logGroupName: string };
@@ -22,7 +22,7 @@ async function install(directory: Directory): Promise<void> {
   await ensureFactorKey();
 }
 
-async function tryToInstall(context: Context, trustedIssuers = "[]"): Promise<Outcome> {
+async function tryToInstall(context: Context, trustedIssuers = "[]"): Promise<ResourceStatus> {
   const pause = backoff(NEW_ROLE_PATIENCE_MS);
   for (;;) {
     try {

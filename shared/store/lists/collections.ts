@@ -1,11 +1,12 @@
 import type { ApiKey } from "../../model/api-key.ts";
 import type { ImportJob } from "../../model/import-job.ts";
 import type { Organization } from "../../model/organization.ts";
-import type { Placement } from "../../model/organization-path.ts";
+import type { OrganizationPath } from "../../model/organization-path.ts";
 import type { Role } from "../../model/role.ts";
 import type { TrustedIssuer } from "../../model/trusted-issuer.ts";
 import type { User } from "../../model/user.ts";
 import { type Document, fromDocument } from "../documents.ts";
+import { toJob } from "../imports.ts";
 import { type StoredRole, toRole } from "../role-snapshot.ts";
 import type { Store } from "../store.ts";
 import { fromItem, type Item } from "../table/item.ts";
@@ -64,7 +65,7 @@ export function apiKeyCollection(store: Store, organizationId: string): Collecti
 }
 
 /** `top` and all below it. There is one order: each parent before its children. */
-export function organizationCollection(store: Store, top: Placement): Collection<Organization> {
+export function organizationCollection(store: Store, top: OrganizationPath): Collection<Organization> {
   return { pages: pagesOf(store, () => range.subtree(top)), position: (_, organization) => treePosition(organization) };
 }
 
@@ -73,7 +74,7 @@ export function jobCollection({ table }: Store, organizationId: string): Collect
     async *pages(order, options) {
       for await (const items of table.pages(range.collection("IMPORTS", organizationId, order), options)) {
         const bytes = items.reduce((sum, item) => sum + (item.doc?.length ?? 0), 0);
-        yield { records: items.map((item) => fromItem<ImportJob>(item)), bytes };
+        yield { records: items.map(toJob), bytes };
       }
     },
     position: (order, { createdAt, id }) => listPosition(order, { createdAt, id, name: id }),

@@ -1,7 +1,7 @@
 /** The table's whole key layout. `docs/architecture.md` shows it. Stored data depends on every string here. */
 import { createHash } from "node:crypto";
 import type { AuditRecord } from "../../model/audit.ts";
-import type { Placement } from "../../model/organization-path.ts";
+import type { OrganizationPath } from "../../model/organization-path.ts";
 import { foldName } from "../../model/text.ts";
 
 export interface Key {
@@ -72,7 +72,8 @@ export const key = {
     alone(`TALLY#${createHash("sha256").update(JSON.stringify(name)).digest("base64url")}`),
 
   command: (org: string, id: string, sender: string): Key => ({ pk: `COMMAND#${org}#${id}`, sk: sender }),
-  ledger: (org: string, kind: "user" | "role", name: string): Key => alone(`LEDGER#${org}#${kind}#${foldName(name)}`),
+  fieldVersions: (org: string, kind: "user" | "role", name: string): Key =>
+    alone(`LEDGER#${org}#${kind}#${foldName(name)}`),
 
   importJob: (org: string, id: string): Key => alone(`IMPORT#${org}#${id}`),
   importErrors: (org: string, id: string, first: number): Key => ({
@@ -86,7 +87,7 @@ export const key = {
 
 export type Grantee = "role" | "user";
 
-export type Collection = "USERS" | "ROLES" | "KEYS" | "IMPORTS";
+export type ListName = "USERS" | "ROLES" | "KEYS" | "IMPORTS";
 export type ListOrder = "creation" | "name";
 
 export const range = {
@@ -106,7 +107,7 @@ export const range = {
     pk: key.grant(org, term, kind, 0).pk,
     prefix: `${kind}#`,
   }),
-  collection: (collection: Collection, org: string, order: ListOrder): Range => ({
+  collection: (collection: ListName, org: string, order: ListOrder): Range => ({
     index: order === "creation" ? "gsi1" : "gsi2",
     pk: `${collection}#${org}`,
   }),
@@ -118,7 +119,7 @@ export const range = {
   },
   commands: (org: string, id: string): Range => ({ pk: key.command(org, id, "").pk }),
   importErrors: (org: string, id: string): Range => ({ pk: key.importErrors(org, id, 0).pk }),
-  subtree: (top: Placement): Range => ({ index: "gsi2", pk: "ORGS", prefix: treePosition(top) }),
+  subtree: (top: OrganizationPath): Range => ({ index: "gsi2", pk: "ORGS", prefix: treePosition(top) }),
 };
 
 interface Listable {
@@ -138,18 +139,18 @@ export function auditPosition({ time, id }: Pick<AuditRecord, "time" | "id">): s
   return `${padded(time, 15)}#${id}`;
 }
 
-export function treePosition({ ancestors, id }: Placement): string {
+export function treePosition({ ancestors, id }: OrganizationPath): string {
   return `${[...ancestors, id].join("/")}/`;
 }
 
 export const indexKeys = {
-  collection: (collection: Collection, org: string, record: Listable): IndexKeys => ({
+  collection: (collection: ListName, org: string, record: Listable): IndexKeys => ({
     gsi1pk: `${collection}#${org}`,
     gsi1sk: listPosition("creation", record),
     gsi2pk: `${collection}#${org}`,
     gsi2sk: listPosition("name", record),
   }),
-  organization: (placement: Placement): IndexKeys => ({ gsi2pk: "ORGS", gsi2sk: treePosition(placement) }),
+  organization: (path: OrganizationPath): IndexKeys => ({ gsi2pk: "ORGS", gsi2sk: treePosition(path) }),
   audit: ({ id, time, organizationId, target, actor }: AuditRecord): IndexKeys => {
     const position = auditPosition({ time, id });
     return {

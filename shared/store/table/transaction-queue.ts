@@ -2,13 +2,13 @@ import type { Write } from "./transaction.ts";
 
 const LANES = 16;
 
-export type InTurn = (writes: Write[], send: () => Promise<void>) => Promise<void>;
+export type TransactionQueue = (writes: Write[], send: () => Promise<void>) => Promise<void>;
 
 /**
  * Lets a burst of transactions run a few at a time. Two that share a count's shard or a checked item would cancel each
  * other on DynamoDB, so the later one waits.
  */
-export function takingTurns(): InTurn {
+export function transactionQueue(): TransactionQueue {
   const latest = new Map<string, Promise<unknown>>();
   let serial = 0;
   return (writes, send) => {

@@ -66,7 +66,7 @@ function toAction(TableName: string, write: Write): Action {
 }
 
 /** Reasons for which DynamoDB cancels a transaction that may succeed when it is built anew. */
-const PASSING_REASONS = new Set([
+const RETRYABLE_REASONS = new Set([
   "None",
   "ConditionalCheckFailed",
   "TransactionConflict",
@@ -81,7 +81,7 @@ function lostRace(error: unknown): boolean {
   };
   return (
     name === "TransactionCanceledException" &&
-    CancellationReasons.every(({ Code }) => PASSING_REASONS.has(Code ?? "None"))
+    CancellationReasons.every(({ Code }) => RETRYABLE_REASONS.has(Code ?? "None"))
   );
 }
 

@@ -38,7 +38,7 @@ export async function guardKeyChange(
   before: ApiKey | undefined,
   after: ApiKey | undefined,
 ): Promise<void> {
-  const { actor, policy } = context;
+  const { actor, snapshot } = context;
   const [ownedByCaller, parameters] = [isCaller(context, owner), parametersOf(context, asTarget(owner))];
-  guardApiKey(actor, { owner: await subjectOf(policy, owner), ownedByCaller, before, after, parameters });
+  guardApiKey(actor, { owner: await subjectOf(snapshot, owner), ownedByCaller, before, after, parameters });
 }

@@ -4,7 +4,7 @@ import { DirectoryError } from "../../model/errors.ts";
 import { apiKeyWrites } from "../../store/api-keys.ts";
 import type { Directory } from "../../store/store.ts";
 import { commit } from "../runner/commit.ts";
-import { act } from "../runner/context.ts";
+import { runAsCaller } from "../runner/context.ts";
 import { apiKeyChange, guardKeyChange } from "./change.ts";
 import { findAuthorizedKey } from "./find.ts";
 
@@ -14,7 +14,7 @@ export function deleteApiKey(
   id: string,
   precondition?: Precondition,
 ): Promise<void> {
-  return act(directory, caller, async (context) => {
+  return runAsCaller(directory, caller, async (context) => {
     const { key, owner } = await findAuthorizedKey(context, "DeleteApiKey", id);
     checkPrecondition("api-key", key, precondition);
     if (key.selector === context.actor.key?.selector) {

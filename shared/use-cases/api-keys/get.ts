@@ -1,8 +1,8 @@
 import type { Caller } from "../../model/caller.ts";
 import type { Directory } from "../../store/store.ts";
-import { act } from "../runner/context.ts";
+import { runAsCaller } from "../runner/context.ts";
 import { type ApiKeyView, findAuthorizedKey } from "./find.ts";
 
 export function getApiKey(directory: Directory, caller: Caller, id: string): Promise<ApiKeyView> {
-  return act(directory, caller, (context) => findAuthorizedKey(context, "GetApiKey", id));
+  return runAsCaller(directory, caller, (context) => findAuthorizedKey(context, "GetApiKey", id));
 }

@@ -4,7 +4,7 @@ import { apiKeyCollection } from "../../store/lists/collections.ts";
 import { type ListQuery, type Page, readPage } from "../../store/lists/page.ts";
 import type { Directory } from "../../store/store.ts";
 import { authorize } from "../runner/authorize.ts";
-import { act } from "../runner/context.ts";
+import { runAsCaller } from "../runner/context.ts";
 import { type ApiKeyView, viewApiKey } from "./find.ts";
 
 export function listApiKeys(
@@ -12,7 +12,7 @@ export function listApiKeys(
   caller: Caller,
   query: ListQuery<ApiKeyView>,
 ): Promise<Page<ApiKeyView>> {
-  return act(directory, caller, (context) => {
+  return runAsCaller(directory, caller, (context) => {
     authorize(context, "GetApiKeyCollection");
     const { store, organizationId } = context;
     return readPage(

@@ -6,10 +6,10 @@ import {
   checkChosenId,
   checkPrecondition,
   type Edit,
-  newStamp,
+  firstRevision,
+  nextRevision,
   type Outcome,
   type Precondition,
-  restamp,
   toDraft,
 } from "../../model/draft.ts";
 import { invalid, quote } from "../../model/errors.ts";
@@ -21,7 +21,7 @@ import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
 import { authorize, refuseIfDenied } from "../runner/authorize.ts";
 import { commit } from "../runner/commit.ts";
-import { act, type Context } from "../runner/context.ts";
+import { type Context, runAsCaller } from "../runner/context.ts";
 import { isWithheld, type Withholdable } from "../runner/disclosure.ts";
 import { asTarget } from "../users/find.ts";
 import { authorizeUpsert } from "../users/upsert.ts";
@@ -41,7 +41,7 @@ export function blankApiKey(id: string, owner: User, { selector }: KeyText, now:
     owner: linkTo(owner),
     selector,
     ...API_KEY_DEFAULTS,
-    ...newStamp(now),
+    ...firstRevision(now),
   };
 }
 
@@ -70,7 +70,7 @@ async function insert(
   if (!owner) throw invalid("userId", "unknown-reference", `there is no user ${quote(userId ?? "")}`);
 
   const secret = newKeyText(fields.type ?? API_KEY_DEFAULTS.type);
-  const key = restamp(undefined, applyFields(blankApiKey(id, owner, secret, context.now), fields), context.now);
+  const key = nextRevision(undefined, applyFields(blankApiKey(id, owner, secret, context.now), fields), context.now);
   await guardKeyChange(context, owner, undefined, key);
   await commit(context, apiKeyChange(key, undefined, key, apiKeyWrites(orphan, key, secret.hash)));
   return { key, owner, text: secret.text, outcome: "created", isWithheld: false };
@@ -78,7 +78,7 @@ async function insert(
 
 async function update(context: Context, { key: before, owner }: ApiKeyView, input: ApiKeyDraft): Promise<SavedApiKey> {
   const { userId = owner.id, ...fields } = validate(ApiKeyDraft, input);
-  const key = restamp(before, applyFields(before, fields), context.now);
+  const key = nextRevision(before, applyFields(before, fields), context.now);
   if (userId !== owner.id) throw invalid("userId", "fixed", "cannot be changed: create another key");
   if (key.type !== before.type) throw invalid("type", "fixed", "cannot be changed: create another key");
   const view = { key, owner, isWithheld: isWithheld(context, "GetApiKey", asTarget(owner)) };
@@ -89,7 +89,7 @@ async function update(context: Context, { key: before, owner }: ApiKeyView, inpu
 }
 
 export function createApiKey(directory: Directory, caller: Caller, draft: ApiKeyDraft): Promise<SavedApiKey> {
-  return act(directory, caller, (context) => insert(context, "PostApiKey", newId("api_key"), draft));
+  return runAsCaller(directory, caller, (context) => insert(context, "PostApiKey", newId("api_key"), draft));
 }
 
 /** Updates the key with this id, or creates one. */
@@ -101,7 +101,7 @@ export async function putApiKey(
   precondition?: Precondition,
 ): Promise<SavedApiKey> {
   checkChosenId(id);
-  return act(directory, caller, async (context) => {
+  return runAsCaller(directory, caller, async (context) => {
     const stored = await readApiKey(context.store, context.organizationId, id);
     const current = await viewApiKey(context, stored);
     if (current || precondition?.oneOf) {

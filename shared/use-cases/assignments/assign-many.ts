@@ -10,7 +10,7 @@ import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
 import { authorizePart } from "../runner/authorize.ts";
 import type { Change } from "../runner/commit.ts";
-import { act, type Context } from "../runner/context.ts";
+import { type Context, runAsCaller } from "../runner/context.ts";
 import type { Withholdable } from "../runner/disclosure.ts";
 import { asTarget, refAsTarget } from "../users/find.ts";
 import { planUser } from "../users/plan.ts";
@@ -30,12 +30,12 @@ function tooMany(): DirectoryError {
 }
 
 async function findPairs(context: Context, part: Part, memberships: Membership[]): Promise<Pair[]> {
-  const { store, organizationId, policy } = context;
+  const { store, organizationId, snapshot } = context;
   const found = await Promise.all(
     memberships.map(async (membership) => {
       const [user, role] = await Promise.all([
         findUser(store, organizationId, membership.user),
-        findRole(store, policy, membership.role),
+        findRole(store, snapshot, membership.role),
       ]);
       return { user, role, target: user ? asTarget(user) : refAsTarget(membership.user) };
     }),
@@ -55,7 +55,7 @@ async function changePairs(context: Context, part: Part, pairs: Pair[]): Promise
   const changes: Change[] = [];
   const holders = new Map<number, number>();
   for (const user of users.values()) {
-    const held = (await toUserRow(context.policy, user)).roles.map(({ role }) => role.number);
+    const held = (await toUserRow(context.snapshot, user)).roles.map(({ role }) => role.number);
     const named = new Set(pairs.filter((pair) => pair.user.number === user.number).map(({ role }) => role.number));
     const moved = [...named].filter((number) => held.includes(number) !== adds);
     if (moved.length === 0) continue;
@@ -79,7 +79,7 @@ async function removeUserByUser(directory: Directory, caller: Caller, pairs: Pai
     const memberships = pairs
       .filter(({ user }) => user.number === number)
       .map(({ role }) => ({ user: { number }, role: { number: role.number } }));
-    await act(directory, caller, async (context) =>
+    await runAsCaller(directory, caller, async (context) =>
       changePairs(context, "RemoveUserRole", await findPairs(context, "RemoveUserRole", memberships)),
     ).catch((error: unknown) => failures.push(error));
   }
@@ -100,7 +100,7 @@ export async function changeMemberships(
   memberships: Membership[],
 ): Promise<(MembershipState & Withholdable)[]> {
   if (memberships.length > AT_ONCE.memberships) throw tooMany();
-  const { states, isStored } = await act(directory, caller, async (context) => {
+  const { states, isStored } = await runAsCaller(directory, caller, async (context) => {
     const pairs = await findPairs(context, part, memberships);
     const states = pairs.map(({ user, role }) => ({
       user,
@@ -122,9 +122,9 @@ export async function changeMemberships(
 
 /** Takes every role from a user, or none. */
 export function unassignAllRoles(directory: Directory, caller: Caller, ref: UserRef): Promise<void> {
-  return act(directory, caller, async (context) => {
+  return runAsCaller(directory, caller, async (context) => {
     const user = await findUser(context.store, context.organizationId, ref);
-    const roles = user ? (await toUserRow(context.policy, user)).roles.map(({ role }) => role) : [];
+    const roles = user ? (await toUserRow(context.snapshot, user)).roles.map(({ role }) => role) : [];
     for (const roleId of roles.length > 0 ? roles.map(({ id }) => id) : [undefined]) {
       authorizePart(context, "RemoveUserRole", user ? asTarget(user) : refAsTarget(ref), { roleId });
     }

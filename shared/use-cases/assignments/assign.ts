@@ -10,7 +10,7 @@ import { findRole } from "../../store/roles.ts";
 import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
 import { authorizePart } from "../runner/authorize.ts";
-import { act, type Context } from "../runner/context.ts";
+import { type Context, runAsCaller } from "../runner/context.ts";
 import { isWithheld } from "../runner/disclosure.ts";
 import { asTarget, refAsTarget } from "../users/find.ts";
 import { type SavedUser, saveUser } from "../users/save.ts";
@@ -44,17 +44,17 @@ async function changeMembership(
   membership: Membership,
   edit: Edit<AssignmentTerms, MembershipState>,
 ): Promise<SavedMembership> {
-  const { store, organizationId, policy } = context;
+  const { store, organizationId, snapshot } = context;
   const [user, role] = await Promise.all([
     findUser(store, organizationId, membership.user),
-    findRole(store, policy, membership.role),
+    findRole(store, snapshot, membership.role),
   ]);
   // `roleId` names the user where PutUser is asked, so only the part is scoped by the role.
   authorizePart(context, part, user ? asTarget(user) : refAsTarget(membership.user), { roleId: role?.id });
   if (!user) throw new NotFoundError("user");
   if (!role) throw new NotFoundError("role");
 
-  const current = (await toUserRow(policy, user)).roles;
+  const current = (await toUserRow(snapshot, user)).roles;
   const held = current.find((each) => each.role.number === role.number);
   const { vendor, ...window } = toDraft(edit, { user, role, held });
   const roles = (held ? current : [...current, { role }]).flatMap(({ role: { number } }): AssignmentDraft[] => {
@@ -72,7 +72,7 @@ export function assignRole(
   membership: Membership,
   terms: Edit<AssignmentTerms, MembershipState> = {},
 ): Promise<SavedMembership> {
-  return act(directory, caller, (context) => changeMembership(context, "AddUserRole", membership, terms));
+  return runAsCaller(directory, caller, (context) => changeMembership(context, "AddUserRole", membership, terms));
 }
 
 /** Takes one role from a user, if they hold it. `RemoveUserRole` allows it, and so does `PutUser`. */
@@ -82,5 +82,5 @@ export function unassignRole(
   membership: Membership,
   terms: Edit<Pick<AssignmentTerms, "vendor">, MembershipState> = {},
 ): Promise<SavedMembership> {
-  return act(directory, caller, (context) => changeMembership(context, "RemoveUserRole", membership, terms));
+  return runAsCaller(directory, caller, (context) => changeMembership(context, "RemoveUserRole", membership, terms));
 }

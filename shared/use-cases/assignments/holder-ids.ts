@@ -6,7 +6,7 @@ import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
 import type { RoleRow } from "../roles/view.ts";
 import { authorize } from "../runner/authorize.ts";
-import { act } from "../runner/context.ts";
+import { runAsCaller } from "../runner/context.ts";
 import { toUserRow } from "../users/view.ts";
 
 /** With a link for each, they still fit in a reply of 6 MB. */
@@ -20,7 +20,7 @@ function requireAtMostLimit(count: number): void {
 
 /** For each of the roles that the caller has just read, the ids of all its direct holders. It never gives only some. */
 export function listHolderIds(directory: Directory, caller: Caller, rows: RoleRow[]): Promise<string[][]> {
-  return act(directory, caller, async (context) => {
+  return runAsCaller(directory, caller, async (context) => {
     authorize(context, "GetUserCollection");
     requireAtMostLimit(rows.reduce((sum, { usersCount }) => sum + usersCount, 0));
     let read = 0;
@@ -43,11 +43,11 @@ export function listHolderIds(directory: Directory, caller: Caller, rows: RoleRo
 
 /** The roles that each of these users holds directly, read by key. One who does not exist holds none. */
 export function rolesHeldBy(directory: Directory, caller: Caller, userIds: string[]): Promise<Map<string, Role[]>> {
-  return act(directory, caller, async (context) => {
+  return runAsCaller(directory, caller, async (context) => {
     authorize(context, "GetUserCollection");
     const held = userIds.map(async (id): Promise<[string, Role[]]> => {
       const user = await findUser(context.store, context.organizationId, { id });
-      return [id, user ? (await toUserRow(context.policy, user)).roles.map(({ role }) => role) : []];
+      return [id, user ? (await toUserRow(context.snapshot, user)).roles.map(({ role }) => role) : []];
     });
     return new Map(await Promise.all(held));
   });

@@ -15,7 +15,7 @@ import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
 import { findAuthorizedRole } from "../roles/find.ts";
 import { authorize } from "../runner/authorize.ts";
-import { act, type Context } from "../runner/context.ts";
+import { type Context, runAsCaller } from "../runner/context.ts";
 import type { HeldRole } from "../users/view.ts";
 
 /** One direct assignment, whether or not its time has come. */
@@ -28,8 +28,8 @@ export interface HoldingQuery extends Pick<ListQuery<Holding>, "limit" | "offset
   users?: readonly number[];
 }
 
-async function toHoldings({ policy }: Context, slots: Slot[]): Promise<(Holding | undefined)[]> {
-  const existing = await policy.roles([...new Set(slots.flatMap(({ role }) => role ?? []))]);
+async function toHoldings({ snapshot }: Context, slots: Slot[]): Promise<(Holding | undefined)[]> {
+  const existing = await snapshot.roles([...new Set(slots.flatMap(({ role }) => role ?? []))]);
   const roles = new Map(existing.map((role) => [role.number, role]));
   return slots.map(({ user, role: number }) => {
     const held = user?.assignments.find(({ role }) => role === number);
@@ -69,7 +69,7 @@ export function listHolders(
   ref: RoleRef,
   query: HoldingQuery,
 ): Promise<Page<Holding>> {
-  return act(directory, caller, async (context) => {
+  return runAsCaller(directory, caller, async (context) => {
     const { store, organizationId } = context;
     const { number } = await findAuthorizedRole(context, "GetRole", ref);
     const count = async (): Promise<number> => (await countHolders(store, organizationId, [number]))(number);
@@ -79,7 +79,7 @@ export function listHolders(
 
 /** The direct assignments of all roles, oldest user first. */
 export function listHoldings(directory: Directory, caller: Caller, query: HoldingQuery): Promise<Page<Holding>> {
-  return act(directory, caller, (context) =>
+  return runAsCaller(directory, caller, (context) =>
     readHoldings(context, assignmentCollection(context.store, context.organizationId), query),
   );
 }

@@ -13,7 +13,7 @@ import { findUser } from "../../store/users.ts";
 import { findAuthorizedRole } from "../roles/find.ts";
 import { planNewRole } from "../roles/plan.ts";
 import { authorize, authorizePart } from "../runner/authorize.ts";
-import { act, type Context } from "../runner/context.ts";
+import { type Context, runAsCaller } from "../runner/context.ts";
 import { asTarget } from "../users/find.ts";
 import { planUser } from "../users/plan.ts";
 import { toUserRow } from "../users/view.ts";
@@ -23,7 +23,7 @@ import { HOLDER_IDS_PER_CALL } from "./holder-ids.ts";
 export const PLAN_LIMIT = { steps: 3_000 };
 const USERS_PER_READ = 300;
 
-export interface HolderWish {
+export interface DesiredMembers {
   /** By user id, whether that user is to hold the role. */
   holds: ReadonlyMap<string, boolean>;
   /** Nobody else is to hold it. Only then are the present holders read. */
@@ -55,7 +55,7 @@ export function aboutHolder(userId: string, error: unknown): unknown {
   return new DirectoryError(error.code, `User ${quote(userId)}: ${error.message}`, { cause: error });
 }
 
-async function wantedSteps(context: Context, role: Role, { holds, exclusive }: HolderWish): Promise<HolderStep[]> {
+async function wantedSteps(context: Context, role: Role, { holds, exclusive }: DesiredMembers): Promise<HolderStep[]> {
   const wanted = new Map([...holds].filter(([, isToHold]) => isToHold || !exclusive));
   if (exclusive) {
     authorize(context, "GetUserCollection");
@@ -78,7 +78,7 @@ async function rehearse(context: Context, role: Role, step: HolderStep, user: Us
   if (!user && step.holds) throw invalid("holders", "unknown-reference", "is no user's id");
   if (!user || user.assignments.some((each) => each.role === role.number) === step.holds) return false;
 
-  const held = (await toUserRow(context.policy, user)).roles.map((each) => each.role.number);
+  const held = (await toUserRow(context.snapshot, user)).roles.map((each) => each.role.number);
   const numbers = step.holds ? [...held, role.number] : held.filter((number) => number !== role.number);
   if (numbers.length > LIMITS.rolesPerUser) {
     throw invalid("holders", "limit", `already holds ${LIMITS.rolesPerUser} roles, which is the limit`);
@@ -87,12 +87,12 @@ async function rehearse(context: Context, role: Role, step: HolderStep, user: Us
   return true;
 }
 
-async function planSteps(context: Context, role: Role, wish: HolderWish): Promise<HolderPlan> {
+async function planSteps(context: Context, role: Role, desired: DesiredMembers): Promise<HolderPlan> {
   const { store, organizationId } = context;
-  if (wish.holds.size > HOLDER_IDS_PER_CALL) {
+  if (desired.holds.size > HOLDER_IDS_PER_CALL) {
     throw invalid("holders", "limit", `one request may name at most ${HOLDER_IDS_PER_CALL}`);
   }
-  const wanted = await wantedSteps(context, role, wish);
+  const wanted = await wantedSteps(context, role, desired);
   const steps: HolderStep[] = [];
   let refusal: DirectoryError | undefined;
   const plan = (isWhole: boolean): HolderPlan => {
@@ -120,9 +120,14 @@ async function planSteps(context: Context, role: Role, wish: HolderWish): Promis
 }
 
 /** Stores nothing. Throws if a step is refused, unless there are removals that can go ahead without it. */
-export function planHolders(directory: Directory, caller: Caller, role: Role, wish: HolderWish): Promise<HolderPlan> {
-  return act(directory, caller, async (context) =>
-    planSteps(context, await findAuthorizedRole(context, "GetRole", { number: role.number }), wish),
+export function planHolders(
+  directory: Directory,
+  caller: Caller,
+  role: Role,
+  desired: DesiredMembers,
+): Promise<HolderPlan> {
+  return runAsCaller(directory, caller, async (context) =>
+    planSteps(context, await findAuthorizedRole(context, "GetRole", { number: role.number }), desired),
   );
 }
 
@@ -134,14 +139,14 @@ export async function planHoldersOfNewRole(
   userIds: readonly string[],
 ): Promise<HolderPlan> {
   const id = newId("role");
-  const { organizationId, change } = await act(directory, caller, async (context) => {
+  const { organizationId, change } = await runAsCaller(directory, caller, async (context) => {
     authorize(context, "PostRole", { roleId: id });
     return { ...context, ...(await planNewRole(context, id, draft)) };
   });
   const { store, pretend } = sandboxOf(directory.store, organizationId);
   pretend(change?.writes ?? []);
-  const wish = { holds: new Map(userIds.map((userId) => [userId, true])), exclusive: false };
-  return act({ ...directory, store }, caller, async (context) =>
-    planSteps(context, (await findRole(store, context.policy, { id })) as Role, wish),
+  const desired = { holds: new Map(userIds.map((userId) => [userId, true])), exclusive: false };
+  return runAsCaller({ ...directory, store }, caller, async (context) =>
+    planSteps(context, (await findRole(store, context.snapshot, { id })) as Role, desired),
   );
 }

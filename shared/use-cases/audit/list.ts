@@ -8,7 +8,7 @@ import { findRole } from "../../store/roles.ts";
 import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
 import { authorize } from "../runner/authorize.ts";
-import { act } from "../runner/context.ts";
+import { runAsCaller } from "../runner/context.ts";
 
 export interface AuditQuery
   extends Pick<AuditSelection, "from" | "to">,
@@ -22,13 +22,13 @@ export interface AuditQuery
 /** Always by cursor, so a page of a search may be short. */
 export function listAudit(directory: Directory, caller: Caller, query: AuditQuery): Promise<Page<AuditRecord>> {
   const { limit, cursor = FIRST_CURSOR, descending, type, from, to } = query;
-  return act(directory, caller, async (context) => {
+  return runAsCaller(directory, caller, async (context) => {
     authorize(context, "GetAuditEventCollection");
-    const { store, organizationId, policy } = context;
+    const { store, organizationId, snapshot } = context;
     const idOf = async (handle: string | undefined): Promise<string | undefined> =>
       handle && ((await findUser(store, organizationId, { handle }))?.id ?? handle);
     // A role's id is its own even where a user has that name.
-    const isRole = query.target !== undefined && (await findRole(store, policy, { id: query.target })) !== undefined;
+    const isRole = query.target !== undefined && (await findRole(store, snapshot, { id: query.target })) !== undefined;
     const [actorId, targetId] = await Promise.all([idOf(query.actor), isRole ? query.target : idOf(query.target)]);
 
     const isSearch = type !== undefined || (actorId !== undefined && targetId !== undefined);

@@ -5,7 +5,7 @@ import type { Slot } from "../../store/lists/assignments.ts";
 import { candidateCollection } from "../../store/lists/candidates.ts";
 import { FIRST_CURSOR } from "../../store/lists/cursor.ts";
 import { type Page, readPage } from "../../store/lists/page.ts";
-import { readPolicy } from "../../store/role-snapshot.ts";
+import { readRoleSnapshot } from "../../store/role-snapshot.ts";
 import type { Context } from "../runner/context.ts";
 import { isRecentlyWritten, readSubjects } from "./subjects.ts";
 
@@ -21,14 +21,15 @@ type Picker<Row> = (user: User, subject: Subject) => Row | undefined;
  * and the two never held together. Such users are read and judged again.
  */
 async function pickAmong<Row>(
-  { store, organizationId, policy, now }: Context,
+  { store, organizationId, snapshot, now }: Context,
   users: (User | undefined)[],
   pick: Picker<Row>,
 ): Promise<(Row | undefined)[]> {
-  const graph = await policy.load(users.flatMap((user) => user?.assignments.map(({ role }) => role) ?? []));
+  const graph = await snapshot.load(users.flatMap((user) => user?.assignments.map(({ role }) => role) ?? []));
   const rows = users.map((user) => user && pick(user, toSubject(user, graph)));
   const doubtful = users.map((user, at) => (user && rows[at] && isRecentlyWritten(user, now) ? user.id : undefined));
-  if (!doubtful.some(Boolean) || (await readPolicy(store, organizationId)).revision === policy.revision) return rows;
+  if (!doubtful.some(Boolean) || (await readRoleSnapshot(store, organizationId)).revision === snapshot.revision)
+    return rows;
   const again = await readSubjects(store, organizationId, doubtful, now);
   return again.map((found, at) => (doubtful[at] === undefined ? rows[at] : found && pick(found.user, found.subject)));
 }
@@ -40,8 +41,8 @@ export async function readCandidates<Row>(
   { limit, cursor = FIRST_CURSOR }: Paging,
   pick: Picker<Row>,
 ): Promise<Page<Row>> {
-  const { store, organizationId, policy } = context;
-  const assigned = roles.length > 0 ? (await policy.hierarchy()).upwardsFrom(roles) : [];
+  const { store, organizationId, snapshot } = context;
+  const assigned = roles.length > 0 ? (await snapshot.hierarchy()).upwardsFrom(roles) : [];
   return readPage<Slot, Row>(
     {
       collection: candidateCollection(store, organizationId, assigned, actionNames),

@@ -6,7 +6,7 @@ import type { User } from "../../model/user.ts";
 import type { Directory } from "../../store/store.ts";
 import { retrying } from "../../store/table/retry.ts";
 import { authorize, authorizeSelf } from "../runner/authorize.ts";
-import { type Context, enter, isCaller, resolveOrganization } from "../runner/context.ts";
+import { type Context, isCaller, loadContext, resolveOrganization } from "../runner/context.ts";
 import { asTarget, refAsTarget } from "../users/find.ts";
 import { type FoundSubject, readSubjects } from "./subjects.ts";
 
@@ -39,7 +39,7 @@ export function askAbout<Result>(
   return retrying(async () => {
     const organizationId = await resolveOrganization(store, caller);
     const [context, found] = await Promise.all([
-      enter(directory, caller, organizationId),
+      loadContext(directory, caller, organizationId),
       readSubjects(store, organizationId, handles, directory.now()),
     ]);
     for (const [index, handle] of handles.entries()) authorizeCheck(context, handle, found[index]?.user);

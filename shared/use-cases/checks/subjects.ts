@@ -1,8 +1,8 @@
 /** The users whom a question is about, each with the roles as they were at a moment at which the user was so. */
 import { type Subject, toSubject } from "../../engine/subject.ts";
 import type { User } from "../../model/user.ts";
-import { readSnapshot } from "../../store/consistent-read.ts";
-import { readPolicy } from "../../store/role-snapshot.ts";
+import { readConsistently } from "../../store/consistent-read.ts";
+import { readRoleSnapshot } from "../../store/role-snapshot.ts";
 import type { Store } from "../../store/store.ts";
 import { findVersionedUser, type VersionedUser } from "../../store/users.ts";
 
@@ -31,8 +31,8 @@ export async function readSubjects(
 ): Promise<(FoundSubject | undefined)[]> {
   const find = (handle: string | undefined): Promise<VersionedUser | undefined> | undefined =>
     handle === undefined ? undefined : findVersionedUser(store, organizationId, handle);
-  const [policy, users] = await readSnapshot(store.seenRevisions, {
-    read: () => Promise.all([readPolicy(store, organizationId), Promise.all(handles.map(find))]),
+  const [snapshot, users] = await readConsistently(store.seenRevisions, {
+    read: () => Promise.all([readRoleSnapshot(store, organizationId), Promise.all(handles.map(find))]),
     revisionsOf: ([{ revision }, found]) => [revision, ...found.flatMap((each) => each?.user.revision ?? [])],
     // These were not written after a later change of the roles, so a subject who is new to this instance costs no more.
     settledIn: ([{ head }, found]) =>
@@ -44,6 +44,6 @@ export async function readSubjects(
         .map(({ user }) => user.revision),
     prefetch: ([each, found]) => each.load(rolesOf(found)),
   });
-  const roles = await policy.load(rolesOf(users));
+  const roles = await snapshot.load(rolesOf(users));
   return users.map((each) => each && { user: each.user, subject: toSubject(each.user, roles) });
 }

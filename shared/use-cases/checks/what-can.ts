@@ -1,4 +1,4 @@
-import { type Bar, barTo } from "../../engine/decide.ts";
+import { type BlockReason, blockReason } from "../../engine/decide.ts";
 import { type AllowedAction, allowedActions, type EffectiveRule, effectiveRules } from "../../engine/effective.ts";
 import type { Caller } from "../../model/caller.ts";
 import { NotFoundError } from "../../model/errors.ts";
@@ -17,7 +17,7 @@ export function whatCan(directory: Directory, caller: Caller, check: Omit<Check,
 
 export interface Access {
   /** Why the user may do nothing at present, from whatever address. */
-  bar: Bar | undefined;
+  blockedBy: BlockReason | undefined;
   rules: EffectiveRule[];
 }
 
@@ -30,7 +30,7 @@ export function accessOf(directory: Directory, caller: Caller, handle: string): 
     if (!found) throw new NotFoundError("user");
     const { subject } = found;
     return {
-      bar: barTo({ ...subject, addresses: null }, { address: undefined, time: now }),
+      blockedBy: blockReason({ ...subject, addresses: null }, { address: undefined, time: now }),
       rules: effectiveRules(subject, now),
     };
   });

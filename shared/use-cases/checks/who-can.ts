@@ -11,7 +11,7 @@ import { rolesThatMayAllow } from "../../store/grant-pointers.ts";
 import type { Page } from "../../store/lists/page.ts";
 import type { Directory } from "../../store/store.ts";
 import { authorize } from "../runner/authorize.ts";
-import { act } from "../runner/context.ts";
+import { runAsCaller } from "../runner/context.ts";
 import { permits } from "../runner/permits.ts";
 import { type Paging, readCandidates } from "./candidates.ts";
 import { authorizeCheck } from "./check-access.ts";
@@ -36,17 +36,17 @@ export function whoCan(
   question: Omit<Question, "time">,
   paging: Paging,
 ): Promise<Page<{ user: User; decision: Decision }>> {
-  return act(directory, caller, async (context) => {
+  return runAsCaller(directory, caller, async (context) => {
     authorize(context, "CheckAccess");
     authorize(context, "GetUserCollection");
-    const { store, organizationId, policy, now } = context;
+    const { store, organizationId, snapshot, now } = context;
     const request = toRequest({ ...question, time: now }, organizationId);
     const actionNames = namesOf(request.action);
     // A role that is newer than this policy is not part of the answer.
     const filed = (await rolesThatMayAllow(store, organizationId, actionNames)).filter(
-      (number) => number < policy.head.nextRoleNumber,
+      (number) => number < snapshot.head.nextRoleNumber,
     );
-    const roles = (await policy.roles([...FIXED_ROLES, ...filed]))
+    const roles = (await snapshot.roles([...FIXED_ROLES, ...filed]))
       .filter((role) => mayAllow(role, request))
       .map(({ number }) => number);
     return readCandidates(context, { roles, actionNames }, paging, (user, subject) => {

@@ -7,7 +7,7 @@ import type { Page } from "../../store/lists/page.ts";
 import type { Directory } from "../../store/store.ts";
 import { findAuthorizedRole } from "../roles/find.ts";
 import { authorize } from "../runner/authorize.ts";
-import { act } from "../runner/context.ts";
+import { runAsCaller } from "../runner/context.ts";
 import { type Paging, readCandidates } from "./candidates.ts";
 
 export interface Holder {
@@ -20,7 +20,7 @@ export interface Holder {
 
 /** Who has a role, directly or through seniors, now or later. Of several ways, each gets the shortest that holds now. */
 export function whoHolds(directory: Directory, caller: Caller, ref: RoleRef, paging: Paging): Promise<Page<Holder>> {
-  return act(directory, caller, async (context) => {
+  return runAsCaller(directory, caller, async (context) => {
     const { number } = await findAuthorizedRole(context, "GetRole", ref);
     authorize(context, "GetUserCollection");
     const { now } = context;

@@ -4,7 +4,7 @@ import { LIMITS } from "../../model/limits.ts";
 import { decodeCursor, encodeCursor } from "../../store/lists/cursor.ts";
 import type { Directory } from "../../store/store.ts";
 import { authorize } from "../runner/authorize.ts";
-import { act, type Context } from "../runner/context.ts";
+import { type Context, runAsCaller } from "../runner/context.ts";
 import { type ExportedRole, rolesFrom } from "./roles.ts";
 import { type ExportedUser, usersAfter } from "./users.ts";
 
@@ -34,7 +34,7 @@ async function* linesBehind(
   place: string | undefined,
   { withHashes, writeRole, writeUser }: ExportRequest,
 ): AsyncGenerator<[line: string, place: string]> {
-  const current = String(context.policy.head.version);
+  const current = String(context.snapshot.head.version);
   const { version, role = "0", user } = PLACE.exec(place ?? `${current}:roles:0`)?.groups ?? {};
   if (version === undefined) throw invalid("cursor", "format", "is not a cursor of this export");
   // Users would otherwise name roles that the file lacks, or has under other names.
@@ -42,7 +42,7 @@ async function* linesBehind(
     throw new DirectoryError("conflict", "A role has changed since this export began. Start it again.");
   }
   if (writeRole && user === undefined) {
-    for await (const [each, next] of rolesFrom(context.policy, Number(role))) {
+    for await (const [each, next] of rolesFrom(context.snapshot, Number(role))) {
       yield [writeRole(each), `${version}:roles:${next}`];
     }
   }
@@ -55,7 +55,7 @@ async function* linesBehind(
 export function exportPage(directory: Directory, caller: Caller, request: ExportRequest): Promise<ExportPage> {
   const { cursor, limit = LIMITS.listRecords, withHashes, writeRole } = request;
   const ordering = { order: writeRole ? "organization" : "users", cursor };
-  return act(directory, caller, async (context) => {
+  return runAsCaller(directory, caller, async (context) => {
     authorize(context, "GetUserCollection");
     if (writeRole) authorize(context, "GetRoleCollection");
     if (withHashes) authorize(context, "ExportPasswordHashes");

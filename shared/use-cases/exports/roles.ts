@@ -1,6 +1,6 @@
 import { BUILT_IN_ROLES, FIRST_CUSTOM_ROLE } from "../../model/built-in-roles.ts";
 import type { Role } from "../../model/role.ts";
-import type { Policy } from "../../store/role-snapshot.ts";
+import type { RoleSnapshot } from "../../store/role-snapshot.ts";
 
 const ROLES_PER_READ = 50;
 
@@ -10,13 +10,13 @@ export interface ExportedRole {
 }
 
 /** Every number that a role may have, with juniors before their seniors. It rests on no index, so it misses none. */
-async function importOrder(policy: Policy): Promise<number[]> {
+async function importOrder(snapshot: RoleSnapshot): Promise<number[]> {
   const custom = Array.from(
-    { length: policy.head.nextRoleNumber - FIRST_CUSTOM_ROLE },
+    { length: snapshot.head.nextRoleNumber - FIRST_CUSTOM_ROLE },
     (_, at) => FIRST_CUSTOM_ROLE + at,
   );
   const numbers = [...BUILT_IN_ROLES.map(({ number }) => number), ...custom];
-  const hierarchy = await policy.hierarchy();
+  const hierarchy = await snapshot.hierarchy();
   const juniors = new Map<number, number[]>(numbers.map((number) => [number, []]));
   for (const number of numbers)
     for (const senior of hierarchy.seniorsOf(number)) juniors.get(senior.number)?.push(number);
@@ -33,12 +33,12 @@ async function importOrder(policy: Policy): Promise<number[]> {
 }
 
 /** The roles from the place `start` in that order, each with the place that follows it. */
-export async function* rolesFrom(policy: Policy, start: number): AsyncGenerator<[ExportedRole, number]> {
-  const order = await importOrder(policy);
+export async function* rolesFrom(snapshot: RoleSnapshot, start: number): AsyncGenerator<[ExportedRole, number]> {
+  const order = await importOrder(snapshot);
   for (let at = start; at < order.length; at += ROLES_PER_READ) {
     const numbers = order.slice(at, at + ROLES_PER_READ);
-    for (const role of await policy.roles(numbers)) {
-      yield [{ role, juniors: await policy.roles(role.juniors) }, at + numbers.indexOf(role.number) + 1];
+    for (const role of await snapshot.roles(numbers)) {
+      yield [{ role, juniors: await snapshot.roles(role.juniors) }, at + numbers.indexOf(role.number) + 1];
     }
   }
 }

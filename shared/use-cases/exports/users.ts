@@ -17,11 +17,11 @@ export interface ExportedUser extends UserRow {
 /** A hash can be cracked, so it goes only to a caller whom the guard would let set the password. */
 async function hashOf(context: Context, user: User): Promise<Omit<ExportedUser, keyof UserRow>> {
   if (user.passwordChangedAt === null) return {};
-  const roles = await context.policy.load(user.assignments.map(({ role }) => role));
+  const roles = await context.snapshot.load(user.assignments.map(({ role }) => role));
   try {
     refuseIfDenied(context, "ExportPasswordHashes", asTarget(user));
     const parameters = parametersOf(context, asTarget(user));
-    guardUser(context.actor, { before: user, after: user, setsPassword: true, roles, parameters });
+    guardUser(context.actor, { before: user, after: user, changesCredentials: true, roles, parameters });
   } catch (error) {
     if (error instanceof DirectoryError && error.code === "forbidden") return { passwordHashWithheld: true };
     throw error;
@@ -35,13 +35,13 @@ export async function* usersAfter(
   after: string | undefined,
   withHashes: boolean,
 ): AsyncGenerator<[ExportedUser, string]> {
-  const { store, organizationId, policy } = context;
+  const { store, organizationId, snapshot } = context;
   const collection = userCollection(store, organizationId);
   for await (const { records } of collection.pages("creation", { after })) {
-    await policy.roles(records.flatMap((user) => user.assignments.map(({ role }) => role)));
+    await snapshot.roles(records.flatMap((user) => user.assignments.map(({ role }) => role)));
     yield* await Promise.all(
       records.map(async (user): Promise<[ExportedUser, string]> => {
-        const exported = { ...(await toUserRow(policy, user)), ...(withHashes && (await hashOf(context, user))) };
+        const exported = { ...(await toUserRow(snapshot, user)), ...(withHashes && (await hashOf(context, user))) };
         return [exported, collection.position("creation", user)];
       }),
     );

@@ -32,7 +32,7 @@ export async function authorizeForMissingRole(
   part: "AddUserRole" | "RemoveUserRole",
   user: Target,
 ): Promise<void> {
-  const { store, policy, actor, now } = context;
+  const { store, snapshot, actor, now } = context;
   const refusalFor = (roleId?: string): Error | undefined =>
     refusalOf(() => authorizePart(context, part, user, { roleId }));
   const refusal = refusalFor();
@@ -43,6 +43,6 @@ export async function authorizeForMissingRole(
     .flatMap(({ entry }) => Object.entries(entry.scope))
     .flatMap(([name, values]) => (foldCase(name) === "roleid" ? values : []));
   const allowed = [...new Set(ids)].filter((id) => !refusalFor(id));
-  const roles = await Promise.all(allowed.map((id) => findRole(store, policy, { id })));
+  const roles = await Promise.all(allowed.map((id) => findRole(store, snapshot, { id })));
   if (!roles.includes(undefined)) throw refusal;
 }

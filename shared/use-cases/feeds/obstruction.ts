@@ -3,11 +3,11 @@
 import { narrowerWindow, takingAway } from "../../guard/narrowing.ts";
 import { applyFields } from "../../model/draft.ts";
 import { DirectoryError, type FieldRule, InvalidError } from "../../model/errors.ts";
-import type { Ledger } from "../../model/field-versions.ts";
+import type { FieldVersions } from "../../model/field-versions.ts";
 import type { RoleRef } from "../../model/role.ts";
 import type { AssignmentDraft, User, UserDraft } from "../../model/user.ts";
 import { exceeds } from "../../model/validity.ts";
-import { readLedger } from "../../store/field-versions.ts";
+import { readFieldVersions } from "../../store/field-versions.ts";
 import { findRoles } from "../roles/find.ts";
 import type { Context } from "../runner/context.ts";
 import { toUserRow } from "../users/view.ts";
@@ -18,8 +18,8 @@ export const TAKEN_ALONE = "What takes access away was stored, but not the rest.
 /** A full record, and a level that is too low for a new role. */
 const ARRANGEABLE: FieldRule[] = ["limit", "holder-level"];
 
-function ledgerOf({ store, organizationId }: Context, name: string): Promise<Ledger> {
-  return readLedger(store, { organizationId, kind: "role", name });
+function ledgerOf({ store, organizationId }: Context, name: string): Promise<FieldVersions> {
+  return readFieldVersions(store, { organizationId, kind: "role", name });
 }
 
 /** A name that no role has had may be a mistyped one that the user holds, and is to take nothing. Ids leave no trace. */
@@ -61,7 +61,7 @@ async function remainingRoles(context: Context, user: User, wanted: AssignmentDr
     ),
   );
   let takes = false;
-  const roles = (await toUserRow(context.policy, user)).roles.flatMap(({ role: { number }, ...held }) => {
+  const roles = (await toUserRow(context.snapshot, user)).roles.flatMap(({ role: { number }, ...held }) => {
     const draft = wanted[listed.findIndex((role) => role?.number === number)];
     const window =
       draft && narrowerWindow(held, applyFields(held, { validFrom: draft.validFrom, validTo: draft.validTo }));

@@ -1,5 +1,5 @@
 /** A revocation by name follows a record that a lesser sender, or the user concerned, has renamed away from it. */
-import type { Ledger } from "../../model/field-versions.ts";
+import type { FieldVersions } from "../../model/field-versions.ts";
 import type { Role } from "../../model/role.ts";
 import type { Stamp } from "../../model/stamp.ts";
 import type { User } from "../../model/user.ts";
@@ -11,13 +11,17 @@ export async function isByLesser(context: Context, stamp: Stamp, target?: User):
   return !(await hasAuthority(context, stamp, stampOf(context), target));
 }
 
-export async function findRenamedUser(context: Context, { renamed }: Ledger): Promise<User | undefined> {
+export async function findRenamedUser(context: Context, { renamed }: FieldVersions): Promise<User | undefined> {
   const user = renamed && (await findUser(context.store, context.organizationId, { number: renamed.number }));
   return renamed && user && (await isByLesser(context, renamed.by, user)) ? user : undefined;
 }
 
 /** `holder` is the user from whom the role is to be taken. */
-export async function findRenamedRole(context: Context, { renamed }: Ledger, holder?: User): Promise<Role | undefined> {
+export async function findRenamedRole(
+  context: Context,
+  { renamed }: FieldVersions,
+  holder?: User,
+): Promise<Role | undefined> {
   if (!renamed || !(await isByLesser(context, renamed.by, holder))) return undefined;
-  return (await context.policy.roles([renamed.number]))[0];
+  return (await context.snapshot.roles([renamed.number]))[0];
 }

@@ -7,7 +7,7 @@ import type { User, UserDraft, UserRef } from "../../model/user.ts";
 import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
 import { type Change, commit } from "../runner/commit.ts";
-import { act, type Context } from "../runner/context.ts";
+import { type Context, runAsCaller } from "../runner/context.ts";
 import { asTarget } from "../users/find.ts";
 import { planUser } from "../users/plan.ts";
 import { authorizeStatus } from "../users/set-active.ts";
@@ -40,7 +40,7 @@ export async function suspendAlone(
 ): Promise<unknown> {
   if (!isRefusal(error)) return error;
   try {
-    return await act(directory, caller, async (context) => {
+    return await runAsCaller(directory, caller, async (context) => {
       const user = await findUser(context.store, context.organizationId, ref);
       const change = await planSuspensionAlone(context, user, { status: "inactive" });
       if (!change) return error;

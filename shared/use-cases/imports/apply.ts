@@ -3,10 +3,10 @@ import type { ImportJob, RowResult } from "../../model/import-job.ts";
 import { markWrite, readMark } from "../../store/imports.ts";
 import type { Sandbox } from "../../store/sandbox.ts";
 import type { Directory } from "../../store/store.ts";
-import { type InTurn, takingTurns } from "../../store/table/transaction-queue.ts";
+import { type TransactionQueue, transactionQueue } from "../../store/table/transaction-queue.ts";
 import { refuseIfDenied } from "../runner/authorize.ts";
 import { commit, outcomeOf } from "../runner/commit.ts";
-import { act } from "../runner/context.ts";
+import { runAsCaller } from "../runner/context.ts";
 import { isRole, type Row } from "./groups.ts";
 import { asRefusal, type RowPlan } from "./plan.ts";
 import { planRoleRow } from "./plan-role.ts";
@@ -31,11 +31,15 @@ function describePart({ reword }: Row, { stored, refusal }: NonNullable<RowPlan[
 }
 
 /** What is wrong with the row is its result. What is wrong with the caller or the table is thrown. */
-function attempt({ directory, job, timeZone, sandbox }: Run, row: Row, inTurn: InTurn): Promise<Applied["result"]> {
+function attempt(
+  { directory, job, timeZone, sandbox }: Run,
+  row: Row,
+  enqueue: TransactionQueue,
+): Promise<Applied["result"]> {
   const { record, index } = row;
   if (record instanceof DirectoryError) return Promise.resolve(record);
   let hasTried = false;
-  return act(directory, job.caller, async (entered) => {
+  return runAsCaller(directory, job.caller, async (entered) => {
     const context = { ...entered, acceptedAt: job.createdAt };
     refuseIfDenied(context, "PostImport", {});
     const marked = hasTried && (await readMark(context.store, job, index));
@@ -54,14 +58,14 @@ function attempt({ directory, job, timeZone, sandbox }: Run, row: Row, inTurn: I
     if (!change || sandbox) return result;
     hasTried = true;
     const writes = [...change.writes, markWrite(job, index, result)];
-    await inTurn(writes, () => commit(context, { ...change, writes }));
+    await enqueue(writes, () => commit(context, { ...change, writes }));
     return result;
   });
 }
 
 /** A row that changes nothing now, or is refused now, may have been stored by a worker that did not live to count it. */
-async function applyRow(run: Run, row: Row, inTurn: InTurn): Promise<Applied> {
-  const result = await attempt(run, row, inTurn);
+async function applyRow(run: Run, row: Row, enqueue: TransactionQueue): Promise<Applied> {
+  const result = await attempt(run, row, enqueue);
   const isCertain = run.sandbox || result === row.record || ("outcome" in result && result.outcome !== "unchanged");
   const known = isCertain ? result : ((await readMark(run.directory.store, run.job, row.index)) ?? result);
   return { row, result: "refusal" in known && known.refusal ? new DirectoryError("conflict", known.refusal) : known };
@@ -69,13 +73,13 @@ async function applyRow(run: Run, row: Row, inTurn: InTurn): Promise<Applied> {
 
 /** Users go side by side, so that their reads share round trips. Nothing is still in flight when this ends. */
 export async function applyGroup(run: Run, rows: Row[]): Promise<Applied[]> {
-  const inTurn = takingTurns();
+  const enqueue = transactionQueue();
   if (rows.some(isRole)) {
     const applied: Applied[] = [];
-    for (const row of rows) applied.push(await applyRow(run, row, inTurn));
+    for (const row of rows) applied.push(await applyRow(run, row, enqueue));
     return applied;
   }
-  const running = rows.map((row) => applyRow(run, row, inTurn));
+  const running = rows.map((row) => applyRow(run, row, enqueue));
   await Promise.allSettled(running);
   return Promise.all(running);
 }

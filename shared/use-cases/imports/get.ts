@@ -6,7 +6,7 @@ import { jobCollection } from "../../store/lists/collections.ts";
 import { type ListQuery, type Page, readPage } from "../../store/lists/page.ts";
 import type { Directory } from "../../store/store.ts";
 import { authorize, refuseIfDenied } from "../runner/authorize.ts";
-import { act } from "../runner/context.ts";
+import { runAsCaller } from "../runner/context.ts";
 
 function sameUser(one: Identity, other: Identity): boolean {
   return one.organizationId === other.organizationId && one.user.number === other.user.number;
@@ -19,7 +19,7 @@ export function getImport(
   id: string,
   { offset, limit }: { offset: number; limit: number },
 ): Promise<{ job: ImportJob; problems: Problem[] }> {
-  return act(directory, caller, async (context) => {
+  return runAsCaller(directory, caller, async (context) => {
     const { store, organizationId } = context;
     const job = await readJob(store, { organizationId, id });
     if (job && sameUser(job.caller.identity, caller.identity)) refuseIfDenied(context, "GetImport", {});
@@ -34,7 +34,7 @@ export function listImports(
   caller: Caller,
   query: ListQuery<ImportJob>,
 ): Promise<Page<ImportJob>> {
-  return act(directory, caller, (context) => {
+  return runAsCaller(directory, caller, (context) => {
     authorize(context, "GetImportCollection");
     const { store, organizationId } = context;
     return readPage(

@@ -4,7 +4,7 @@ import { invalid, quote } from "../../model/errors.ts";
 import { newId } from "../../model/ids.ts";
 import type { Role } from "../../model/role.ts";
 import { foldName } from "../../model/text.ts";
-import { readLedger } from "../../store/field-versions.ts";
+import { readFieldVersions } from "../../store/field-versions.ts";
 import { findRole } from "../../store/roles.ts";
 import { authorizeSave } from "../feeds/authorize-by-name.ts";
 import { HELD_BACK } from "../feeds/hold-back.ts";
@@ -16,16 +16,16 @@ import { deletedMeanwhile, OTHER_ID, type RowPlan, unlessIdle } from "./plan.ts"
 import type { ImportedRole } from "./source.ts";
 
 export async function planRoleRow(context: DeferredContext, { name, id, translate }: ImportedRole): Promise<RowPlan> {
-  const { store, organizationId, policy } = context;
+  const { store, organizationId, snapshot } = context;
   const wanted = translate();
   const [byName, byId] = await Promise.all([
-    findRole(store, policy, { name }),
-    id === undefined ? undefined : findRole(store, policy, { id }),
+    findRole(store, snapshot, { name }),
+    id === undefined ? undefined : findRole(store, snapshot, { id }),
   ]);
   // Every organization has the built-in roles under the same ids, whatever it has named them.
   const before = byId && isBuiltInRole(byId.number) ? byId : byName;
-  const ledger = await readLedger(store, { organizationId, kind: "role", name: before?.name ?? name });
-  const revocations = await revokedMeanwhile(context, ledger);
+  const versions = await readFieldVersions(store, { organizationId, kind: "role", name: before?.name ?? name });
+  const revocations = await revokedMeanwhile(context, versions);
   if (before) {
     authorizeSave(context, "PutRole", { roleId: before.id });
     const draft = await holdBackFromRole(context, before, wanted, revocations);
@@ -33,7 +33,7 @@ export async function planRoleRow(context: DeferredContext, { name, id, translat
     const { role, change } = await planRoleUpdate(context, before, { ...draft, name: spelling });
     const essence = (each: Role): Role => ({
       ...each,
-      juniors: each.juniors.filter((junior) => policy.graph.role(junior)),
+      juniors: each.juniors.filter((junior) => snapshot.graph.role(junior)),
     });
     return {
       change: unlessIdle(change, before, role, essence),

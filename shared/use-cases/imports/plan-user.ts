@@ -1,11 +1,11 @@
 import { passwordHasher, verifyPassword } from "../../auth/password.ts";
 import { checkChosenId } from "../../model/draft.ts";
 import type { DirectoryError } from "../../model/errors.ts";
-import type { Ledger } from "../../model/field-versions.ts";
+import type { FieldVersions } from "../../model/field-versions.ts";
 import { newId } from "../../model/ids.ts";
 import { setsPassword, type User, UserDraft } from "../../model/user.ts";
 import { validate } from "../../model/validate.ts";
-import { readLedger } from "../../store/field-versions.ts";
+import { readFieldVersions } from "../../store/field-versions.ts";
 import { findUser, readPasswordHash } from "../../store/users.ts";
 import { authorizeSave } from "../feeds/authorize-by-name.ts";
 import { HELD_BACK, holdBackFromUser } from "../feeds/hold-back.ts";
@@ -15,12 +15,12 @@ import { planSuspensionAlone, SUSPENDED_ALONE } from "../feeds/suspend-alone.ts"
 import { findRoles } from "../roles/find.ts";
 import type { Context } from "../runner/context.ts";
 import { type DeferredContext, revokedMeanwhile } from "../runner/deferred.ts";
-import { settingsIn } from "../users/denies.ts";
+import { writeParametersOf } from "../users/denies.ts";
 import { asTarget } from "../users/find.ts";
 import { type Hasher, planNewUser, planUser, planUserUpdate, type UserPlan } from "../users/plan.ts";
 import { toUserRow } from "../users/view.ts";
 import { asRefusal, deletedMeanwhile, OTHER_ID, type RowPlan, unlessIdle } from "./plan.ts";
-import type { ImportedUser, UserWish } from "./source.ts";
+import type { DesiredUser, ImportedUser } from "./source.ts";
 
 const NO_SECRET = "A file holds no second factor. The password opens nothing until an administrator issues one.";
 const RENAMED = "The user has been renamed. Only what takes access away was stored.";
@@ -32,7 +32,7 @@ async function planWish(
   context: Context,
   before: User | undefined,
   { id }: ImportedUser,
-  { draft, belowLevel = [] }: UserWish,
+  { draft, belowLevel = [] }: DesiredUser,
   hash: Hasher,
 ): Promise<UserPlan> {
   const plan = (input: UserDraft): Promise<UserPlan> => {
@@ -69,37 +69,39 @@ async function planWhole(
   context: Context,
   before: User | undefined,
   row: ImportedUser,
-  wish: UserWish,
+  desired: DesiredUser,
   dryRun: boolean,
 ): Promise<RowPlan> {
-  let draft: UserDraft = { ...wish.draft, username: before?.username ?? row.name };
+  let draft: UserDraft = { ...desired.draft, username: before?.username ?? row.name };
   if (before && setsPassword(draft)) {
     // First as a change of the password, or "unchanged" would confirm a guess to somebody who may not set it.
-    await planWish(context, before, row, { ...wish, draft }, skipHashing);
+    await planWish(context, before, row, { ...desired, draft }, skipHashing);
     if (await hasPassword(context, before, draft)) draft = { ...draft, password: undefined, passwordHash: undefined };
   }
   const { user, change } = await planWish(
     context,
     before,
     row,
-    { ...wish, draft },
+    { ...desired, draft },
     dryRun ? skipHashing : passwordHasher(),
   );
   const hasOtherId = before && row.id !== undefined && row.id !== before.id;
   const lacksSecret = draft.needsSecondFactor && user.secondFactor?.setAt === null;
   const essence = (each: User): User => ({
     ...each,
-    assignments: each.assignments.filter(({ role }) => context.policy.graph.role(role)).sort((a, b) => a.role - b.role),
+    assignments: each.assignments
+      .filter(({ role }) => context.snapshot.graph.role(role))
+      .sort((a, b) => a.role - b.role),
   });
   return {
     change: unlessIdle(change, before, user, essence),
-    notes: [...(wish.notes ?? []), ...(hasOtherId ? [OTHER_ID] : []), ...(lacksSecret ? [NO_SECRET] : [])],
+    notes: [...(desired.notes ?? []), ...(hasOtherId ? [OTHER_ID] : []), ...(lacksSecret ? [NO_SECRET] : [])],
   };
 }
 
 function authorizeRow(context: Context, before: User | undefined, { name, id }: ImportedUser, draft: UserDraft): void {
-  const asSent = { username: name, ...settingsIn(draft) };
-  if (before) authorizeSave(context, "PutUser", { ...asTarget(before), ...settingsIn(draft, before) }, asSent);
+  const asSent = { username: name, ...writeParametersOf(draft) };
+  if (before) authorizeSave(context, "PutUser", { ...asTarget(before), ...writeParametersOf(draft, before) }, asSent);
   else
     authorizeSave(
       context,
@@ -110,11 +112,11 @@ function authorizeRow(context: Context, before: User | undefined, { name, id }: 
 }
 
 /** A row that takes access away reaches the user whom a lesser caller has renamed, and makes no twin. */
-async function planRenamed(context: Context, ledger: Ledger, draft: UserDraft): Promise<RowPlan | undefined> {
-  const user = await findRenamedUser(context, ledger);
+async function planRenamed(context: Context, versions: FieldVersions, draft: UserDraft): Promise<RowPlan | undefined> {
+  const user = await findRenamedUser(context, versions);
   const part = user && (await revokingPart(context, user, draft));
   if (!user || !part || (Object.keys(part).length === 0 && (draft.status ?? "active") === "active")) return undefined;
-  authorizeSave(context, "PutUser", { ...asTarget(user), ...settingsIn(part, user) });
+  authorizeSave(context, "PutUser", { ...asTarget(user), ...writeParametersOf(part, user) });
   try {
     return { change: (await planUserUpdate(context, user, part)).change, notes: [RENAMED] };
   } catch (error) {
@@ -146,25 +148,25 @@ export async function planUserRow(
   row: ImportedUser,
   { timeZone, dryRun }: { timeZone: string; dryRun: boolean },
 ): Promise<RowPlan> {
-  const { store, organizationId, policy } = context;
+  const { store, organizationId, snapshot } = context;
   const before = await findUser(store, organizationId, { username: row.name });
   // After the user, so that a deletion which has just removed them is seen too.
-  const ledger = await readLedger(store, { organizationId, kind: "user", name: row.name });
-  const wish = await row.translate({
-    current: before && (await toUserRow(policy, before)),
+  const versions = await readFieldVersions(store, { organizationId, kind: "user", name: row.name });
+  const desired = await row.translate({
+    current: before && (await toUserRow(snapshot, before)),
     timeZone,
     hasRole: async (name) => (await findRoles(context, [{ name }]))[0] !== undefined,
   });
   try {
-    const renamed = !before && (await planRenamed(context, ledger, wish.draft));
+    const renamed = !before && (await planRenamed(context, versions, desired.draft));
     if (renamed) return renamed;
-    authorizeRow(context, before, row, wish.draft);
-    const revocations = await revokedMeanwhile(context, ledger, before);
+    authorizeRow(context, before, row, desired.draft);
+    const revocations = await revokedMeanwhile(context, versions, before);
     if (!before && revocations.some(({ taken }) => !taken)) throw deletedMeanwhile("user");
-    const draft = before ? await holdBackFromUser(context, before, wish.draft, revocations) : wish.draft;
-    const notes = [...(wish.notes ?? []), ...(draft === wish.draft ? [] : [HELD_BACK])];
-    return await planWhole(context, before, row, { ...wish, draft, notes }, dryRun);
+    const draft = before ? await holdBackFromUser(context, before, desired.draft, revocations) : desired.draft;
+    const notes = [...(desired.notes ?? []), ...(draft === desired.draft ? [] : [HELD_BACK])];
+    return await planWhole(context, before, row, { ...desired, draft, notes }, dryRun);
   } catch (error) {
-    return planPart(context, before, wish.draft, asRefusal(error));
+    return planPart(context, before, desired.draft, asRefusal(error));
   }
 }

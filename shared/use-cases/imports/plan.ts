@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { DirectoryError } from "../../model/errors.ts";
-import type { Stamped } from "../../model/fields.ts";
+import type { Revisioned } from "../../model/fields.ts";
 import type { Change } from "../runner/commit.ts";
 
 export interface RowPlan {
@@ -22,7 +22,7 @@ export function asRefusal(error: unknown): DirectoryError {
 }
 
 /** Drops a change that nobody could see, such as tidying away the link to a deleted role. `essence` leaves those out. */
-export function unlessIdle<Stored extends Stamped>(
+export function unlessIdle<Stored extends Revisioned>(
   change: Change | undefined,
   before: Stored | undefined,
   after: Stored,

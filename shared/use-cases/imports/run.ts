@@ -1,4 +1,4 @@
-import { restamp } from "../../model/draft.ts";
+import { nextRevision } from "../../model/draft.ts";
 import type { DirectoryError } from "../../model/errors.ts";
 import { type ImportJob, type JobName, type Note, type Problem, rowsDone } from "../../model/import-job.ts";
 import { LIMITS } from "../../model/limits.ts";
@@ -22,7 +22,7 @@ async function save(
   next: ImportJob,
   problems?: Problem[],
 ): Promise<ImportJob | undefined> {
-  const after = restamp(undefined, next, now());
+  const after = nextRevision(undefined, next, now());
   return (await retrying(() => replaceJob(store, before, after, problems))) ? after : undefined;
 }
 
@@ -92,7 +92,7 @@ export async function failImport(
     status: "failed",
     reason: error.message,
     mayResume,
-    stragglers: { created: count("created"), updated: count("updated") },
+    storedAhead: { created: count("created"), updated: count("updated") },
     fileProblems: error instanceof FileError ? error.problems : [],
   });
   if (!failed) await failImport(directory, name, error, { mayResume });

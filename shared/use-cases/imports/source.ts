@@ -12,7 +12,7 @@ export interface Surroundings {
   hasRole(name: string): Promise<boolean>;
 }
 
-export interface UserWish {
+export interface DesiredUser {
   draft: UserDraft;
   /** Names of roles that the user is to hold although their level is too low, as after a demotion. */
   belowLevel?: string[];
@@ -30,7 +30,7 @@ export interface ImportedUser extends Named {
   kind: "user";
   /** It carries a password, which takes long to hash. */
   isSlow: boolean;
-  translate(surroundings: Surroundings): UserWish | Promise<UserWish>;
+  translate(surroundings: Surroundings): DesiredUser | Promise<DesiredUser>;
 }
 
 export interface ImportedRole extends Named {

@@ -1,11 +1,11 @@
 import type { Caller } from "../../model/caller.ts";
-import { newStamp } from "../../model/draft.ts";
+import { firstRevision } from "../../model/draft.ts";
 import type { ImportJob, JobFile } from "../../model/import-job.ts";
 import { readJob, replaceJob } from "../../store/imports.ts";
 import type { Directory } from "../../store/store.ts";
 import { StaleError } from "../../store/table/retry.ts";
 import { refuseIfDenied } from "../runner/authorize.ts";
-import { act } from "../runner/context.ts";
+import { runAsCaller } from "../runner/context.ts";
 import { requireAllowance } from "../runner/write-allowance.ts";
 
 export interface ImportRequest {
@@ -18,7 +18,7 @@ export interface ImportRequest {
 /** It needs no allow, since each row is authorized as it is run. An id that is known gets its job again. */
 export function startImport(directory: Directory, caller: Caller, request: ImportRequest): Promise<ImportJob> {
   const { id, dryRun, storeFile } = request;
-  return act(directory, caller, async (context) => {
+  return runAsCaller(directory, caller, async (context) => {
     const { store, organizationId, now } = context;
     requireAllowance(caller);
     refuseIfDenied(context, "PostImport", {});
@@ -39,7 +39,7 @@ export function startImport(directory: Directory, caller: Caller, request: Impor
       fileProblems: [],
       notes: [],
       notesLeftOut: 0,
-      ...newStamp(now),
+      ...firstRevision(now),
     };
     if (!(await replaceJob(store, undefined, job))) throw new StaleError("The job has just been started.");
     return job;

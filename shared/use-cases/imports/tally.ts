@@ -40,5 +40,5 @@ export function tally(job: ImportJob, applied: Applied[]): [ImportJob, Problem[]
     else notes.push(...result.notes.map((note) => ({ note, line: row.line })));
   }
   const errorCount = job.errorCount + problems.length;
-  return [{ ...withNotes(job, notes), counts, errorCount, stragglers: undefined }, problems];
+  return [{ ...withNotes(job, notes), counts, errorCount, storedAhead: undefined }, problems];
 }

@@ -1,4 +1,4 @@
-import { newStamp, restamp } from "../../model/draft.ts";
+import { firstRevision, nextRevision } from "../../model/draft.ts";
 import { invalid, quote } from "../../model/errors.ts";
 import {
   ISSUERS_PER_ORGANIZATION,
@@ -15,7 +15,7 @@ export function buildIssuer(
   fields: IssuerFields & Pick<TrustedIssuer, "organizationId" | "id" | "managed">,
   now: number,
 ): TrustedIssuer {
-  return restamp(before, { ...(before ?? newStamp(now)), ...fields }, now);
+  return nextRevision(before, { ...(before ?? firstRevision(now)), ...fields }, now);
 }
 
 /** What it takes to replace `stored` by `issuers`: one change for each record that differs. The first has the write. */

@@ -6,7 +6,7 @@ import { readIssuerSet } from "../../store/issuers.ts";
 import type { Directory } from "../../store/store.ts";
 import { authorize } from "../runner/authorize.ts";
 import { commit } from "../runner/commit.ts";
-import { act } from "../runner/context.ts";
+import { runAsCaller } from "../runner/context.ts";
 import { issuerChanges } from "./change.ts";
 
 /** Also one that comes from the setting: shutting an issuer out must not have to wait for a deploy. */
@@ -16,7 +16,7 @@ export function deleteIssuer(
   id: string,
   precondition?: Precondition,
 ): Promise<void> {
-  return act(directory, caller, async (context) => {
+  return runAsCaller(directory, caller, async (context) => {
     authorize(context, "DeleteTrustedIssuer");
     const stored = await readIssuerSet(context.store, context.organizationId);
     const issuer = stored?.issuers.find((each) => each.id === id);

@@ -5,14 +5,14 @@ import { issuerCollection } from "../../store/lists/collections.ts";
 import { type ListQuery, type Page, readPage } from "../../store/lists/page.ts";
 import type { Directory } from "../../store/store.ts";
 import { authorize } from "../runner/authorize.ts";
-import { act } from "../runner/context.ts";
+import { runAsCaller } from "../runner/context.ts";
 
 export function listIssuers(
   directory: Directory,
   caller: Caller,
   query: ListQuery<TrustedIssuer>,
 ): Promise<Page<TrustedIssuer>> {
-  return act(directory, caller, async (context) => {
+  return runAsCaller(directory, caller, async (context) => {
     authorize(context, "GetTrustedIssuerCollection");
     const issuers = await readIssuers(context.store, context.organizationId);
     return readPage<TrustedIssuer, TrustedIssuer>(

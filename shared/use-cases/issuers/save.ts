@@ -9,7 +9,7 @@ import { readIssuerSet } from "../../store/issuers.ts";
 import type { Directory } from "../../store/store.ts";
 import { authorize, refuseIfDenied } from "../runner/authorize.ts";
 import { commit, outcomeOf } from "../runner/commit.ts";
-import { act } from "../runner/context.ts";
+import { runAsCaller } from "../runner/context.ts";
 import { buildIssuer, issuerChanges } from "./change.ts";
 
 export interface SavedIssuer {
@@ -25,7 +25,7 @@ function save(
   draft: IssuerDraft,
   precondition?: Precondition,
 ): Promise<SavedIssuer> {
-  return act(directory, caller, async (context) => {
+  return runAsCaller(directory, caller, async (context) => {
     const { store, organizationId, actor, now } = context;
     authorize(context, via);
     const stored = await readIssuerSet(store, organizationId);

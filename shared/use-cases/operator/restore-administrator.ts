@@ -3,14 +3,14 @@ import { newKeyText } from "../../auth/key-text.ts";
 import { hashPassword } from "../../auth/password.ts";
 import { RoleGraph } from "../../engine/role-graph.ts";
 import { ADMINISTRATOR_ROLE } from "../../model/built-in-roles.ts";
-import { restamp } from "../../model/draft.ts";
+import { nextRevision } from "../../model/draft.ts";
 import { LEVELS } from "../../model/fields.ts";
 import { newId } from "../../model/ids.ts";
 import { ROOT_ORGANIZATION } from "../../model/organization.ts";
 import { linkTo, USER_DEFAULTS, type User } from "../../model/user.ts";
 import { apiKeyWrites, readApiKey } from "../../store/api-keys.ts";
 import { readOrganization } from "../../store/organizations.ts";
-import { readPolicy } from "../../store/role-snapshot.ts";
+import { readRoleSnapshot } from "../../store/role-snapshot.ts";
 import { nextUserNumber } from "../../store/sequence.ts";
 import type { Directory } from "../../store/store.ts";
 import { retrying } from "../../store/table/retry.ts";
@@ -70,12 +70,12 @@ export async function restoreAdministrator(
     ]);
     const base =
       before ?? blankUser(organizationId, newId("usr"), await nextUserNumber(store, organizationId), USERNAME, now);
-    const user = restamp(before, asAdministrator(base, now), now);
+    const user = nextRevision(before, asAdministrator(base, now), now);
     const key = { ...blankApiKey(API_KEY_ID, user, secret, now), description: "Root administrator's key" };
     const blank = blankOrganization({ id: organizationId, ancestors: [] }, "Root", now);
-    const organization = restamp(root, { ...(root ?? blank), owner: linkTo(user) }, now);
+    const organization = nextRevision(root, { ...(root ?? blank), owner: linkTo(user) }, now);
     const roles = root
-      ? await (await readPolicy(store, organizationId)).load(
+      ? await (await readRoleSnapshot(store, organizationId)).load(
           [base, user].flatMap(({ assignments }) => assignments.map(({ role }) => role)),
         )
       : new RoleGraph((number) => builtInRolesOf(organization).find((role) => role.number === number));

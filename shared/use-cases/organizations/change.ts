@@ -1,15 +1,15 @@
 import { BUILT_IN_ROLES } from "../../model/built-in-roles.ts";
-import { newStamp } from "../../model/draft.ts";
+import { firstRevision } from "../../model/draft.ts";
 import { ORGANIZATION_DEFAULTS, type Organization } from "../../model/organization.ts";
-import type { Placement } from "../../model/organization-path.ts";
+import type { OrganizationPath } from "../../model/organization-path.ts";
 import type { Role } from "../../model/role.ts";
 import { organizationWrite } from "../../store/organizations.ts";
 import { firstPolicyWrites } from "../../store/roles.ts";
 import { blankRole } from "../roles/build.ts";
 import type { Change } from "../runner/commit.ts";
 
-export function blankOrganization(placement: Placement, name: string, now: number): Organization {
-  return { ...placement, name, ...ORGANIZATION_DEFAULTS, owner: null, ...newStamp(now) };
+export function blankOrganization(path: OrganizationPath, name: string, now: number): Organization {
+  return { ...path, name, ...ORGANIZATION_DEFAULTS, owner: null, ...firstRevision(now) };
 }
 
 export function builtInRolesOf({ id, createdAt }: Organization): Role[] {

@@ -9,7 +9,7 @@ import { readOrganization } from "../../store/organizations.ts";
 import type { Directory } from "../../store/store.ts";
 import { authorize } from "../runner/authorize.ts";
 import { commit } from "../runner/commit.ts";
-import { act, findInReach } from "../runner/context.ts";
+import { findInReach, runAsCaller } from "../runner/context.ts";
 import { firstWriteLimit } from "../runner/write-limits.ts";
 import { blankOrganization, organizationChange } from "./change.ts";
 import type { OrganizationView } from "./view.ts";
@@ -20,7 +20,7 @@ export function createOrganization(
   caller: Caller,
   draft: OrganizationDraft,
 ): Promise<OrganizationView> {
-  return act(directory, caller, async (context) => {
+  return runAsCaller(directory, caller, async (context) => {
     const { store, now } = context;
     const { id = newId("org"), parentId, ownerId, ...fields } = validate(OrganizationDraft, draft);
     const wanted = parentId ?? context.organizationId;
@@ -40,9 +40,9 @@ export function createOrganization(
     }
     if (await readOrganization(store, id)) throw invalid("id", "duplicate", `${quote(id)} is taken`);
 
-    const placement = { id, ancestors: [...parent.ancestors, parent.id] };
+    const path = { id, ancestors: [...parent.ancestors, parent.id] };
     const limit = await firstWriteLimit(context, parent, fields.writesPerMinute);
-    const organization = applyFields(blankOrganization(placement, fields.name, now), { ...fields, ...limit });
+    const organization = applyFields(blankOrganization(path, fields.name, now), { ...fields, ...limit });
     await commit(context, organizationChange(undefined, organization));
     return { organization, parentId: parent.id, owner: undefined };
   });

@@ -6,7 +6,7 @@ import { type ListQuery, type Page, readPage } from "../../store/lists/page.ts";
 import { readOrganization } from "../../store/organizations.ts";
 import type { Directory } from "../../store/store.ts";
 import { authorize } from "../runner/authorize.ts";
-import { act, currentOrganization } from "../runner/context.ts";
+import { currentOrganization, runAsCaller } from "../runner/context.ts";
 import { type OrganizationView, viewOrganization } from "./view.ts";
 
 /** The organization that the caller acts in, and all below it. */
@@ -15,7 +15,7 @@ export function listOrganizations(
   caller: Caller,
   query: ListQuery<OrganizationView>,
 ): Promise<Page<OrganizationView>> {
-  return act(directory, caller, async (context) => {
+  return runAsCaller(directory, caller, async (context) => {
     authorize(context, "GetOrganizationCollection");
     const top = await currentOrganization(context);
     return readPage<Organization, OrganizationView>(

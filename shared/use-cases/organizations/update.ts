@@ -1,5 +1,5 @@
 import type { Caller } from "../../model/caller.ts";
-import { applyFields, checkPrecondition, type Precondition, restamp } from "../../model/draft.ts";
+import { applyFields, checkPrecondition, nextRevision, type Precondition } from "../../model/draft.ts";
 import { invalid, quote } from "../../model/errors.ts";
 import { OrganizationDraft } from "../../model/organization.ts";
 import { linkTo, type UserLink } from "../../model/user.ts";
@@ -8,7 +8,7 @@ import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
 import { authorize } from "../runner/authorize.ts";
 import { commit } from "../runner/commit.ts";
-import { act, type Context, currentOrganization } from "../runner/context.ts";
+import { type Context, currentOrganization, runAsCaller } from "../runner/context.ts";
 import { limitsAfter } from "../runner/write-limits.ts";
 import { organizationChange } from "./change.ts";
 import { guardOrganization } from "./guard.ts";
@@ -33,7 +33,7 @@ export function updateOrganization(
   draft: OrganizationDraft,
   precondition?: Precondition,
 ): Promise<OrganizationView> {
-  return act(directory, caller, async (context) => {
+  return runAsCaller(directory, caller, async (context) => {
     authorize(context, "PutOrganization");
     const { id, parentId, ownerId, ...fields } = validate(OrganizationDraft, draft);
     const before = await currentOrganization(context);
@@ -43,7 +43,7 @@ export function updateOrganization(
     const { writesPerMinute = before.writesPerMinute } = fields;
     const writeLimits =
       writesPerMinute === before.writesPerMinute ? undefined : limitsAfter(context, before, writesPerMinute);
-    const after = restamp(before, applyFields(before, { ...fields, owner, writeLimits }), context.now);
+    const after = nextRevision(before, applyFields(before, { ...fields, owner, writeLimits }), context.now);
     const view = await viewOrganization(context, after);
     requireSameId("id", id, before.id);
     requireSameId("parentId", parentId, view.parentId);

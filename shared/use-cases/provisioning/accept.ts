@@ -5,7 +5,7 @@ import { readReceipt, readReceipts, receiptWrite } from "../../store/receipts.ts
 import type { Directory } from "../../store/store.ts";
 import { transact } from "../../store/table/transaction.ts";
 import { authorize, refuseIfDenied } from "../runner/authorize.ts";
-import { act } from "../runner/context.ts";
+import { runAsCaller } from "../runner/context.ts";
 import { requireAllowance } from "../runner/write-allowance.ts";
 import { isPermittedRevocation } from "./is-revocation.ts";
 import { amended, fingerprintOf, newReceipt, receiptName } from "./receipt.ts";
@@ -16,7 +16,7 @@ import { amended, fingerprintOf, newReceipt, receiptName } from "./receipt.ts";
  */
 export function acceptCommand(directory: Directory, sender: Caller, command: Command): Promise<Receipt> {
   const caller = { ...sender, organizationId: command.organizationId ?? sender.organizationId };
-  return act(directory, caller, async (context) => {
+  return runAsCaller(directory, caller, async (context) => {
     const { store, organizationId, now } = context;
     refuseIfDenied(context, "PostProvisioningEvent", {});
     if (caller.overLimit && !(await isPermittedRevocation(context, command.action))) requireAllowance(caller);
@@ -33,7 +33,7 @@ export function acceptCommand(directory: Directory, sender: Caller, command: Com
 
 /** The caller's own, which needs no permission, or else the latest of any sender. */
 export function getReceipt(directory: Directory, caller: Caller, id: string): Promise<Receipt> {
-  return act(directory, caller, async (context) => {
+  return runAsCaller(directory, caller, async (context) => {
     const { store, organizationId } = context;
     const own = await readReceipt(store, receiptName(organizationId, caller, id));
     if (own) refuseIfDenied(context, "GetProvisioningEvent", {});

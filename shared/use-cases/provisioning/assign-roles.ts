@@ -1,5 +1,5 @@
 import type { UserAction } from "../../model/command.ts";
-import type { Ledger } from "../../model/field-versions.ts";
+import type { FieldVersions } from "../../model/field-versions.ts";
 import { withRevocation } from "../../model/revocation.ts";
 import type { Role } from "../../model/role.ts";
 import { isNewer, isSameCommand } from "../../model/stamp.ts";
@@ -66,9 +66,9 @@ function couldSetWindow(context: CommandContext, user: User, role: Role, window:
 }
 
 /** The user's record shows no revocation for a role that is not held, so the ledger has to. */
-function withTaken(context: CommandContext, ledger: Ledger, taken: number[]): Ledger {
-  if (taken.length === 0) return ledger;
-  return { ...ledger, revocations: withRevocation(ledger.revocations, revocationBy(context, taken)) };
+function withTaken(context: CommandContext, versions: FieldVersions, taken: number[]): FieldVersions {
+  if (taken.length === 0) return versions;
+  return { ...versions, revocations: withRevocation(versions.revocations, revocationBy(context, taken)) };
 }
 
 /** `role.assign` and `role.unassign`. `isRepeat`: a sender with less authority has sent the same command. */
@@ -78,13 +78,13 @@ export async function assignRoles(context: CommandContext, action: Action, isRep
   const window = gives ? action.window : undefined;
   const named = await openUser(context, action.username);
   const open = gives ? named : await followUser(context, named);
-  const { user, ledger, replace } = open;
+  const { user, versions, replace } = open;
   const states = await Promise.all(
     action.roles.map((ref) => (gives ? lookUpRole(context, ref) : lookUpRenamedRole(context, ref, user))),
   );
   await authorizeAll(context, open, action, states);
 
-  const isUserNewer = !open.isRenamed && isNewer(ledger.deleted, stamp);
+  const isUserNewer = !open.isRenamed && isNewer(versions.deleted, stamp);
   if (isUserNewer && (!user || (await isVoid(context, open)))) return deletedSince("user");
   const missing = states.find(({ role, deleted }) => !role && !isNewer(deleted, stamp) && !isUserNewer);
   const setback = missing && new MissingError("role", missing.name);
@@ -93,7 +93,7 @@ export async function assignRoles(context: CommandContext, action: Action, isRep
   if (!user && areRolesNewer) return deletedSince("role");
   if (!user) throw new MissingError("user", open.username);
 
-  const roles = await Memberships.of(context, ledger, user);
+  const roles = await Memberships.of(context, versions, user);
   const notHeld: number[] = [];
   let isIdle = false;
   for (const state of states) {
@@ -115,11 +115,11 @@ export async function assignRoles(context: CommandContext, action: Action, isRep
   }
 
   const wanted = { roles: roles.draft };
-  const draft = await holdBackFromUser(context, user, wanted, await revokedMeanwhile(context, ledger, user));
+  const draft = await holdBackFromUser(context, user, wanted, await revokedMeanwhile(context, versions, user));
   const { change } = await planUser(context, user, user, draft);
   const stored = {
     change,
-    ledger: replace(withTaken(context, { ...ledger, ...roles.ledger }, notHeld)),
+    versions: replace(withTaken(context, { ...versions, ...roles.versions }, notHeld)),
     assigned: { username: user.username, roles: roles.given },
   };
   if (setback) return { ...stored, status: "pending", reason: "The other roles were taken away.", setback };
@@ -127,6 +127,6 @@ export async function assignRoles(context: CommandContext, action: Action, isRep
   if (change) return { ...stored, ...DONE };
   if (isRepeat) return { ...stored, ...REPEATED };
   if (isUserNewer || areRolesNewer) return { ...stored, ...deletedSince(isUserNewer ? "user" : "role") };
-  const hasSay = isIdle || roles.ledger.roles.some(({ held }) => isSameCommand(held?.stamp, stamp));
+  const hasSay = isIdle || roles.versions.roles.some(({ held }) => isSameCommand(held?.stamp, stamp));
   return { ...stored, ...(hasSay ? DONE : SUPERSEDED) };
 }

@@ -2,7 +2,7 @@ import type { Caller } from "../../model/caller.ts";
 import { type Command, isFinal, type Receipt, type ReceiptName } from "../../model/command.ts";
 import { DirectoryError, type FieldRule, InvalidError } from "../../model/errors.ts";
 import { toStamp } from "../../model/stamp.ts";
-import { withLedger } from "../../store/field-versions.ts";
+import { withVersionsWrite } from "../../store/field-versions.ts";
 import { readReceipt, receiptWrite } from "../../store/receipts.ts";
 import type { Directory } from "../../store/store.ts";
 import { retrying } from "../../store/table/retry.ts";
@@ -37,7 +37,7 @@ export interface Run {
   attempt: Attempt;
 }
 
-export type Verdict = Pick<Receipt, "status" | "reason">;
+export type CommandStatus = Pick<Receipt, "status" | "reason">;
 
 /** A dead letter that is replayed keeps its time of acceptance. Another command under the same id does not. */
 export function receiptFor({ directory, name, command, attempt }: Run, stored: Receipt | undefined): Receipt {
@@ -53,24 +53,31 @@ export function forCommand(
   return { ...context, acceptedAt, stamp: toStamp({ time, id, sender: senderOf(context), acceptedAt }) };
 }
 
-export async function commitStep(context: Context, { change, ledger }: Step, ...more: Write[]): Promise<void> {
-  const own = change ? withLedger(change.writes, ledger?.write) : ledger ? [ledger.write, ledger.witness] : [];
+export async function commitStep(context: Context, { change, versions }: Step, ...more: Write[]): Promise<void> {
+  const own = change
+    ? withVersionsWrite(change.writes, versions?.write)
+    : versions
+      ? [versions.write, versions.recordCheck]
+      : [];
   const writes = [...own, ...more];
   if (change) await commit(context, { ...change, writes });
   else if (writes.length > 0) await transact(context.store.table, writes);
 }
 
 /** Throws what is no answer about the command: a fault, or a table that is busy. */
-export function setbackOf(error: unknown, attempt: Attempt, lead?: string): Verdict {
+export function setbackOf(error: unknown, attempt: Attempt, lead?: string): CommandStatus {
   const isRefusal = error instanceof DirectoryError && (error.code !== "unavailable" || attempt.isLast);
   if (!isRefusal && !(error instanceof MissingError)) throw error;
-  const mayPass =
+  const isRetryable =
     error instanceof MissingError ||
     (error instanceof InvalidError &&
       attempt.number < ATTEMPTS_FOR_ORDER &&
       error.problems.every(({ rule }) => ORDER_RULES.includes(rule)));
   const { message } = error as Error;
-  return { status: mayPass && !attempt.isLast ? "pending" : "failed", reason: lead ? `${lead} ${message}` : message };
+  return {
+    status: isRetryable && !attempt.isLast ? "pending" : "failed",
+    reason: lead ? `${lead} ${message}` : message,
+  };
 }
 
 export function report(run: Run, changes: Partial<Receipt>): Promise<Receipt> {

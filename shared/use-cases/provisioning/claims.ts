@@ -2,14 +2,14 @@
 import { isDeepStrictEqual } from "node:util";
 import { DirectoryError } from "../../model/errors.ts";
 import type { FieldClass } from "../../model/field-classes.ts";
-import { type Ledger, pick } from "../../model/field-versions.ts";
+import { type FieldVersions, pick } from "../../model/field-versions.ts";
 import { overruling } from "../../model/stamp.ts";
 import type { User } from "../../model/user.ts";
 import { type CommandContext, overrides } from "../runner/deferred.ts";
 
 export interface Claimed<Values> {
   won: Partial<Values>;
-  ledger: Ledger;
+  versions: FieldVersions;
 }
 
 /** Whether the guard would let a write through that is not going to be stored. */
@@ -37,16 +37,16 @@ export function withoutRepeats<Values extends object>(
 /** Adds those of `taking`, all of which take access away, that have lost only to a sender with less authority. */
 export async function overrule<Values extends object>(
   context: CommandContext,
-  { won, ledger }: Claimed<Values>,
+  { won, versions }: Claimed<Values>,
   taking: Partial<Values>,
   target?: User,
 ): Promise<Claimed<Values>> {
-  const fields = { ...ledger.fields };
+  const fields = { ...versions.fields };
   const regained: string[] = [];
   for (const field of Object.keys(taking)) {
     if (field in won || (await overrides(context, fields[field], context.stamp, target))) continue;
     fields[field] = overruling(context.stamp, fields[field]);
     regained.push(field);
   }
-  return { won: { ...won, ...pick(taking, (field) => regained.includes(field)) }, ledger: { ...ledger, fields } };
+  return { won: { ...won, ...pick(taking, (field) => regained.includes(field)) }, versions: { ...versions, fields } };
 }

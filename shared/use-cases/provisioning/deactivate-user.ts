@@ -16,25 +16,25 @@ type Status = User["status"];
 
 export function claimStatus(
   context: CommandContext,
-  { user, ledger }: OpenUser,
+  { user, versions }: OpenUser,
   current: Status,
   status: Status,
 ): Promise<Claimed<{ status: Status }>> {
-  const claimed = claimFields(ledger, user ? context.stamp : unguarded(context.stamp), { status });
+  const claimed = claimFields(versions, user ? context.stamp : unguarded(context.stamp), { status });
   return overrule(context, claimed, takingAway({ status: current }, { status }), user);
 }
 
 /** Noted at once, so that a "joined" which is still on its way makes a user who is never active. */
 async function noteAhead(context: CommandContext, open: OpenUser): Promise<Step> {
-  const { carried, deleted, upserted } = open.ledger;
+  const { carried, deleted, upserted } = open.versions;
   if (!upserted && isNewer(deleted, context.stamp)) return deletedSince("user");
   const current = (carried?.values.status as Status | undefined) ?? "active";
-  const { won, ledger } = await claimStatus(context, open, current, "inactive");
+  const { won, versions } = await claimStatus(context, open, current, "inactive");
   if (!won.status) return SUPERSEDED;
   return {
     status: "pending",
     reason: new MissingError("user", open.username).message,
-    ledger: open.replace({ ...ledger, carried: { ...carried, values: { ...carried?.values, ...won } } }),
+    versions: open.replace({ ...versions, carried: { ...carried, values: { ...carried?.values, ...won } } }),
   };
 }
 
@@ -46,14 +46,14 @@ export async function deactivateUser(context: CommandContext, username: string, 
   if (await isVoid(context, open)) return deletedSince("user");
   if (!user) return noteAhead(context, open);
 
-  const { won, ledger } = await claimStatus(context, open, user.status, "inactive");
+  const { won, versions } = await claimStatus(context, open, user.status, "inactive");
   const { change } = await planUser(context, user, user, won);
-  if (user.status === "active") return change ? { ...DONE, change, ledger: replace(ledger) } : SUPERSEDED;
+  if (user.status === "active") return change ? { ...DONE, change, versions: replace(versions) } : SUPERSEDED;
 
   // The user's record shows no revocation, so the ledger has to, if the sender could have made it.
   const step = { ...(isRepeat ? REPEATED : won.status ? DONE : SUPERSEDED), change };
   const suspension = { user, before: { ...user, status: "active" as const }, after: user };
   if (!change && !(await wouldPass(() => guardUserStep(context, suspension)))) return step;
-  const revocations = withRevocation(ledger.revocations, revocationBy(context, ["status"]));
-  return { ...step, ledger: replace({ ...ledger, revocations }) };
+  const revocations = withRevocation(versions.revocations, revocationBy(context, ["status"]));
+  return { ...step, versions: replace({ ...versions, revocations }) };
 }

@@ -5,7 +5,7 @@ import { LIMITS } from "../../model/limits.ts";
 import { withRevocation } from "../../model/revocation.ts";
 import { ROLE_DEFAULTS, type Role } from "../../model/role.ts";
 import { isNewer, overruling, type Stamp } from "../../model/stamp.ts";
-import { readLedger } from "../../store/field-versions.ts";
+import { readFieldVersions } from "../../store/field-versions.ts";
 import { awaitingHolders } from "../../store/former-holders.ts";
 import { holderPages } from "../../store/users.ts";
 import { planRoleDeletion } from "../roles/plan.ts";
@@ -22,10 +22,10 @@ interface Link {
   stamp: Stamp;
 }
 
-async function linksTo({ store, organizationId, policy }: CommandContext, role: Role): Promise<Link[]> {
-  const seniors = (await policy.hierarchy()).seniorsOf(role.number).map(({ number }) => number);
-  const links = (await policy.roles(seniors)).map(async ({ name }) => {
-    const stamp = (await readLedger(store, { organizationId, kind: "role", name })).fields.juniors;
+async function linksTo({ store, organizationId, snapshot }: CommandContext, role: Role): Promise<Link[]> {
+  const seniors = (await snapshot.hierarchy()).seniorsOf(role.number).map(({ number }) => number);
+  const links = (await snapshot.roles(seniors)).map(async ({ name }) => {
+    const stamp = (await readFieldVersions(store, { organizationId, kind: "role", name })).fields.juniors;
     return stamp ? [{ name, stamp }] : [];
   });
   return (await Promise.all(links)).flat();
@@ -45,8 +45,8 @@ async function hasOlderMention(context: CommandContext, role: Role, links: Link[
 
 /** For the links that are newer than the deletion, and so meant for a later role of this name. */
 async function repairsOf(context: CommandContext, role: Role, links: Link[]): Promise<Repair[]> {
-  const standing = await Promise.all(links.map(({ stamp }) => overrides(context, stamp, context.stamp)));
-  const newer = links.filter((_, at) => standing[at]);
+  const principal = await Promise.all(links.map(({ stamp }) => overrides(context, stamp, context.stamp)));
+  const newer = links.filter((_, at) => principal[at]);
   if (newer.length > LIMITS.repairsPerCommand) {
     const message = `Newer commands have made the role a junior of more than ${LIMITS.repairsPerCommand} others, so it was not deleted.`;
     throw new DirectoryError("conflict", message);
@@ -57,30 +57,30 @@ async function repairsOf(context: CommandContext, role: Role, links: Link[]): Pr
 /** If the role has been made again since, the old one still goes, with its holders, and repairs make the new one. */
 export async function deleteRole(context: CommandContext, given: string, isRepeat: boolean): Promise<Step> {
   const open = await followRole(context, await openRole(context, given));
-  const { role, id, ledger, replace } = open;
+  const { role, id, versions, replace } = open;
   authorize(context, "DeleteRole", { roleId: id });
   if (await isVoid(context, open)) return deletedSince("role");
   if (!role) {
     const reason = "There was no such role. Older commands for this name will be skipped.";
-    const next = await survivorsOfNothing(context, ledger, ROLE_DEFAULTS);
-    return { ...(isRepeat ? REPEATED : { ...DONE, reason }), ledger: replace(next) };
+    const next = await survivorsOfNothing(context, versions, ROLE_DEFAULTS);
+    return { ...(isRepeat ? REPEATED : { ...DONE, reason }), versions: replace(next) };
   }
   const { name, number } = role;
   const links = await linksTo(context, role);
-  if ((await isLaterRecord(context, ledger)) && !(await hasOlderMention(context, role, links))) {
-    return { ...SUPERSEDED, ledger: replace({ ...ledger, deleted: overruling(context.stamp, ledger.deleted) }) };
+  if ((await isLaterRecord(context, versions)) && !(await hasOlderMention(context, role, links))) {
+    return { ...SUPERSEDED, versions: replace({ ...versions, deleted: overruling(context.stamp, versions.deleted) }) };
   }
 
-  const juniors = (await context.policy.roles(role.juniors)).map((junior) => ({ name: junior.name }));
-  const left = await survivorsOf(context, ledger, ROLE_DEFAULTS, { id, name, values: { ...role, juniors } });
-  const revocations = withRevocation(ledger.revocations, revocationBy(context));
+  const juniors = (await context.snapshot.roles(role.juniors)).map((junior) => ({ name: junior.name }));
+  const left = await survivorsOf(context, versions, ROLE_DEFAULTS, { id, name, values: { ...role, juniors } });
+  const revocations = withRevocation(versions.revocations, revocationBy(context));
   const next = fitted({ ...left, revocations, renamed: undefined });
   if (next.upserted) authorize(context, "PostRole", { roleId: id });
   const change = await planRoleDeletion(context, role);
   return {
     ...DONE,
     change: { ...change, writes: awaitingHolders(context.organizationId, number, change.writes) },
-    ledger: replace(next),
+    versions: replace(next),
     repairs: [
       ...(next.upserted ? [{ type: "role.restore", name } as const] : []),
       ...(await repairsOf(context, role, links)),

@@ -1,5 +1,5 @@
 import { takingAway } from "../../guard/narrowing.ts";
-import { fitted, type Ledger } from "../../model/field-versions.ts";
+import { type FieldVersions, fitted } from "../../model/field-versions.ts";
 import { concerns, withRevocation } from "../../model/revocation.ts";
 import { isNewer, overruling, partsOf, withoutLead } from "../../model/stamp.ts";
 import { USER_DEFAULTS, type User } from "../../model/user.ts";
@@ -13,16 +13,16 @@ import { DONE, deletedSince, REPEATED, type Step, SUPERSEDED } from "./step.ts";
 import { isLaterRecord, survivorsOf, survivorsOfNothing } from "./survivors.ts";
 
 /** A password that is carried over still needs a code, or is still temporary. That has its stamp, and so lasts as long. */
-function withTermsOfPassword(user: User, ledger: Ledger): Ledger {
-  const { fields, carried } = ledger;
+function withTermsOfPassword(user: User, versions: FieldVersions): FieldVersions {
+  const { fields, carried } = versions;
   const terms = Object.entries({
     needsSecondFactor: !!user.secondFactor,
     mustChangePassword: user.mustChangePassword,
   }).filter(([, holds]) => holds);
   const stamp = fields.passwordHash;
-  if (!carried || !stamp) return ledger;
+  if (!carried || !stamp) return versions;
   return {
-    ...ledger,
+    ...versions,
     fields: { ...fields, ...Object.fromEntries(terms.map(([term]) => [term, stamp])) },
     carried: { ...carried, values: { ...carried.values, ...Object.fromEntries(terms) } },
   };
@@ -32,9 +32,14 @@ function withTermsOfPassword(user: User, ledger: Ledger): Ledger {
  * A user who is rebuilt keeps the restrictions that were made after the deletion's time, and any suspension that no
  * older command made.
  */
-function withRestrictionsOf({ stamp }: CommandContext, user: User, stored: Ledger, ledger: Ledger): Ledger {
-  const { upserted, fields, carried } = ledger;
-  if (!upserted || !carried) return ledger;
+function withRestrictionsOf(
+  { stamp }: CommandContext,
+  user: User,
+  stored: FieldVersions,
+  versions: FieldVersions,
+): FieldVersions {
+  const { upserted, fields, carried } = versions;
+  if (!upserted || !carried) return versions;
   const kept = Object.entries(takingAway(USER_DEFAULTS, user)).filter(([field]) => {
     if (field in fields) return false;
     const last = user.revocations?.findLast((each) => concerns(each, field));
@@ -43,19 +48,19 @@ function withRestrictionsOf({ stamp }: CommandContext, user: User, stored: Ledge
     return isNewer(last.by, partsOf(last.by).sender === partsOf(stamp).sender ? stamp : withoutLead(stamp));
   });
   return {
-    ...ledger,
+    ...versions,
     fields: { ...fields, ...Object.fromEntries(kept.map(([field]) => [field, upserted])) },
     carried: { ...carried, values: { ...carried.values, ...Object.fromEntries(kept) } },
   };
 }
 
 /** What newer commands have set is taken as it stands now, so that a later change through another door holds. */
-async function ledgerAfter(context: CommandContext, ledger: Ledger, user: User): Promise<Ledger> {
-  const { store, organizationId, policy } = context;
+async function ledgerAfter(context: CommandContext, versions: FieldVersions, user: User): Promise<FieldVersions> {
+  const { store, organizationId, snapshot } = context;
   const values = { ...user, passwordHash: await readPasswordHash(store, organizationId, user.number) };
-  const left = await survivorsOf(context, ledger, USER_DEFAULTS, { id: user.id, name: user.username, values }, user);
-  const next = withTermsOfPassword(user, withRestrictionsOf(context, user, ledger, left));
-  const existing = await policy.roles(next.roles.flatMap(({ held }) => held?.roleNumber ?? []));
+  const left = await survivorsOf(context, versions, USER_DEFAULTS, { id: user.id, name: user.username, values }, user);
+  const next = withTermsOfPassword(user, withRestrictionsOf(context, user, versions, left));
+  const existing = await snapshot.roles(next.roles.flatMap(({ held }) => held?.roleNumber ?? []));
   const roles = next.roles.map((mark) => {
     const { held } = mark;
     if (!held?.value || !existing.some(({ number }) => number === held.roleNumber)) return mark;
@@ -66,7 +71,7 @@ async function ledgerAfter(context: CommandContext, ledger: Ledger, user: User):
   });
   const revocations = [...(user.revocations ?? []), revocationBy(context)].reduce(
     withRevocation,
-    ledger.revocations ?? [],
+    versions.revocations ?? [],
   );
   return fitted({ ...next, roles, revocations, renamed: undefined });
 }
@@ -74,20 +79,25 @@ async function ledgerAfter(context: CommandContext, ledger: Ledger, user: User):
 /** If the user has joined again since, the old record still goes, with its keys and sessions, and a repair makes the new one. */
 export async function deleteUser(context: CommandContext, name: string, isRepeat: boolean): Promise<Step> {
   const open = await followUser(context, await openUser(context, name));
-  const { user, username, ledger, replace } = open;
+  const { user, username, versions, replace } = open;
   authorize(context, "DeleteUser", user ? asTarget(user) : { username });
   if (await isVoid(context, open)) return deletedSince("user");
   if (!user) {
     const reason = "There was no such user. Older commands for this name will be skipped.";
-    const next = await survivorsOfNothing(context, ledger, USER_DEFAULTS);
-    return { ...(isRepeat ? REPEATED : { ...DONE, reason }), ledger: replace(next) };
+    const next = await survivorsOfNothing(context, versions, USER_DEFAULTS);
+    return { ...(isRepeat ? REPEATED : { ...DONE, reason }), versions: replace(next) };
   }
-  if (await isLaterRecord(context, ledger, user)) {
-    return { ...SUPERSEDED, ledger: replace({ ...ledger, deleted: overruling(context.stamp, ledger.deleted) }) };
+  if (await isLaterRecord(context, versions, user)) {
+    return { ...SUPERSEDED, versions: replace({ ...versions, deleted: overruling(context.stamp, versions.deleted) }) };
   }
 
-  const next = await ledgerAfter(context, ledger, user);
+  const next = await ledgerAfter(context, versions, user);
   if (next.upserted) authorize(context, "PostUser", asTarget(user));
   const change = await guardedUserChange(context, { user, before: user, after: undefined });
-  return { ...DONE, change, ledger: replace(next), repairs: next.upserted ? [{ type: "user.restore", username }] : [] };
+  return {
+    ...DONE,
+    change,
+    versions: replace(next),
+    repairs: next.upserted ? [{ type: "user.restore", username }] : [],
+  };
 }

@@ -9,13 +9,13 @@ import { findUser } from "../../store/users.ts";
 import { authorize, authorizePart } from "../runner/authorize.ts";
 import type { Context } from "../runner/context.ts";
 import { permits } from "../runner/permits.ts";
-import { settingsIn } from "../users/denies.ts";
+import { writeParametersOf } from "../users/denies.ts";
 import { asTarget } from "../users/find.ts";
 
 type Upsert = Extract<Action, { type: "user.upsert" }>;
 
-function findEach({ store, policy }: Context, roles: NamedRole[]): Promise<(Role | undefined)[]> {
-  return Promise.all(roles.map((role) => findRole(store, policy, role)));
+function findEach({ store, snapshot }: Context, roles: NamedRole[]): Promise<(Role | undefined)[]> {
+  return Promise.all(roles.map((role) => findRole(store, snapshot, role)));
 }
 
 /** A feed sends the whole record, so it is compared with the stored one. Suspending again counts too. */
@@ -37,10 +37,10 @@ async function onlyTakes(context: Context, before: User, { values, roles }: Upse
  * without the second test anybody could flood the queue.
  */
 export async function isPermittedRevocation(context: Context, action: Action): Promise<boolean> {
-  const { store, organizationId, policy } = context;
+  const { store, organizationId, snapshot } = context;
   if (action.type === "role.upsert") return false;
   if (action.type === "role.delete") {
-    const role = await findRole(store, policy, { name: action.name });
+    const role = await findRole(store, snapshot, { name: action.name });
     return permits(() => authorize(context, "DeleteRole", { roleId: role?.id }));
   }
 
@@ -64,7 +64,7 @@ export async function isPermittedRevocation(context: Context, action: Action): P
       );
     case "user.upsert": {
       const isPermitted = permits(() =>
-        authorize(context, "PutUser", { ...target, ...settingsIn(action.values, user) }),
+        authorize(context, "PutUser", { ...target, ...writeParametersOf(action.values, user) }),
       );
       return isPermitted && user !== undefined && onlyTakes(context, user, action);
     }

@@ -1,12 +1,12 @@
 import type { Receipt, Repair } from "../../model/command.ts";
 import { LIMITS } from "../../model/limits.ts";
 import { receiptWrite } from "../../store/receipts.ts";
-import { readPolicy } from "../../store/role-snapshot.ts";
+import { readRoleSnapshot } from "../../store/role-snapshot.ts";
 import { retrying } from "../../store/table/retry.ts";
 import { transact } from "../../store/table/transaction.ts";
-import { act } from "../runner/context.ts";
+import { runAsCaller } from "../runner/context.ts";
 import type { CommandContext } from "../runner/deferred.ts";
-import { commitStep, forCommand, type Run, report, setbackOf, type Verdict } from "./attempt.ts";
+import { type CommandStatus, commitStep, forCommand, type Run, report, setbackOf } from "./attempt.ts";
 import { amended } from "./receipt.ts";
 import { planRepair, type RecordRepair, walkHolders } from "./repairs.ts";
 import type { Step } from "./step.ts";
@@ -20,7 +20,9 @@ export async function afterAssignment(run: Run, receipt: Receipt, assigned: Step
   const { directory, caller, command, name } = run;
   const { username, roles } = assigned;
   const numbers = roles.map(({ number }) => number);
-  const live = await retrying(async () => (await readPolicy(directory.store, name.organizationId)).roles(numbers));
+  const live = await retrying(async () =>
+    (await readRoleSnapshot(directory.store, name.organizationId)).roles(numbers),
+  );
   const repairs = roles
     .filter((role) => !live.some(({ number }) => number === role.number))
     .map((role): Repair => ({ type: "user.restore", username, role: role.name }));
@@ -35,11 +37,11 @@ export async function makeRepairs(run: Run, receipt: Receipt, repairs: Repair[])
   const { directory, caller, command, attempt } = run;
   const { hasTime = () => true } = attempt;
   const asSender = <Result>(work: (context: CommandContext) => Promise<Result>): Promise<Result> =>
-    act(directory, caller, (context) => work(forCommand(context, command, receipt)));
+    runAsCaller(directory, caller, (context) => work(forCommand(context, command, receipt)));
   const isDeletion = command.action.type.endsWith(".delete");
   const lead = isDeletion ? NOT_ALL_BACK : "A role was deleted as it was being assigned.";
   const left: Repair[] = [];
-  let verdict: Verdict | undefined;
+  let verdict: CommandStatus | undefined;
   let hasRepaired = receipt.reason !== null;
 
   const make = async (repair: RecordRepair): Promise<boolean> => {

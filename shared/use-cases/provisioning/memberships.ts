@@ -1,7 +1,7 @@
 import { hasRestrictions } from "../../guard/holdings.ts";
 import { narrowerWindow } from "../../guard/narrowing.ts";
 import type { NamedRole } from "../../model/command.ts";
-import type { Ledger, RoleMark } from "../../model/field-versions.ts";
+import type { FieldVersions, RoleMark } from "../../model/field-versions.ts";
 import type { Role } from "../../model/role.ts";
 import { isNewer, newest, overruling, partsOf, type Stamp } from "../../model/stamp.ts";
 import { foldName } from "../../model/text.ts";
@@ -31,24 +31,24 @@ export class Memberships {
   /** The roles that it has marked as held. */
   readonly given: Role[] = [];
 
-  private constructor(context: CommandContext, ledger: Ledger, user: User | undefined, assigned: Assigned) {
+  private constructor(context: CommandContext, versions: FieldVersions, user: User | undefined, assigned: Assigned) {
     this.#context = context;
     this.#user = user;
-    this.#marks = new Map(ledger.roles.map((mark) => [mark.name, { ...mark }]));
-    this.#roleList = ledger.roleList;
-    this.#forgotten = ledger.forgotten;
+    this.#marks = new Map(versions.roles.map((mark) => [mark.name, { ...mark }]));
+    this.#roleList = versions.roleList;
+    this.#forgotten = versions.forgotten;
     this.#assigned = assigned;
   }
 
-  static async of(context: CommandContext, ledger: Ledger, user: User | undefined): Promise<Memberships> {
-    const held = user ? (await toUserRow(context.policy, user)).roles : [];
+  static async of(context: CommandContext, versions: FieldVersions, user: User | undefined): Promise<Memberships> {
+    const held = user ? (await toUserRow(context.snapshot, user)).roles : [];
     const assigned = held.map(
       ({ role: { name, number }, ...window }) => [foldName(name), { role: { number }, ...window }] as const,
     );
-    return new Memberships(context, ledger, user, new Map(assigned));
+    return new Memberships(context, versions, user, new Map(assigned));
   }
 
-  get ledger(): Pick<Ledger, "roleList" | "roles"> {
+  get versions(): Pick<FieldVersions, "roleList" | "roles"> {
     return { roleList: this.#roleList, roles: [...this.#marks.values()].filter(({ held, window }) => held || window) };
   }
 
@@ -177,11 +177,11 @@ export class Memberships {
    * something as well, that sender must be the user, or one whom this sender covers.
    */
   async impose(state: RoleState, window: Validity = FOR_GOOD): Promise<void> {
-    const { stamp, policy } = this.#context;
+    const { stamp, snapshot } = this.#context;
     const { role, name, deleted } = state;
     const decidedBy = this.#decidedBy(name);
     if (!role || !decidedBy || !this.isWithheld(name) || isNewer(deleted, stamp)) return;
-    const members = (await policy.load([role.number])).closure(role.number)?.members ?? [];
+    const members = (await snapshot.load([role.number])).closure(role.number)?.members ?? [];
     if (!hasRestrictions(members) || (await this.#yieldsTo(decidedBy))) return;
     const grants = members.some(({ acl }) => acl.rules.some(({ denies }) => !denies));
     const isOfUser = isSentBy(partsOf(decidedBy).sender ?? "", this.#user);

@@ -3,14 +3,14 @@
 import { newId } from "../../model/ids.ts";
 import type { Role } from "../../model/role.ts";
 import type { User } from "../../model/user.ts";
-import { type OpenLedger, openRoleLedger, openUserLedger } from "../../store/field-versions.ts";
+import { type OpenVersions, openRoleVersions, openUserVersions } from "../../store/field-versions.ts";
 import { findRole } from "../../store/roles.ts";
 import { StaleError } from "../../store/table/retry.ts";
 import { findRenamedRole, findRenamedUser } from "../feeds/renamed.ts";
 import type { Context } from "../runner/context.ts";
 import { type CommandContext, overrides } from "../runner/deferred.ts";
 
-interface Open extends OpenLedger {
+interface Open extends OpenVersions {
   /** The command has the record's former name. */
   isRenamed?: true;
 }
@@ -28,18 +28,18 @@ export interface OpenRole extends Open {
 }
 
 export async function openUser({ store, organizationId }: Context, username: string): Promise<OpenUser> {
-  return { ...(await openUserLedger(store, organizationId, username)), username };
+  return { ...(await openUserVersions(store, organizationId, username)), username };
 }
 
-export async function openRole({ store, policy }: Context, name: string): Promise<OpenRole> {
-  const opened = await openRoleLedger(store, policy, name);
-  const role = await findRole(store, policy, { name });
-  return { ...opened, name, role, id: role?.id ?? opened.ledger.carried?.id ?? newId("role") };
+export async function openRole({ store, snapshot }: Context, name: string): Promise<OpenRole> {
+  const opened = await openRoleVersions(store, snapshot, name);
+  const role = await findRole(store, snapshot, { name });
+  return { ...opened, name, role, id: role?.id ?? opened.versions.carried?.id ?? newId("role") };
 }
 
 /** For a revocation: the user whom a lesser sender has renamed, while nobody else has the name. Otherwise `open`. */
 export async function followUser(context: Context, open: OpenUser): Promise<OpenUser> {
-  const user = open.user ? undefined : await findRenamedUser(context, open.ledger);
+  const user = open.user ? undefined : await findRenamedUser(context, open.versions);
   if (!user) return open;
   const renamed = await openUser(context, user.username);
   if (renamed.user?.number !== user.number) throw new StaleError("The user is being renamed again.");
@@ -47,12 +47,12 @@ export async function followUser(context: Context, open: OpenUser): Promise<Open
 }
 
 export async function followRole(context: Context, open: OpenRole): Promise<OpenRole> {
-  const role = open.role ? undefined : await findRenamedRole(context, open.ledger);
+  const role = open.role ? undefined : await findRenamedRole(context, open.versions);
   return role ? { ...(await openRole(context, role.name)), isRenamed: true } : open;
 }
 
 /** Whether a deletion voids a revocation. What once had a renamed record's new name has no bearing on it. */
 export async function isVoid(context: CommandContext, open: OpenUser | OpenRole): Promise<boolean> {
   const target = "user" in open ? open.user : undefined;
-  return !open.isRenamed && overrides(context, open.ledger.deleted, context.stamp, target);
+  return !open.isRenamed && overrides(context, open.versions.deleted, context.stamp, target);
 }

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import type { Caller } from "../../model/caller.ts";
 import { type Command, isFinal, type Receipt, type ReceiptName } from "../../model/command.ts";
-import { newStamp, restamp } from "../../model/draft.ts";
+import { firstRevision, nextRevision } from "../../model/draft.ts";
 
 export function receiptName(organizationId: string, { identity }: Caller, id: string): ReceiptName {
   return { organizationId, id, sender: `${identity.organizationId}#${identity.user.number}` };
@@ -22,12 +22,12 @@ export function newReceipt(name: ReceiptName, command: Command, now: number): Re
     time,
     status: "pending",
     reason: null,
-    ...newStamp(now),
+    ...firstRevision(now),
   };
 }
 
 /** Once a command is done with, its data is dropped. */
 export function amended(receipt: Receipt, changes: Partial<Receipt>, now: number): Receipt {
   const next = { ...receipt, ...changes };
-  return restamp(undefined, isFinal(next) ? { ...next, submission: undefined, repairs: undefined } : next, now);
+  return nextRevision(undefined, isFinal(next) ? { ...next, submission: undefined, repairs: undefined } : next, now);
 }

@@ -4,7 +4,7 @@ import type { HolderRepair, Repair } from "../../model/command.ts";
 import type { RoleMark } from "../../model/field-versions.ts";
 import { foldName } from "../../model/text.ts";
 import type { User } from "../../model/user.ts";
-import { readLedger } from "../../store/field-versions.ts";
+import { readFieldVersions } from "../../store/field-versions.ts";
 import {
   dropFormerHolders,
   type FormerHolder,
@@ -31,17 +31,17 @@ async function restoreUser(
   { username, role }: Repair & { type: "user.restore" },
 ): Promise<Step> {
   const open = await openUser(context, username);
-  const { user, ledger, replace } = open;
-  if (user ? role === undefined : !ledger.upserted) return DONE;
-  const roles = await Memberships.of(context, ledger, user);
+  const { user, versions, replace } = open;
+  if (user ? role === undefined : !versions.upserted) return DONE;
+  const roles = await Memberships.of(context, versions, user);
   await roles.restore(user && role);
-  if (!user) return saveUser(context, open, ledger, { roles: roles.draft }, roles);
+  if (!user) return saveUser(context, open, versions, { roles: roles.draft }, roles);
 
   for (const { id } of roles.given) authorizePart(context, "AddUserRole", asTarget(user), { roleId: id });
-  const revocations = await revokedMeanwhile(context, ledger, user);
+  const revocations = await revokedMeanwhile(context, versions, user);
   const draft = await holdBackFromUser(context, user, { roles: roles.draft }, revocations);
   const { change } = await planUser(context, user, user, draft);
-  return { ...DONE, change, ledger: replace({ ...ledger, ...roles.ledger }) };
+  return { ...DONE, change, versions: replace({ ...versions, ...roles.versions }) };
 }
 
 async function restoreRole(
@@ -49,15 +49,15 @@ async function restoreRole(
   { name, junior }: Repair & { type: "role.restore" },
 ): Promise<Step> {
   const open = await openRole(context, name);
-  const { role, ledger, replace } = open;
-  if (junior ? ledger.fields.juniors !== junior.stamp : role || !ledger.upserted) return DONE;
+  const { role, versions, replace } = open;
+  if (junior ? versions.fields.juniors !== junior.stamp : role || !versions.upserted) return DONE;
   authorizeRoleSave(context, open);
-  if (!junior) return saveRole(context, open, ledger, {});
+  if (!junior) return saveRole(context, open, versions, {});
 
   if (!role) throw new MissingError("role", name);
-  const kept = (await context.policy.roles(role.juniors)).map(({ number }) => ({ number }));
+  const kept = (await context.snapshot.roles(role.juniors)).map(({ number }) => ({ number }));
   const juniors = [...kept, ...(await resolveJuniors(context, [{ name: junior.name }], junior.stamp))];
-  return { ...DONE, change: (await planRoleUpdate(context, role, { juniors })).change, ledger: replace(ledger) };
+  return { ...DONE, change: (await planRoleUpdate(context, role, { juniors })).change, versions: replace(versions) };
 }
 
 export function planRepair(context: CommandContext, repair: RecordRepair): Promise<Step> {
@@ -67,8 +67,8 @@ export function planRepair(context: CommandContext, repair: RecordRepair): Promi
 /** What commands have said about this user and this role. */
 export async function readMark(context: CommandContext, user: User, role: string): Promise<RoleMark | undefined> {
   const { store, organizationId } = context;
-  const ledger = await readLedger(store, { organizationId, kind: "user", name: user.username });
-  return ledger.roles.find(({ name }) => name === foldName(role));
+  const versions = await readFieldVersions(store, { organizationId, kind: "user", name: user.username });
+  return versions.roles.find(({ name }) => name === foldName(role));
 }
 
 /**

@@ -5,7 +5,7 @@ import { readReceipt, readReceipts, receiptWrite } from "../../store/receipts.ts
 import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
 import { refuseIfDenied } from "../runner/authorize.ts";
-import { act, resolveOrganization } from "../runner/context.ts";
+import { resolveOrganization, runAsCaller } from "../runner/context.ts";
 import { type CommandContext, hasAuthority } from "../runner/deferred.ts";
 import { assignRoles } from "./assign-roles.ts";
 import { type Attempt, commitStep, forCommand, type Run, receiptFor, report, setbackOf } from "./attempt.ts";
@@ -49,7 +49,7 @@ async function stepFor(context: CommandContext, command: Command, others: Receip
 /** The receipt is written with the change, so two deliveries of one id cannot both have an effect. */
 function apply(run: Run): Promise<{ receipt: Receipt } & Pick<Step, "assigned">> {
   const { directory, caller, name, command, attempt } = run;
-  return act(directory, caller, async (entered) => {
+  return runAsCaller(directory, caller, async (entered) => {
     const { store, now } = entered;
     const [stored, all] = await Promise.all([
       readReceipt(store, name),

@@ -1,10 +1,10 @@
 import type { Repair } from "../../model/command.ts";
 import { quote } from "../../model/errors.ts";
-import type { Ledger } from "../../model/field-versions.ts";
+import type { FieldVersions } from "../../model/field-versions.ts";
 import type { Role, RoleRef } from "../../model/role.ts";
 import type { Stamp } from "../../model/stamp.ts";
 import type { User } from "../../model/user.ts";
-import { type LedgerUpdate, readLedger } from "../../store/field-versions.ts";
+import { readFieldVersions, type VersionsUpdate } from "../../store/field-versions.ts";
 import { findRole } from "../../store/roles.ts";
 import { findRenamedRole } from "../feeds/renamed.ts";
 import type { Change } from "../runner/commit.ts";
@@ -17,7 +17,7 @@ export interface Step {
   /** Why only a part is stored. It decides whether the command waits or fails, and completes `reason`. */
   setback?: Error;
   change?: Change;
-  ledger?: LedgerUpdate;
+  versions?: VersionsUpdate;
   repairs?: Repair[];
   /** The roles that it assigns. Nothing in the transaction keeps them from being deleted in the same moment. */
   assigned?: { username: string; roles: Role[] };
@@ -49,21 +49,21 @@ export interface RoleState {
   name: string;
   role: Role | undefined;
   deleted: Stamp | undefined;
-  ledger: Ledger;
+  versions: FieldVersions;
 }
 
-export async function lookUpRole({ store, organizationId, policy }: Context, ref: RoleRef): Promise<RoleState> {
-  const role = await findRole(store, policy, ref);
+export async function lookUpRole({ store, organizationId, snapshot }: Context, ref: RoleRef): Promise<RoleState> {
+  const role = await findRole(store, snapshot, ref);
   const name = role?.name ?? ("name" in ref ? ref.name : undefined);
   if (name === undefined) throw new MissingError("role", Object.values(ref).join());
-  const ledger = await readLedger(store, { organizationId, kind: "role", name });
-  return { name, role, deleted: ledger.deleted, ledger };
+  const versions = await readFieldVersions(store, { organizationId, kind: "role", name });
+  return { name, role, deleted: versions.deleted, versions };
 }
 
 /** For a revocation: also the role that a lesser sender has renamed, while no other has the name. */
 export async function lookUpRenamedRole(context: Context, ref: RoleRef, holder?: User): Promise<RoleState> {
   const state = await lookUpRole(context, ref);
-  const role = state.role ? undefined : await findRenamedRole(context, state.ledger, holder);
+  const role = state.role ? undefined : await findRenamedRole(context, state.versions, holder);
   return role ? { ...state, name: role.name, role, deleted: undefined } : state;
 }
 

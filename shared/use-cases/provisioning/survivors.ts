@@ -2,14 +2,21 @@
 
 import { takingAway } from "../../guard/narrowing.ts";
 import { USER_FIELD_CLASSES } from "../../model/field-classes.ts";
-import { afterDeletion, fitted, isAllNewer, type Ledger, pick, type RoleMark } from "../../model/field-versions.ts";
+import {
+  afterDeletion,
+  type FieldVersions,
+  fitted,
+  isAllNewer,
+  pick,
+  type RoleMark,
+} from "../../model/field-versions.ts";
 import { isNewer, newest, type Stamp, unguarded, withoutLead } from "../../model/stamp.ts";
 import type { User } from "../../model/user.ts";
 import { type CommandContext, overrides } from "../runner/deferred.ts";
 
 /** Whether the present record, and all that is in it, was made after the deletion by a sender to whom it gives way. */
-export async function isLaterRecord(context: CommandContext, ledger: Ledger, target?: User): Promise<boolean> {
-  return isAllNewer(ledger, context.stamp) && overrides(context, ledger.created, context.stamp, target);
+export async function isLaterRecord(context: CommandContext, versions: FieldVersions, target?: User): Promise<boolean> {
+  return isAllNewer(versions, context.stamp) && overrides(context, versions.created, context.stamp, target);
 }
 
 /** `vendor` holds `externalId` too. */
@@ -22,11 +29,11 @@ const isHarmless = (field: string): boolean =>
  */
 export async function survivorsOf(
   context: CommandContext,
-  ledger: Ledger,
+  versions: FieldVersions,
   blank: object,
-  record: Ledger["carried"],
+  record: FieldVersions["carried"],
   target?: User,
-): Promise<Ledger> {
+): Promise<FieldVersions> {
   const { stamp } = context;
   const stands = (each: Stamp | undefined): Promise<boolean> => overrides(context, each, stamp, target);
   const isOverruled = async (each: Stamp | undefined): Promise<boolean> =>
@@ -34,8 +41,8 @@ export async function survivorsOf(
 
   const values = { ...record?.values };
   const restrictions = takingAway(blank, { ...values, juniors: undefined }) as Record<string, unknown>;
-  const fields: Ledger["fields"] = {};
-  for (const [field, each] of Object.entries(ledger.fields)) {
+  const fields: FieldVersions["fields"] = {};
+  for (const [field, each] of Object.entries(versions.fields)) {
     if (!(await isOverruled(each))) fields[field] = each;
     else if (field in restrictions || isHarmless(field)) {
       fields[field] = withoutLead(each);
@@ -44,31 +51,35 @@ export async function survivorsOf(
   }
 
   const roles: RoleMark[] = [];
-  for (const mark of ledger.roles) {
+  for (const mark of versions.roles) {
     const { held } = mark;
     const isLost = held && (await isOverruled(held.stamp));
     roles.push(isLost ? { name: mark.name, held: { stamp: withoutLead(held.stamp), value: false } } : mark);
   }
   const roleList =
-    ledger.roleList && (await isOverruled(ledger.roleList)) ? withoutLead(ledger.roleList) : ledger.roleList;
+    versions.roleList && (await isOverruled(versions.roleList)) ? withoutLead(versions.roleList) : versions.roleList;
 
-  let { upserted } = ledger;
+  let { upserted } = versions;
   if (await isOverruled(upserted)) {
     // It may have hidden an upsert that does count. Only upserts leave these stamps.
     const traces = [
-      ledger.created,
-      ledger.roleList,
-      ...Object.values(pick(ledger.fields, (name) => name !== "status")),
+      versions.created,
+      versions.roleList,
+      ...Object.values(pick(versions.fields, (name) => name !== "status")),
     ];
-    const standing = await Promise.all(traces.map(stands));
-    upserted = newest(traces.filter((_, at) => standing[at]));
+    const principal = await Promise.all(traces.map(stands));
+    upserted = newest(traces.filter((_, at) => principal[at]));
   }
-  const next = afterDeletion({ ...ledger, upserted, fields, roleList, roles }, stamp, { ...record, values });
+  const next = afterDeletion({ ...versions, upserted, fields, roleList, roles }, stamp, { ...record, values });
   return fitted(next);
 }
 
 /** The same when there is no record. */
-export async function survivorsOfNothing(context: CommandContext, ledger: Ledger, blank: object): Promise<Ledger> {
-  const next = await survivorsOf(context, ledger, blank, ledger.carried);
-  return next.deleted === context.stamp && !ledger.upserted ? { ...next, deleted: unguarded(context.stamp) } : next;
+export async function survivorsOfNothing(
+  context: CommandContext,
+  versions: FieldVersions,
+  blank: object,
+): Promise<FieldVersions> {
+  const next = await survivorsOf(context, versions, blank, versions.carried);
+  return next.deleted === context.stamp && !versions.upserted ? { ...next, deleted: unguarded(context.stamp) } : next;
 }

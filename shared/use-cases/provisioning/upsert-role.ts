@@ -3,7 +3,7 @@ import { guardRole } from "../../guard/role.ts";
 import type { RoleValues } from "../../model/command.ts";
 import { InvalidError } from "../../model/errors.ts";
 import { ROLE_FIELD_CLASSES } from "../../model/field-classes.ts";
-import { claimFields, type Ledger, noteUpsert } from "../../model/field-versions.ts";
+import { claimFields, type FieldVersions, noteUpsert } from "../../model/field-versions.ts";
 import { ROLE_DEFAULTS, type Role, type RoleDraft, type RoleRef } from "../../model/role.ts";
 import { isNewer, type Stamp } from "../../model/stamp.ts";
 import { authorizeSave } from "../feeds/authorize-by-name.ts";
@@ -46,10 +46,10 @@ export async function resolveJuniors(context: CommandContext, refs: RoleRef[], s
 export async function saveRole(
   context: CommandContext,
   { role: before, name, id, replace }: OpenRole,
-  ledger: Ledger,
+  versions: FieldVersions,
   won: RoleDraft,
 ): Promise<Step> {
-  const { carried, fields } = ledger;
+  const { carried, fields } = versions;
   const values: RoleDraft = before ? won : { ...carried?.values, ...won };
   const draft = {
     ...values,
@@ -59,9 +59,9 @@ export async function saveRole(
     ? await planRoleUpdate(context, before, draft)
     : await planNewRole(context, id, { ...draft, name: carried?.name ?? name });
   const next = before
-    ? withRoleRevocation(context, ledger, before, role)
-    : { ...ledger, created: ledger.upserted, renamed: undefined };
-  return { ...DONE, change, ledger: replace({ ...next, carried: undefined }) };
+    ? withRoleRevocation(context, versions, before, role)
+    : { ...versions, created: versions.upserted, renamed: undefined };
+  return { ...DONE, change, versions: replace({ ...next, carried: undefined }) };
 }
 
 /** The role and the command's values, with juniors as the numbers of those that exist. */
@@ -73,7 +73,7 @@ async function comparable(
   const numbersOf = (roles: (Role | undefined)[]): number[] => roles.flatMap((each) => each?.number ?? []);
   const juniors = values.juniors && numbersOf(await findRoles(context, values.juniors));
   return [
-    { ...role, juniors: numbersOf(await context.policy.roles(role.juniors)) },
+    { ...role, juniors: numbersOf(await context.snapshot.roles(role.juniors)) },
     { ...values, juniors },
   ];
 }
@@ -86,7 +86,7 @@ async function takingFrom(context: CommandContext, role: Role, values: RoleValue
 /** Whether the guard would let the sender empty the role. */
 async function couldChange(context: CommandContext, role: Role): Promise<boolean> {
   const { number, requiredLevel } = role;
-  const before = await context.policy.load([number]);
+  const before = await context.snapshot.load([number]);
   const after = before.with(number, { ...role, ...ROLE_DEFAULTS, requiredLevel, juniors: [] });
   return wouldPass(async () => guardRole(context.actor, { number, before, after }, [], parametersOf(context, {})));
 }
@@ -94,12 +94,12 @@ async function couldChange(context: CommandContext, role: Role): Promise<boolean
 /** The command's place in the order. A stamp holds up other commands, so it is guarded like a change of its field. */
 async function claim(context: CommandContext, open: OpenRole, values: RoleValues): Promise<Claimed<RoleDraft>> {
   const { stamp } = context;
-  const { role, ledger } = open;
-  if (!role || (await couldChange(context, role))) return claimFields(noteUpsert(ledger, stamp), stamp, values);
+  const { role, versions } = open;
+  if (!role || (await couldChange(context, role))) return claimFields(noteUpsert(versions, stamp), stamp, values);
   const [current, wanted] = await comparable(context, role, values);
   const { juniors, ...others } = withoutRepeats(ROLE_FIELD_CLASSES, current, wanted);
   const isComplete = wanted.juniors?.length === values.juniors?.length;
-  return claimFields(ledger, stamp, { ...others, juniors: juniors || !isComplete ? values.juniors : undefined });
+  return claimFields(versions, stamp, { ...others, juniors: juniors || !isComplete ? values.juniors : undefined });
 }
 
 /** With `instead`, only what takes access away counts, and that is the answer if nothing does. */
@@ -112,21 +112,21 @@ async function upsert(context: CommandContext, name: string, values: RoleValues,
   authorizeRoleSave(context, open);
 
   // Of a command that would be skipped, what takes access away may still count.
-  const isOvertaken = open.isRenamed || isNewer(open.ledger.deleted, context.stamp);
+  const isOvertaken = open.isRenamed || isNewer(open.versions.deleted, context.stamp);
   const skipped = instead ?? (isOvertaken ? deletedSince("role") : undefined);
   if (skipped && (!role || (await isVoid(context, open)))) return skipped;
-  const revocations = await revokedMeanwhile(context, open.ledger);
+  const revocations = await revokedMeanwhile(context, open.versions);
   if (!role && revocations.some(({ taken }) => !taken)) return deletedMeanwhile("role");
 
-  const claimed = skipped ? { won: {}, ledger: open.ledger } : await claim(context, open, values);
-  const { won, ledger } = await overrule<RoleDraft>(context, claimed, taking);
+  const claimed = skipped ? { won: {}, versions: open.versions } : await claim(context, open, values);
+  const { won, versions } = await overrule<RoleDraft>(context, claimed, taking);
   const hasSay = !role || Object.keys(won).length > 0;
   if (!hasSay && skipped) return skipped;
-  if (!hasSay && isNewer(ledger.upserted, context.stamp)) return SUPERSEDED;
+  if (!hasSay && isNewer(versions.upserted, context.stamp)) return SUPERSEDED;
 
   const draft = role ? await holdBackFromRole(context, role, won, revocations) : won;
   const reason = open.isRenamed ? RENAMED : draft === won ? undefined : HELD_BACK;
-  return { ...(await saveRole(context, open, ledger, draft)), reason };
+  return { ...(await saveRole(context, open, versions, draft)), reason };
 }
 
 /** `isRepeat`: a sender with less authority has sent the same command. */

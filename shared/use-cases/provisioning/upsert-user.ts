@@ -3,7 +3,7 @@ import { takingAway } from "../../guard/narrowing.ts";
 import type { NamedRole, UserAction, UserValues } from "../../model/command.ts";
 import { DirectoryError } from "../../model/errors.ts";
 import { USER_FIELD_CLASSES } from "../../model/field-classes.ts";
-import { claimFields, type Ledger, noteUpsert, pick } from "../../model/field-versions.ts";
+import { claimFields, type FieldVersions, noteUpsert, pick } from "../../model/field-versions.ts";
 import { newId } from "../../model/ids.ts";
 import { isNewer } from "../../model/stamp.ts";
 import { USER_DEFAULTS, type User, type UserDraft } from "../../model/user.ts";
@@ -16,7 +16,7 @@ import { parametersOf } from "../runner/authorize.ts";
 import { isCaller } from "../runner/context.ts";
 import { type CommandContext, revokedMeanwhile } from "../runner/deferred.ts";
 import { requireCoverOfUser } from "../users/change.ts";
-import { settingsIn } from "../users/denies.ts";
+import { writeParametersOf } from "../users/denies.ts";
 import { asTarget } from "../users/find.ts";
 import { planNewUser, planUserUpdate } from "../users/plan.ts";
 import { type Claimed, overrule, withoutRepeats, wouldPass } from "./claims.ts";
@@ -42,11 +42,11 @@ const RENAMED = "The user has been renamed. Only what takes access away was appl
 export async function saveUser(
   context: CommandContext,
   { user, username, replace }: OpenUser,
-  ledger: Ledger,
+  versions: FieldVersions,
   draft: UserDraft,
   roles: Memberships,
 ): Promise<Step> {
-  const { carried, upserted } = ledger;
+  const { carried, upserted } = versions;
   const { change } = user
     ? await planUserUpdate(context, user, draft)
     : await planNewUser(context, "PostUser", carried?.id ?? newId("usr"), {
@@ -58,7 +58,7 @@ export async function saveUser(
   return {
     ...DONE,
     change,
-    ledger: replace({ ...ledger, ...roles.ledger, ...origin, carried: undefined }),
+    versions: replace({ ...versions, ...roles.versions, ...origin, carried: undefined }),
     assigned: { username, roles: roles.given },
   };
 }
@@ -71,7 +71,7 @@ function takingFrom(user: User, values: UserValues): UserValues {
 /** Whether the list changes the user's roles, which the guard then judges, or the sender could assign all of them. */
 async function mayClaimRoles(context: CommandContext, user: User, refs: NamedRole[]): Promise<boolean> {
   const listed = new Set(await findRoles(context, refs));
-  const held = await context.policy.roles(user.assignments.map(({ role }) => role));
+  const held = await context.snapshot.roles(user.assignments.map(({ role }) => role));
   if (listed.size !== held.length || !held.every((role) => listed.has(role))) return true;
   const mandate = mandateOf(context.actor, "AssignRole", parametersOf(context, asTarget(user)));
   return mandate.allowsSomeRole() && held.every(({ id }) => mandate.allows(id));
@@ -80,33 +80,33 @@ async function mayClaimRoles(context: CommandContext, user: User, refs: NamedRol
 /** The command's place in the order. A stamp holds up other commands, so it is guarded like a change of its field. */
 async function claim(
   context: CommandContext,
-  { user, ledger }: OpenUser,
+  { user, versions }: OpenUser,
   { values, roles: refs }: Upsert,
   roles: Memberships,
 ): Promise<Claimed<UserValues>> {
   const { stamp } = context;
   if (!user || (!isCaller(context, user) && (await wouldPass(() => requireCoverOfUser(context, user))))) {
     if (refs) await roles.replace(refs);
-    return claimFields(noteUpsert(ledger, stamp), stamp, values);
+    return claimFields(noteUpsert(versions, stamp), stamp, values);
   }
   if (refs && (await mayClaimRoles(context, user, refs))) await roles.replace(refs);
-  return claimFields(ledger, stamp, withoutRepeats(USER_FIELD_CLASSES, user, values));
+  return claimFields(versions, stamp, withoutRepeats(USER_FIELD_CLASSES, user, values));
 }
 
 /** With `skipped`, only what takes access away counts, and that is the answer if nothing does. */
 async function upsert(context: CommandContext, open: OpenUser, action: Upsert, skipped?: Step): Promise<Step> {
   const { user, username } = open;
   const { values } = action;
-  const asSent = { username: action.username, ...settingsIn(values) };
-  const target = { ...(user ? asTarget(user) : { username }), ...settingsIn(values, user) };
+  const asSent = { username: action.username, ...writeParametersOf(values) };
+  const target = { ...(user ? asTarget(user) : { username }), ...writeParametersOf(values, user) };
   authorizeSave(context, user ? "PutUser" : "PostUser", target, asSent);
   if (skipped && (!user || (await isVoid(context, open)))) return skipped;
-  const revocations = await revokedMeanwhile(context, open.ledger, user);
+  const revocations = await revokedMeanwhile(context, open.versions, user);
   if (!user && revocations.some(({ taken }) => !taken)) return deletedMeanwhile("user");
 
-  const roles = await Memberships.of(context, open.ledger, user);
-  const claimed = skipped ? { won: {}, ledger: open.ledger } : await claim(context, open, action, roles);
-  const { won, ledger } = user ? await overrule(context, claimed, takingFrom(user, values), user) : claimed;
+  const roles = await Memberships.of(context, open.versions, user);
+  const claimed = skipped ? { won: {}, versions: open.versions } : await claim(context, open, action, roles);
+  const { won, versions } = user ? await overrule(context, claimed, takingFrom(user, values), user) : claimed;
   if (user && action.roles) await roles.withdrawAllBut(action.roles);
   if (user && !skipped && isNewer(roles.newestStamp, context.stamp)) {
     for (const ref of action.roles ?? []) await roles.impose(await lookUpRole(context, ref));
@@ -114,13 +114,13 @@ async function upsert(context: CommandContext, open: OpenUser, action: Upsert, s
   if (!user) await roles.restore();
   const hasSay = !user || roles.isTouched || Object.keys(won).length > 0;
   if (!hasSay && skipped) return skipped;
-  if (!hasSay && isNewer(ledger.upserted, context.stamp)) return SUPERSEDED;
+  if (!hasSay && isNewer(versions.upserted, context.stamp)) return SUPERSEDED;
 
   const wanted = { ...won, roles: roles.draft };
-  const current = user ?? { ...USER_DEFAULTS, ...ledger.carried?.values, assignments: [] };
+  const current = user ?? { ...USER_DEFAULTS, ...versions.carried?.values, assignments: [] };
   const draft = await holdBackFromUser(context, current, wanted, revocations);
   const reason = open.isRenamed ? RENAMED : draft === wanted ? undefined : HELD_BACK;
-  return { ...(await saveUser(context, open, ledger, draft, roles)), reason };
+  return { ...(await saveUser(context, open, versions, draft, roles)), reason };
 }
 
 const isSetback = (error: unknown): error is Error =>
@@ -128,7 +128,7 @@ const isSetback = (error: unknown): error is Error =>
 
 /** What can be stored of an upsert that was refused or has to wait. */
 async function upsertPart(context: CommandContext, open: OpenUser, action: Upsert, setback: unknown): Promise<Step> {
-  const { user, ledger, replace } = open;
+  const { user, versions, replace } = open;
   if (!isSetback(setback) || !user || (await isVoid(context, open))) throw setback;
   const { status = "active" } = action.values;
   const step: Step = { status: "pending", reason: SUSPENDED_ALONE, setback };
@@ -143,17 +143,17 @@ async function upsertPart(context: CommandContext, open: OpenUser, action: Upser
   }
 
   if (status === "active") throw setback;
-  if (user.status !== "active" && ledger.fields.status === context.stamp) return step;
+  if (user.status !== "active" && versions.fields.status === context.stamp) return step;
   const claimed = await claimStatus(context, open, user.status, status);
   const change = await planSuspensionAlone(context, user, claimed.won);
   if (!change) throw setback;
-  return { ...step, change, ledger: replace(claimed.ledger) };
+  return { ...step, change, versions: replace(claimed.versions) };
 }
 
 /** Whether the command suspends the user, or takes something that they have. */
-async function revokes(context: CommandContext, { user, ledger }: OpenUser, action: Upsert): Promise<boolean> {
+async function revokes(context: CommandContext, { user, versions }: OpenUser, action: Upsert): Promise<boolean> {
   const { status = "active" } = action.values;
-  const roles = await Memberships.of(context, ledger, user);
+  const roles = await Memberships.of(context, versions, user);
   if (action.roles) await roles.withdrawAllBut(action.roles);
   return status !== "active" || roles.isTouched || Object.keys(takingAway(user ?? {}, action.values)).length > 0;
 }
@@ -163,7 +163,7 @@ export async function upsertUser(context: CommandContext, action: Upsert, isRepe
   const named = await openUser(context, action.username);
   const followed = await followUser(context, named);
   const open = followed.isRenamed && (await revokes(context, followed, action)) ? followed : named;
-  const isOvertaken = open.isRenamed || isNewer(open.ledger.deleted, context.stamp);
+  const isOvertaken = open.isRenamed || isNewer(open.versions.deleted, context.stamp);
   const skipped = isRepeat ? REPEATED : isOvertaken ? deletedSince("user") : undefined;
   return upsert(context, open, action, skipped).catch((error: unknown) => upsertPart(context, open, action, error));
 }

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { fixedAcl } from "../../model/built-in-roles.ts";
-import { newStamp } from "../../model/draft.ts";
+import { firstRevision } from "../../model/draft.ts";
 import { type FieldProblem, InvalidError, invalid, quote } from "../../model/errors.ts";
 import { applyDraft } from "../../model/external-id.ts";
 import { newGuid } from "../../model/ids.ts";
@@ -25,7 +25,7 @@ export function blankRole(
     ...ROLE_DEFAULTS,
     acl,
     juniors: [],
-    ...newStamp(now),
+    ...firstRevision(now),
   };
 }
 
@@ -59,7 +59,7 @@ export async function buildRole(
 ): Promise<Role> {
   const { juniors, ...fields } = draft;
   const role = applyDraft(base, fields);
-  const namesake = await findRole(context.store, context.policy, { name: role.name });
+  const namesake = await findRole(context.store, context.snapshot, { name: role.name });
   if (namesake && namesake.number !== role.number) {
     throw invalid("name", "duplicate", `there is already a role named ${quote(namesake.name)}`);
   }

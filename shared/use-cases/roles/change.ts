@@ -1,11 +1,11 @@
 import { mayUnmakeAdministrator } from "../../guard/administrator.ts";
-import { isBoundless, sidesOf } from "../../guard/grantor.ts";
+import { callerAndKeyGrants, hasPermanentFullAccess } from "../../guard/grantor.ts";
 import { changesAccess, changesSeniors, guardRole, isGuarded, type RoleChange } from "../../guard/role.ts";
 import { withShortExternalId } from "../../model/external-id.ts";
 import { ROOT_ORGANIZATION } from "../../model/organization.ts";
 import type { Role } from "../../model/role.ts";
 import { foldName } from "../../model/text.ts";
-import { readLedger } from "../../store/field-versions.ts";
+import { readFieldVersions } from "../../store/field-versions.ts";
 import { roleWrites } from "../../store/roles.ts";
 import { parametersOf } from "../runner/authorize.ts";
 import type { Change } from "../runner/commit.ts";
@@ -15,10 +15,10 @@ import { releaseName } from "../runner/release-name.ts";
 
 async function namesakeOf(context: Context, before?: Role, after?: Role): Promise<RoleChange["namesake"]> {
   if (!after || (before && foldName(before.name) === foldName(after.name))) return undefined;
-  const { store, organizationId, policy } = context;
-  const { deleted, renamed } = await readLedger(store, { organizationId, kind: "role", name: after.name });
+  const { store, organizationId, snapshot } = context;
+  const { deleted, renamed } = await readFieldVersions(store, { organizationId, kind: "role", name: after.name });
   if (!deleted || renamed?.number === after.number) return undefined;
-  return { former: renamed && (await policy.load([renamed.number])).closure(renamed.number) };
+  return { former: renamed && (await snapshot.load([renamed.number])).closure(renamed.number) };
 }
 
 /** Passes a write through the grant guard and the rule of the last administrator. */
@@ -28,16 +28,16 @@ export async function guardedRoleChange(
   before: Role | undefined,
   after: Role | undefined,
 ): Promise<Change> {
-  const { actor, organizationId, policy } = context;
+  const { actor, organizationId, snapshot } = context;
   const { number, id } = role;
-  const graph = await policy.load([before, after].flatMap((state) => state?.juniors ?? []));
+  const graph = await snapshot.load([before, after].flatMap((state) => state?.juniors ?? []));
   const change = { number, before: graph.with(number, before), after: graph.with(number, after) };
-  const writes = [...roleWrites(policy, number, before, after), ...(await releaseName(context, before, after))];
+  const writes = [...roleWrites(snapshot, number, before, after), ...(await releaseName(context, before, after))];
 
-  if (isGuarded(change) && !sidesOf(actor).every(isBoundless)) {
+  if (isGuarded(change) && !callerAndKeyGrants(actor).every(hasPermanentFullAccess)) {
     const concernsSeniors = before && (!after || changesSeniors(change));
-    const seniors = concernsSeniors ? (await policy.hierarchy()).upwardsFrom([number]).slice(1) : [];
-    if (changesSeniors(change)) await policy.load(seniors);
+    const seniors = concernsSeniors ? (await snapshot.hierarchy()).upwardsFrom([number]).slice(1) : [];
+    if (changesSeniors(change)) await snapshot.load(seniors);
     const namesake = await namesakeOf(context, before, after);
     guardRole(actor, { ...change, namesake }, seniors, parametersOf(context, {}));
   }

@@ -4,7 +4,7 @@ import type { RoleRef } from "../../model/role.ts";
 import { dropHolderCount } from "../../store/counts.ts";
 import type { Directory } from "../../store/store.ts";
 import { commit } from "../runner/commit.ts";
-import { act } from "../runner/context.ts";
+import { runAsCaller } from "../runner/context.ts";
 import { findAuthorizedRole } from "./find.ts";
 import { planRoleDeletion } from "./plan.ts";
 
@@ -15,7 +15,7 @@ export async function deleteRole(
   ref: RoleRef,
   precondition?: Precondition,
 ): Promise<void> {
-  const { organizationId, number } = await act(directory, caller, async (context) => {
+  const { organizationId, number } = await runAsCaller(directory, caller, async (context) => {
     const role = await findAuthorizedRole(context, "DeleteRole", ref);
     checkPrecondition("role", role, precondition);
     await commit(context, await planRoleDeletion(context, role));

@@ -10,8 +10,8 @@ export function describeRef(ref: RoleRef): string {
 }
 
 /** In the order of `refs`, with undefined for those that do not exist. */
-export function findRoles({ store, policy }: Context, refs: readonly RoleRef[]): Promise<(Role | undefined)[]> {
-  return Promise.all(refs.map((ref) => findRole(store, policy, ref)));
+export function findRoles({ store, snapshot }: Context, refs: readonly RoleRef[]): Promise<(Role | undefined)[]> {
+  return Promise.all(refs.map((ref) => findRole(store, snapshot, ref)));
 }
 
 /** The permission is checked first, so that a caller without it does not learn which roles exist. */
@@ -20,7 +20,7 @@ export async function findAuthorizedRole(
   permission: DirectoryPermission,
   ref: RoleRef,
 ): Promise<Role> {
-  const role = await findRole(context.store, context.policy, ref);
+  const role = await findRole(context.store, context.snapshot, ref);
   authorize(context, permission, { roleId: role?.id ?? ("id" in ref ? ref.id : undefined) });
   if (!role) throw new NotFoundError("role");
   return role;

@@ -1,7 +1,7 @@
 import type { Caller } from "../../model/caller.ts";
 import type { RoleRef } from "../../model/role.ts";
 import type { Directory } from "../../store/store.ts";
-import { act } from "../runner/context.ts";
+import { runAsCaller } from "../runner/context.ts";
 import { findAuthorizedRole } from "./find.ts";
 import { type RoleView, type RoleViewOptions, viewRole } from "./view.ts";
 
@@ -11,7 +11,7 @@ export function getRole(
   ref: RoleRef,
   options?: RoleViewOptions,
 ): Promise<RoleView> {
-  return act(directory, caller, async (context) =>
+  return runAsCaller(directory, caller, async (context) =>
     viewRole(context, await findAuthorizedRole(context, "GetRole", ref), options),
   );
 }

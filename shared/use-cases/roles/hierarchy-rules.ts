@@ -9,9 +9,9 @@ import type { Context } from "../runner/context.ts";
 /** Past this many holders of too low a level, the role is taken to have one whose assignment has not ended. */
 const HOLDERS_EXAMINED = 1_000;
 
-export async function checkJuniors({ policy }: Context, before: Role | undefined, role: Role): Promise<void> {
-  const graph = await policy.load(role.juniors);
-  for (const junior of await policy.roles(role.juniors)) {
+export async function checkJuniors({ snapshot }: Context, before: Role | undefined, role: Role): Promise<void> {
+  const graph = await snapshot.load(role.juniors);
+  for (const junior of await snapshot.roles(role.juniors)) {
     const back = graph.closure(junior.number)?.members.find((member) => member.role.number === role.number);
     if (back) throw invalid("juniors", "cycle", `would form a loop: ${[role.name, ...pathTo(back)].join(" > ")}`);
     if (junior.requiredLevel > role.requiredLevel) {
@@ -27,15 +27,15 @@ export async function checkJuniors({ policy }: Context, before: Role | undefined
     role.number,
     (number) => next.role(number)?.juniors.filter((each) => next.role(each)) ?? [],
   );
-  const depth = below + (before ? (await policy.hierarchy()).heightAbove(role.number) : 0);
+  const depth = below + (before ? (await snapshot.hierarchy()).heightAbove(role.number) : 0);
   if (depth > LIMITS.juniorDepth) {
     throw invalid("juniors", "limit", `would make ${depth} levels of juniors; the limit is ${LIMITS.juniorDepth}`);
   }
 }
 
 /** A user who is assigned the role at this very moment can slip through; the role's allows then do not count for them. */
-export async function checkRaisedLevel({ store, organizationId, policy, now }: Context, role: Role): Promise<void> {
-  const seniors = await policy.roles((await policy.hierarchy()).seniorsOf(role.number).map(({ number }) => number));
+export async function checkRaisedLevel({ store, organizationId, snapshot, now }: Context, role: Role): Promise<void> {
+  const seniors = await snapshot.roles((await snapshot.hierarchy()).seniorsOf(role.number).map(({ number }) => number));
   const lower = seniors.find(({ requiredLevel }) => requiredLevel < role.requiredLevel);
   if (lower) {
     throw invalid(

@@ -6,7 +6,7 @@ import { type ListQuery, type Page, readPage } from "../../store/lists/page.ts";
 import { findRole } from "../../store/roles.ts";
 import type { Directory } from "../../store/store.ts";
 import { authorize } from "../runner/authorize.ts";
-import { act } from "../runner/context.ts";
+import { runAsCaller } from "../runner/context.ts";
 import { type RoleRow, type RoleView, type RoleViewOptions, toRoleRows, toRoleViews } from "./view.ts";
 
 export function listRoles(
@@ -15,18 +15,18 @@ export function listRoles(
   query: ListQuery<RoleRow>,
   options: RoleViewOptions = {},
 ): Promise<Page<RoleView>> {
-  return act(directory, caller, async (context) => {
+  return runAsCaller(directory, caller, async (context) => {
     authorize(context, "GetRoleCollection");
-    const { store, organizationId, policy } = context;
+    const { store, organizationId, snapshot } = context;
     const page = await readPage(
       {
         collection: roleCollection(store, organizationId),
         toRows: (roles) => toRoleRows(context, roles),
         find: (by, value) =>
           by === "externalId"
-            ? findRolesByExternalId(store, policy, value, LIMITS.listRecords)
-            : findRole(store, policy, by === "id" ? { id: value } : { name: value }),
-        count: async () => policy.head.roleCount,
+            ? findRolesByExternalId(store, snapshot, value, LIMITS.listRecords)
+            : findRole(store, snapshot, by === "id" ? { id: value } : { name: value }),
+        count: async () => snapshot.head.roleCount,
       },
       query,
     );

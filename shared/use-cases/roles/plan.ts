@@ -1,5 +1,5 @@
 import { BUILT_IN_ROLES, isBuiltInRole } from "../../model/built-in-roles.ts";
-import { restamp } from "../../model/draft.ts";
+import { nextRevision } from "../../model/draft.ts";
 import { DirectoryError, invalid, quote } from "../../model/errors.ts";
 import { LIMITS } from "../../model/limits.ts";
 import { type Role, RoleDraft } from "../../model/role.ts";
@@ -17,18 +17,18 @@ export interface RolePlan {
 }
 
 async function plan(context: Context, before: Role | undefined, base: Role, draft: RoleDraft): Promise<RolePlan> {
-  const role = restamp(before, await buildRole(context, before, base, draft), context.now);
+  const role = nextRevision(before, await buildRole(context, before, base, draft), context.now);
   return { role, change: role === before ? undefined : await guardedRoleChange(context, role, before, role) };
 }
 
 export function planNewRole(context: Context, id: string, input: RoleDraft): Promise<RolePlan> {
-  const { organizationId, policy, now } = context;
+  const { organizationId, snapshot, now } = context;
   const draft = validate(RoleDraft, input);
   if (draft.name === undefined) throw invalid("name", "missing", "is required");
-  if (policy.head.roleCount - BUILT_IN_ROLES.length >= LIMITS.rolesPerOrganization) {
+  if (snapshot.head.roleCount - BUILT_IN_ROLES.length >= LIMITS.rolesPerOrganization) {
     throw invalid("name", "limit", `an organization may have at most ${LIMITS.rolesPerOrganization} roles of its own`);
   }
-  const base = blankRole(organizationId, { id, number: policy.head.nextRoleNumber, name: draft.name }, now);
+  const base = blankRole(organizationId, { id, number: snapshot.head.nextRoleNumber, name: draft.name }, now);
   return plan(context, undefined, base, draft);
 }
 

@@ -13,7 +13,7 @@ import { findRole } from "../../store/roles.ts";
 import type { Directory } from "../../store/store.ts";
 import { authorize, refuseIfDenied } from "../runner/authorize.ts";
 import { commit, outcomeOf } from "../runner/commit.ts";
-import { act, type Context } from "../runner/context.ts";
+import { type Context, runAsCaller } from "../runner/context.ts";
 import { type Disclosure, isWithheld, type Withholdable } from "../runner/disclosure.ts";
 import { findAuthorizedRole } from "./find.ts";
 import { planNewRole, planRoleUpdate, type RolePlan } from "./plan.ts";
@@ -33,7 +33,7 @@ export interface SaveRoleOptions extends RoleViewOptions {
 /** What an edit is shown of the stored role. */
 export type CurrentRole = Pick<RoleView, "role" | "juniors">;
 
-async function carryOut(context: Context, plan: Promise<RolePlan>, options: SaveRoleOptions): Promise<SavedRole> {
+async function commitPlan(context: Context, plan: Promise<RolePlan>, options: SaveRoleOptions): Promise<SavedRole> {
   const { role, change } = await plan;
   const outcome = outcomeOf(change);
   const withholds = ({ id }: Role): boolean => isWithheld(context, "GetRole", { roleId: id }, options.disclosure);
@@ -49,8 +49,8 @@ async function update(
   edit: Edit<RoleDraft, CurrentRole>,
   options: SaveRoleOptions,
 ): Promise<SavedRole> {
-  const current = { role: before, juniors: await context.policy.roles(before.juniors) };
-  return carryOut(context, planRoleUpdate(context, before, toDraft(edit, current)), options);
+  const current = { role: before, juniors: await context.snapshot.roles(before.juniors) };
+  return commitPlan(context, planRoleUpdate(context, before, toDraft(edit, current)), options);
 }
 
 export function createRole(
@@ -59,10 +59,10 @@ export function createRole(
   draft: RoleDraft,
   options: RoleViewOptions = {},
 ): Promise<SavedRole> {
-  return act(directory, caller, (context) => {
+  return runAsCaller(directory, caller, (context) => {
     const id = newId("role");
     authorize(context, "PostRole", { roleId: id });
-    return carryOut(context, planNewRole(context, id, draft), options);
+    return commitPlan(context, planNewRole(context, id, draft), options);
   });
 }
 
@@ -73,7 +73,7 @@ export function updateRole(
   edit: Edit<RoleDraft, CurrentRole>,
   options: SaveRoleOptions = {},
 ): Promise<SavedRole> {
-  return act(directory, caller, async (context) => {
+  return runAsCaller(directory, caller, async (context) => {
     const before = await findAuthorizedRole(context, "PutRole", ref);
     checkPrecondition("role", before, options.precondition);
     return update(context, before, edit, options);
@@ -89,12 +89,12 @@ export async function putRole(
   options: SaveRoleOptions = {},
 ): Promise<SavedRole> {
   checkChosenId(id);
-  return act(directory, caller, async (context) => {
+  return runAsCaller(directory, caller, async (context) => {
     authorize(context, "PutRole", { roleId: id });
-    const before = await findRole(context.store, context.policy, { id });
+    const before = await findRole(context.store, context.snapshot, { id });
     checkPrecondition("role", before, options.precondition);
     if (before) return update(context, before, edit, options);
     refuseIfDenied(context, "PostRole", { roleId: id });
-    return carryOut(context, planNewRole(context, id, toDraft(edit, undefined)), options);
+    return commitPlan(context, planNewRole(context, id, toDraft(edit, undefined)), options);
   });
 }

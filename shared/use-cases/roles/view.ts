@@ -26,21 +26,21 @@ export interface RoleViewOptions {
   withJuniors?: boolean;
 }
 
-export async function toRoleRows({ store, organizationId, policy }: Context, roles: Role[]): Promise<RoleRow[]> {
+export async function toRoleRows({ store, organizationId, snapshot }: Context, roles: Role[]): Promise<RoleRow[]> {
   if (roles.length === 0) return [];
   const [hierarchy, countsOf] = await Promise.all([
-    policy.hierarchy(),
+    snapshot.hierarchy(),
     readHolderCounts(
       store,
       organizationId,
       roles.map(({ number }) => number),
     ),
-    policy.roles(roles.flatMap(({ juniors }) => juniors)),
+    snapshot.roles(roles.flatMap(({ juniors }) => juniors)),
   ]);
   return Promise.all(
     roles.map(async (role) => ({
       role,
-      juniors: await policy.roles(role.juniors),
+      juniors: await snapshot.roles(role.juniors),
       seniors: hierarchy.seniorsOf(role.number),
       usersCount: countsOf(role.number).holders,
       holdersVersion: countsOf(role.number).moves,

@@ -11,8 +11,8 @@ import { isWithin } from "../../model/organization-path.ts";
 import type { Sender } from "../../model/stamp.ts";
 import type { User } from "../../model/user.ts";
 import { readApiKey } from "../../store/api-keys.ts";
-import { readPlacement } from "../../store/organizations.ts";
-import { readPolicy } from "../../store/role-snapshot.ts";
+import { readOrganizationPath } from "../../store/organizations.ts";
+import { readRoleSnapshot } from "../../store/role-snapshot.ts";
 import { findUser } from "../../store/users.ts";
 import { type Context, subjectOf } from "./context.ts";
 
@@ -44,7 +44,7 @@ async function findParty({ store, now }: Context, sender: Sender): Promise<Party
 
 /** What the user holds, and what the key lets through. The party may do only what both allow. */
 async function holdingsOf({ store, now }: Context, { user, key }: Party): Promise<Holdings[]> {
-  const own = await subjectOf(await readPolicy(store, user.organizationId), user);
+  const own = await subjectOf(await readRoleSnapshot(store, user.organizationId), user);
   return [own, ...(key?.acl ? [toKeySubject(user, key.acl)] : [])].map((subject) =>
     withReach(holdingsOfSubject(subject, now), (allows) =>
       allows.filter(({ dormant, period }) => !dormant && period.from <= now),
@@ -54,7 +54,7 @@ async function holdingsOf({ store, now }: Context, { user, key }: Party): Promis
 
 async function compare(context: Context, one: Sender, other: Sender): Promise<boolean> {
   const [holder, held] = await Promise.all([findParty(context, one), findParty(context, other)]);
-  const home = held && (await readPlacement(context.store, held.user.organizationId));
+  const home = held && (await readOrganizationPath(context.store, held.user.organizationId));
   if (!holder || !held || !home || !isWithin(home, holder.user.organizationId)) return false;
 
   // With the same variables, so that two who may each edit themselves are equals.

@@ -63,10 +63,10 @@ export function commitAs(
 
 /** Stores the changes and their audit records in one transaction. */
 export async function commit(context: Context, first: Change, ...others: Change[]): Promise<void> {
-  const { store, caller, actor, policy, now } = context;
+  const { store, caller, actor, snapshot, now } = context;
   if (![first, ...others].every(({ isRevocation }) => isRevocation)) requireAllowance(caller);
   const author = { origin: caller, actor: toAuditActor(actor.user, caller.identity.credential), now };
-  const versioned = (change: Change): Change => ({ ...change, writes: withPolicyVersion(change.writes, policy) });
+  const versioned = (change: Change): Change => ({ ...change, writes: withPolicyVersion(change.writes, snapshot) });
   await commitAs(store, author, versioned(first), ...others.map(versioned));
 }
 

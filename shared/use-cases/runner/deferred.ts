@@ -1,5 +1,5 @@
 /** Commands and imports run some time after they were accepted. These rules keep them in order with revocations. */
-import type { Ledger } from "../../model/field-versions.ts";
+import type { FieldVersions } from "../../model/field-versions.ts";
 import type { Revocation, Taken } from "../../model/revocation.ts";
 import { isNewer, partsOf, type Stamp, toStamp, withoutLead } from "../../model/stamp.ts";
 import type { User } from "../../model/user.ts";
@@ -48,11 +48,11 @@ export async function overrides(
  */
 export async function revokedMeanwhile(
   context: DeferredContext | CommandContext,
-  ledger: Ledger,
+  versions: FieldVersions,
   user?: User,
 ): Promise<Revocation[]> {
   const binding: Revocation[] = [];
-  for (const revocation of [...(ledger.revocations ?? []), ...(user?.revocations ?? [])]) {
+  for (const revocation of [...(versions.revocations ?? []), ...(user?.revocations ?? [])]) {
     const { at, by } = revocation;
     if (at <= context.acceptedAt || (by && partsOf(by).sender === senderOf(context))) continue;
     if (!(by && "stamp" in context && (await overrides(context, context.stamp, by, user)))) binding.push(revocation);

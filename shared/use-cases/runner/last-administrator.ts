@@ -10,12 +10,12 @@ import { findLinkedUser, holdersOf, usersWhoAllowThemselvesAll } from "../../sto
 import type { Context } from "./context.ts";
 
 /** The likeliest first. There is no limit to the search, or a crowd of near-administrators could block a revocation. */
-async function* candidates({ store, organizationId, policy, actor }: Context): AsyncGenerator<User> {
+async function* candidates({ store, organizationId, snapshot, actor }: Context): AsyncGenerator<User> {
   if (actor.user.organizationId === organizationId) yield actor.user;
   const link = (await readOrganization(store, organizationId))?.owner;
   const owner = link && (await findLinkedUser(store, organizationId, link));
   if (owner) yield owner;
-  for (const role of (await policy.hierarchy()).rolesThatAllowEverything())
+  for (const role of (await snapshot.hierarchy()).rolesThatAllowEverything())
     yield* holdersOf(store, organizationId, role);
   yield* usersWhoAllowThemselvesAll(store, organizationId);
 }
@@ -27,7 +27,7 @@ async function* candidates({ store, organizationId, policy, actor }: Context): A
 export async function requireAdministrator(context: Context, roles: RoleGraph, otherThan?: User): Promise<Write> {
   for await (const user of candidates(context)) {
     if (user.number === otherThan?.number) continue;
-    await context.policy.load(user.assignments.map(({ role }) => role));
+    await context.snapshot.load(user.assignments.map(({ role }) => role));
     if (isAdministrator(toSubject(user, roles), context.now)) return userIsCurrent(user);
   }
   throw new DirectoryError(

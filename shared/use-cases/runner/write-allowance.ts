@@ -3,7 +3,7 @@
 import { badCredential } from "../../auth/principal.ts";
 import { type Caller, keyBehind } from "../../model/caller.ts";
 import { RateLimitedError } from "../../model/errors.ts";
-import { readPlacement } from "../../store/organizations.ts";
+import { readOrganizationPath } from "../../store/organizations.ts";
 import type { Directory, Store } from "../../store/store.ts";
 import { addToTally } from "../../store/tallies.ts";
 import { readWriteLimit } from "./write-limits.ts";
@@ -18,8 +18,8 @@ export interface Allowance {
 }
 
 async function readLimit(store: Store, organizationId: string): Promise<number> {
-  const placement = await readPlacement(store, organizationId);
-  const limit = placement && (await readWriteLimit(store, placement));
+  const path = await readOrganizationPath(store, organizationId);
+  const limit = path && (await readWriteLimit(store, path));
   if (limit === undefined) throw badCredential();
   return limit;
 }

@@ -2,13 +2,13 @@
 
 import { DirectoryError } from "../../model/errors.ts";
 import { ORGANIZATION_DEFAULTS, type Organization, type WriteLimit } from "../../model/organization.ts";
-import { type Placement, ROOT_ORGANIZATION } from "../../model/organization-path.ts";
+import { type OrganizationPath, ROOT_ORGANIZATION } from "../../model/organization-path.ts";
 import { readOrganization } from "../../store/organizations.ts";
 import type { Store } from "../../store/store.ts";
 import type { Context } from "./context.ts";
 
 /** From below the root, which nothing limits, down to the organization itself. */
-async function pathTo(store: Store, { ancestors, id }: Placement): Promise<Organization[]> {
+async function pathTo(store: Store, { ancestors, id }: OrganizationPath): Promise<Organization[]> {
   const ids = [...ancestors, id].filter((each) => each !== ROOT_ORGANIZATION);
   return (await Promise.all(ids.map((each) => readOrganization(store, each)))).filter((each) => each !== undefined);
 }
@@ -24,14 +24,14 @@ function lowestOf(limits: WriteLimit[]): number {
 }
 
 /** What a credential of the organization gets. A limit that was lowered further up reaches it without a write. */
-export async function readWriteLimit(store: Store, placement: Placement): Promise<number | undefined> {
-  const [organization, path] = await Promise.all([readOrganization(store, placement.id), pathTo(store, placement)]);
-  const limits = path.flatMap(({ writeLimits = [] }) => writeLimits);
+export async function readWriteLimit(store: Store, path: OrganizationPath): Promise<number | undefined> {
+  const [organization, chain] = await Promise.all([readOrganization(store, path.id), pathTo(store, path)]);
+  const limits = chain.flatMap(({ writeLimits = [] }) => writeLimits);
   return organization && Math.min(organization.writesPerMinute, lowestOf(limits));
 }
 
 /** The organizations above the caller's own. */
-function superiorsOf({ actor }: Context, { ancestors }: Placement): string[] {
+function superiorsOf({ actor }: Context, { ancestors }: OrganizationPath): string[] {
   const depth = ancestors.indexOf(actor.user.organizationId);
   return depth < 0 ? ancestors : ancestors.slice(0, depth);
 }
@@ -39,7 +39,7 @@ function superiorsOf({ actor }: Context, { ancestors }: Placement): string[] {
 /** Throws if `writesPerMinute` is more than the caller may give to the organization, or to a new one below it. */
 export async function requireWithinLimits(
   context: Context,
-  organization: Placement,
+  organization: OrganizationPath,
   writesPerMinute: number,
 ): Promise<void> {
   const superiors = superiorsOf(context, organization);
@@ -63,7 +63,7 @@ export function limitsAfter(context: Context, before: Organization, writesPerMin
 /** For a new organization. Without a value it gets the default, or less if the parent is limited to less. */
 export async function firstWriteLimit(
   context: Context,
-  parent: Placement,
+  parent: OrganizationPath,
   given: number | undefined,
 ): Promise<Pick<Organization, "writesPerMinute" | "writeLimits">> {
   if (given !== undefined) await requireWithinLimits(context, parent, given);

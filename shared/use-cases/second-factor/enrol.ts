@@ -4,7 +4,7 @@ import type { FactorKeySource } from "../../auth/factor-seal.ts";
 import { spendCode } from "../../auth/spend-code.ts";
 import { newSecret, stepOfCode, TotpSecret } from "../../auth/totp.ts";
 import type { Caller } from "../../model/caller.ts";
-import { restamp } from "../../model/draft.ts";
+import { nextRevision } from "../../model/draft.ts";
 import { invalid } from "../../model/errors.ts";
 import type { User } from "../../model/user.ts";
 import { validate } from "../../model/validate.ts";
@@ -12,7 +12,7 @@ import { sessionWrites } from "../../store/sessions.ts";
 import type { Directory } from "../../store/store.ts";
 import { authorizeSelf } from "../runner/authorize.ts";
 import { commit } from "../runner/commit.ts";
-import { actAtHome } from "../runner/context.ts";
+import { runInOwnOrganization } from "../runner/context.ts";
 import { userChange } from "../users/change.ts";
 import { requireCurrentPassword } from "../users/current-password.ts";
 import { type UserView, viewUser } from "../users/view.ts";
@@ -30,7 +30,7 @@ export type Enrolment = z.infer<typeof Enrolment>;
 
 /** Stores nothing: the secret counts once `enrol` has been given it. */
 export function proposeSecret(directory: Directory, caller: Caller): Promise<{ user: User; secret: string }> {
-  return actAtHome(directory, caller, async (context) => {
+  return runInOwnOrganization(directory, caller, async (context) => {
     authorizeSelf(context, "PostProfileMfa");
     return { user: context.actor.user, secret: newSecret() };
   });
@@ -46,7 +46,7 @@ function changeOwnFactor(
 ): Promise<UserView> {
   // An attempt that loses a race has already spent the code.
   let provenFactor: string | undefined;
-  return actAtHome(directory, caller, async (context) => {
+  return runInOwnOrganization(directory, caller, async (context) => {
     const { user: before, session } = context.actor;
     authorizeSelf(context, factor ? "PostProfileMfa" : "DeleteProfileMfa");
     await requireCurrentPassword(directory, context, before, currentPassword);
@@ -58,10 +58,10 @@ function changeOwnFactor(
     }
 
     const replaced = await replaceFactor(context, before, factor);
-    const user = restamp(before, replaced.user, context.now);
+    const user = nextRevision(before, replaced.user, context.now);
     const view = await viewUser(context, user);
     if (user === before) return view;
-    const change = userChange({ user, before, after: user }, context.policy.graph);
+    const change = userChange({ user, before, after: user }, context.snapshot.graph);
     const kept = session ? sessionWrites(session, { ...session, epoch: user.sessionEpoch }) : [];
     await commit(context, { ...change, writes: [...change.writes, ...replaced.writes, ...kept] });
     return view;

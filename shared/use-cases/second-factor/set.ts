@@ -2,17 +2,17 @@
 
 import { passwordHasher } from "../../auth/password.ts";
 import type { Caller } from "../../model/caller.ts";
-import { type Edit, restamp, toDraft } from "../../model/draft.ts";
+import { type Edit, nextRevision, toDraft } from "../../model/draft.ts";
 import { type User, UserDraft, type UserRef } from "../../model/user.ts";
 import { validate } from "../../model/validate.ts";
 import type { Directory } from "../../store/store.ts";
 import type { Write } from "../../store/table/transaction.ts";
 import { authorize, authorizePart, PermissionError } from "../runner/authorize.ts";
 import { commit } from "../runner/commit.ts";
-import { act, type Context } from "../runner/context.ts";
+import { type Context, runAsCaller } from "../runner/context.ts";
 import type { Disclosure } from "../runner/disclosure.ts";
 import { guardedUserChange } from "../users/change.ts";
-import { settingsIn } from "../users/denies.ts";
+import { writeParametersOf } from "../users/denies.ts";
 import { asTarget, findAuthorizedUser } from "../users/find.ts";
 import { planUser, type UserPlan } from "../users/plan.ts";
 import { findUserToReset } from "../users/reset.ts";
@@ -49,10 +49,10 @@ export function setFactor(
   ref: UserRef,
   factor: NewFactor | null,
 ): Promise<WrittenUser> {
-  return act(directory, caller, async (context) => {
+  return runAsCaller(directory, caller, async (context) => {
     const before = await findUserToReset(context, ref, "factor");
     const replaced = await replaceFactor(context, before, factor);
-    const user = restamp(before, replaced.user, context.now);
+    const user = nextRevision(before, replaced.user, context.now);
     const step = { user, before, after: user, isReset: true } as const;
     return store(
       context,
@@ -73,10 +73,10 @@ export function updateUserAndFactor(
 ): Promise<WrittenUser> {
   const hash = passwordHasher();
   const Draft = UserDraft.omit({ username: true, roles: true, level: true });
-  return act(directory, caller, async (context) => {
+  return runAsCaller(directory, caller, async (context) => {
     const before = await findAuthorizedUser(context, "PutUser", ref);
-    const draft = validate(Draft, toDraft(edit, await toUserRow(context.policy, before)));
-    authorize(context, "PutUser", { ...asTarget(before), ...settingsIn(draft, before), ...SETS_FACTOR });
+    const draft = validate(Draft, toDraft(edit, await toUserRow(context.snapshot, before)));
+    authorize(context, "PutUser", { ...asTarget(before), ...writeParametersOf(draft, before), ...SETS_FACTOR });
     const { user: base, writes } = await replaceFactor(context, before, factor);
     return store(context, await planUser(context, before, base, draft, hash), writes);
   });

@@ -5,7 +5,7 @@ import { LIMITS } from "../../model/limits.ts";
 import type { Session } from "../../model/session.ts";
 import { readSession, sessionTokenWrite, storeRenewal } from "../../store/sessions.ts";
 import type { Directory } from "../../store/store.ts";
-import { actAtHome } from "../runner/context.ts";
+import { runInOwnOrganization } from "../runner/context.ts";
 import { commitSession, newSession } from "./start.ts";
 
 export interface SessionTerms {
@@ -20,7 +20,7 @@ export function openSession(
   caller: Caller,
   { lifetimeMs, idleMs }: SessionTerms,
 ): Promise<{ token: string; session: Session }> {
-  return actAtHome(directory, caller, async (context) => {
+  return runInOwnOrganization(directory, caller, async (context) => {
     const endsAt = context.now + Math.min(lifetimeMs, LIMITS.sessionMs);
     const session = newSession(context, {
       id: newId("ses"),

@@ -1,6 +1,6 @@
 import type { Caller } from "../../model/caller.ts";
 import type { Directory } from "../../store/store.ts";
-import { actAtHome } from "../runner/context.ts";
+import { runInOwnOrganization } from "../runner/context.ts";
 import { renewSession } from "./open.ts";
 
 /**
@@ -8,5 +8,5 @@ import { renewSession } from "./open.ts";
  * "forbidden" and renews nothing, so a token that has leaked cannot be kept alive from outside.
  */
 export function resume(directory: Directory, caller: Caller): Promise<void> {
-  return actAtHome(directory, caller, () => renewSession(directory, caller.identity));
+  return runInOwnOrganization(directory, caller, () => renewSession(directory, caller.identity));
 }

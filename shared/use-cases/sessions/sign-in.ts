@@ -8,7 +8,7 @@ import { LIMITS } from "../../model/limits.ts";
 import type { Organization } from "../../model/organization.ts";
 import type { Session } from "../../model/session.ts";
 import type { Directory } from "../../store/store.ts";
-import { actAtHome, currentOrganization } from "../runner/context.ts";
+import { currentOrganization, runInOwnOrganization } from "../runner/context.ts";
 import { type UserView, viewUser } from "../users/view.ts";
 import { commitSession, newSession } from "./start.ts";
 
@@ -37,7 +37,7 @@ export async function signIn(
   const [newest] = await verificationKeys(directory);
   const privateKey = await signingKey.read(newest?.kid);
 
-  return actAtHome(directory, { ...origin, identity }, async (context) => {
+  return runInOwnOrganization(directory, { ...origin, identity }, async (context) => {
     const session = newSession(context, { id: newId("jwt"), expiresAt });
     const [token, user, organization] = await Promise.all([
       signToken(session, privateKey),

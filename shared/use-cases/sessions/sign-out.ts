@@ -3,13 +3,13 @@ import { DirectoryError } from "../../model/errors.ts";
 import type { Directory } from "../../store/store.ts";
 import { refuseIfDenied } from "../runner/authorize.ts";
 import { commit } from "../runner/commit.ts";
-import { actAtHome } from "../runner/context.ts";
+import { runInOwnOrganization } from "../runner/context.ts";
 import { asTarget } from "../users/find.ts";
 import { sessionChange } from "./change.ts";
 
 /** Ends the calling session. It needs no allow, and a deny prevents it. */
 export function signOut(directory: Directory, caller: Caller): Promise<void> {
-  return actAtHome(directory, caller, async (context) => {
+  return runInOwnOrganization(directory, caller, async (context) => {
     const { session, user } = context.actor;
     if (!session) throw new DirectoryError("forbidden", "There is no session to end. To revoke an API key, delete it.");
     refuseIfDenied(context, "PostLogout", asTarget(user));

@@ -1,5 +1,5 @@
 import { maySignIn } from "../../auth/principal.ts";
-import { applyFields, newStamp } from "../../model/draft.ts";
+import { applyFields, firstRevision } from "../../model/draft.ts";
 import { type FieldProblem, InvalidError, invalid, quote } from "../../model/errors.ts";
 import { applyDraft } from "../../model/external-id.ts";
 import { withNameTimes } from "../../model/federated-names.ts";
@@ -33,7 +33,7 @@ export function blankUser(organizationId: string, id: string, number: number, us
     passwordChangedAt: null,
     mustChangePassword: false,
     sessionEpoch: 0,
-    ...newStamp(now),
+    ...firstRevision(now),
   };
 }
 

@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { passwordHasher } from "../../auth/password.ts";
 import type { Caller } from "../../model/caller.ts";
-import { restamp } from "../../model/draft.ts";
+import { nextRevision } from "../../model/draft.ts";
 import { invalid } from "../../model/errors.ts";
 import { Password } from "../../model/user.ts";
 import { validate } from "../../model/validate.ts";
@@ -9,7 +9,7 @@ import { sessionWrites } from "../../store/sessions.ts";
 import type { Directory } from "../../store/store.ts";
 import { authorizeSelf } from "../runner/authorize.ts";
 import { commit } from "../runner/commit.ts";
-import { act, actAtHome } from "../runner/context.ts";
+import { runAsCaller, runInOwnOrganization } from "../runner/context.ts";
 import { isWithheld } from "../runner/disclosure.ts";
 import { requireAllowance } from "../runner/write-allowance.ts";
 import { withNewPassword } from "./build.ts";
@@ -31,16 +31,16 @@ export async function changePassword(
   const change = validate(PasswordChange, input);
   requireAllowance(caller);
   const hash = passwordHasher();
-  return (id === undefined ? actAtHome : act)(directory, caller, async (context) => {
-    const { actor, organizationId, policy, now } = context;
+  return (id === undefined ? runInOwnOrganization : runAsCaller)(directory, caller, async (context) => {
+    const { actor, organizationId, snapshot, now } = context;
     const isSelf = id === undefined || (id === actor.user.id && organizationId === actor.user.organizationId);
     if (isSelf) authorizeSelf(context, "PostProfilePasswordChange");
     const before = isSelf ? actor.user : await findAuthorizedUser(context, "PostUserPasswordChange", { id });
 
-    const user = restamp(before, withNewPassword(before, now), now);
+    const user = nextRevision(before, withNewPassword(before, now), now);
     const step = { user, before, after: user, passwordHash: await hash(change.newPassword) };
     // The guard comes first, so that nobody can try out passwords of a user whom they do not cover.
-    const changed = isSelf ? userChange(step, policy.graph) : await guardedUserChange(context, step);
+    const changed = isSelf ? userChange(step, snapshot.graph) : await guardedUserChange(context, step);
     await requireCurrentPassword(directory, context, before, change.currentPassword);
     if (before.mustChangePassword && change.newPassword.normalize() === change.currentPassword.normalize()) {
       throw invalid("newPassword", "format", "must differ from the one-time password");

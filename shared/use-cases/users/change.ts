@@ -53,18 +53,18 @@ export function userChange({ user, before, after, passwordHash }: UserStep, role
 }
 
 async function keepAdministrator(context: Context, { before, after }: UserStep, roles: RoleGraph): Promise<Write[]> {
-  const { organizationId, policy, actor, now } = context;
+  const { organizationId, snapshot, actor, now } = context;
   if (organizationId !== ROOT_ORGANIZATION || !before || !isAdministrator(toSubject(before, roles), now)) return [];
   const subject = after && toSubject(after, roles);
   const locksOut =
     !isDeepStrictEqual(before.allowedIps, after?.allowedIps) && !admits(subject?.addresses ?? null, actor.address);
   const stays = subject !== undefined && isAdministrator(subject, now) && !locksOut;
   // Either way the answer rests on the roles as they were read.
-  return [policyIsCurrent(policy), ...(stays ? [] : [await requireAdministrator(context, roles, before)])];
+  return [policyIsCurrent(snapshot), ...(stays ? [] : [await requireAdministrator(context, roles, before)])];
 }
 
-function rolesOf({ policy }: Context, ...users: (User | undefined)[]): Promise<RoleGraph> {
-  return policy.load(users.flatMap((each) => each?.assignments.map(({ role }) => role) ?? []));
+function rolesOf({ snapshot }: Context, ...users: (User | undefined)[]): Promise<RoleGraph> {
+  return snapshot.load(users.flatMap((each) => each?.assignments.map(({ role }) => role) ?? []));
 }
 
 /** Throws unless the caller could change the fields by which this user is found. */
@@ -84,11 +84,11 @@ export async function guardUserStep(context: Context, step: UserStep): Promise<v
 
   // Changing what a password is good for, or what it needs beside it, counts as setting it.
   const changesUse = before && after && before.mustChangePassword !== after.mustChangePassword;
-  const changesTokens = await changesOutsideName(context.store, before, after);
+  const changesTokens = await changesFederatedName(context.store, before, after);
   if (before && changesTokens) refuseIfDenied(context, "PutUser", { ...asTarget(before), password: "set" });
-  const setsPassword =
+  const changesCredentials =
     step.passwordHash !== undefined || changesUse === true || changesFactor(before, after) || changesTokens;
-  guardUser(context.actor, { before, after, setsPassword, roles, parameters, isSelf: isCaller(context, before) });
+  guardUser(context.actor, { before, after, changesCredentials, roles, parameters, isSelf: isCaller(context, before) });
 }
 
 /** Passes a write through the grant guard and the rule of the last administrator. */
@@ -101,7 +101,7 @@ export async function guardedUserChange(context: Context, step: UserStep): Promi
 }
 
 /** Whether the write changes which tokens act as the user. Whoever has the new name at the issuer can then get in. */
-export async function changesOutsideName(store: Store, before?: User, after?: User): Promise<boolean> {
+export async function changesFederatedName(store: Store, before?: User, after?: User): Promise<boolean> {
   const fields: UserField[] = newNames(before, after);
   if (!after || fields.length === 0) return false;
   return (await readIssuers(store, after.organizationId)).some(({ userField }) => fields.includes(userField));

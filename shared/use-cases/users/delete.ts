@@ -3,7 +3,7 @@ import { checkPrecondition, type Precondition } from "../../model/draft.ts";
 import type { UserRef } from "../../model/user.ts";
 import type { Directory } from "../../store/store.ts";
 import { commit } from "../runner/commit.ts";
-import { act } from "../runner/context.ts";
+import { runAsCaller } from "../runner/context.ts";
 import { guardedUserChange } from "./change.ts";
 import { findAuthorizedUser } from "./find.ts";
 
@@ -14,7 +14,7 @@ export function deleteUser(
   ref: UserRef,
   precondition?: Precondition,
 ): Promise<void> {
-  return act(directory, caller, async (context) => {
+  return runAsCaller(directory, caller, async (context) => {
     const user = await findAuthorizedUser(context, "DeleteUser", ref);
     checkPrecondition("user", user, precondition);
     await commit(context, await guardedUserChange(context, { user, before: user, after: undefined }));

@@ -10,7 +10,7 @@ import { asTarget } from "./find.ts";
 import { changesFactor, SETS_FACTOR } from "./second-factor.ts";
 
 /** The parameters that a draft adds to PostUser and PutUser. A value that is sent back unchanged is not among them. */
-export function settingsIn(draft: UserDraft, before?: User): Target {
+export function writeParametersOf(draft: UserDraft, before?: User): Target {
   const { status, defaultPolicy, mustChangePassword } = draft;
   const changesUse = before && mustChangePassword !== undefined && mustChangePassword !== before.mustChangePassword;
   return {

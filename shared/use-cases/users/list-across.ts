@@ -10,7 +10,7 @@ import { readPage } from "../../store/lists/page.ts";
 import type { Directory, Store } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
 import { authorize } from "../runner/authorize.ts";
-import { act, type Context, currentOrganization } from "../runner/context.ts";
+import { type Context, currentOrganization, runAsCaller } from "../runner/context.ts";
 
 /** Each costs a query. */
 export const ORGANIZATIONS_PER_LIST = 200;
@@ -64,7 +64,7 @@ export function listUsersAcross(
   caller: Caller,
   { depth, username, descending, offset, limit }: UserSearch,
 ): Promise<{ users: User[]; total: number }> {
-  return act(directory, caller, async (context) => {
+  return runAsCaller(directory, caller, async (context) => {
     const { store } = context;
     authorize(context, "GetUserCollection");
     const ids = await organizationsAt(context, depth);

@@ -6,7 +6,7 @@ import type { ListQuery, Page } from "../../store/lists/page.ts";
 import { SKIP_QUERIES, skipUsers } from "../../store/lists/skip.ts";
 import type { Directory } from "../../store/store.ts";
 import { authorize } from "../runner/authorize.ts";
-import { act } from "../runner/context.ts";
+import { runAsCaller } from "../runner/context.ts";
 import { listUsers } from "./list.ts";
 import type { UserRow, UserView } from "./view.ts";
 
@@ -19,7 +19,7 @@ export async function listUsersFrom(
   const { offset = 0, where, only, compare, cursor } = query;
   if (offset === 0 || where || only || compare || cursor !== undefined) return listUsers(directory, caller, query);
 
-  const { total, skipped } = await act(directory, caller, async (context) => {
+  const { total, skipped } = await runAsCaller(directory, caller, async (context) => {
     authorize(context, "GetUserCollection");
     const { store, organizationId } = context;
     const total = await countUsers(store, organizationId);

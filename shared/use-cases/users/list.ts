@@ -9,7 +9,7 @@ import { type ListQuery, type LookUp, type Page, readPage } from "../../store/li
 import type { Directory } from "../../store/store.ts";
 import { findUser, findUsersByEmail } from "../../store/users.ts";
 import { authorize } from "../runner/authorize.ts";
-import { act, type Context } from "../runner/context.ts";
+import { type Context, runAsCaller } from "../runner/context.ts";
 import { toUserRow, type UserRow, type UserView, viewUser } from "./view.ts";
 
 async function lookUp(
@@ -26,17 +26,17 @@ async function lookUp(
 }
 
 export function listUsers(directory: Directory, caller: Caller, query: ListQuery<UserRow>): Promise<Page<UserView>> {
-  return act(directory, caller, async (context) => {
+  return runAsCaller(directory, caller, async (context) => {
     authorize(context, "GetUserCollection");
-    const { store, organizationId, policy } = context;
+    const { store, organizationId, snapshot } = context;
     // Many users may have one e-mail, so the values of a look-up divide the budget of the call.
     const share = Math.floor(LIMITS.listRecords / (query.only?.values.length ?? 1));
     const page = await readPage(
       {
         collection: userCollection(store, organizationId),
         toRows: async (users) => {
-          await policy.roles(users.flatMap((user) => user.assignments.map(({ role }) => role)));
-          return Promise.all(users.map((user) => toUserRow(policy, user)));
+          await snapshot.roles(users.flatMap((user) => user.assignments.map(({ role }) => role)));
+          return Promise.all(users.map((user) => toUserRow(snapshot, user)));
         },
         find: (by, value) => lookUp(context, by, value, share),
         count: () => countUsers(store, organizationId),

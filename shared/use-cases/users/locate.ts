@@ -3,11 +3,11 @@ import { invalid, quote } from "../../model/errors.ts";
 import { LIMITS } from "../../model/limits.ts";
 import { isWithin } from "../../model/organization-path.ts";
 import type { User } from "../../model/user.ts";
-import { readPlacement } from "../../store/organizations.ts";
+import { readOrganizationPath } from "../../store/organizations.ts";
 import type { Directory } from "../../store/store.ts";
 import { findNamesakes, findUser } from "../../store/users.ts";
 import { authorize, authorizePart, type Target } from "../runner/authorize.ts";
-import { act, type Context } from "../runner/context.ts";
+import { type Context, runAsCaller } from "../runner/context.ts";
 import { permits } from "../runner/permits.ts";
 import { asTarget } from "./find.ts";
 
@@ -45,15 +45,15 @@ function isKnownTo(context: Context, purpose: Purpose, user: User): boolean {
 }
 
 async function inReach({ store, organizationId }: Context, users: User[]): Promise<User[]> {
-  const placements = await Promise.all(users.map((user) => readPlacement(store, user.organizationId)));
-  return users.filter((_, index) => placements[index] && isWithin(placements[index], organizationId));
+  const organizationPaths = await Promise.all(users.map((user) => readOrganizationPath(store, user.organizationId)));
+  return users.filter((_, index) => organizationPaths[index] && isWithin(organizationPaths[index], organizationId));
 }
 
 /** Without those who have a namesake in an organization above their own. */
 async function uppermost({ store }: Context, users: User[]): Promise<User[]> {
   const homes = new Set(users.map(({ organizationId }) => organizationId));
-  const placements = await Promise.all(users.map((user) => readPlacement(store, user.organizationId)));
-  return users.filter((_, index) => !placements[index]?.ancestors.some((id) => homes.has(id)));
+  const organizationPaths = await Promise.all(users.map((user) => readOrganizationPath(store, user.organizationId)));
+  return users.filter((_, index) => !organizationPaths[index]?.ancestors.some((id) => homes.has(id)));
 }
 
 function ambiguity(username: string, users: User[]): string {
@@ -74,7 +74,7 @@ export function locateUser(
   purpose: Purpose,
   limit: number = NAMESAKES_PER_SEARCH[purpose],
 ): Promise<Caller> {
-  return act(directory, caller, async (context) => {
+  return runAsCaller(directory, caller, async (context) => {
     const own = await findUser(context.store, context.organizationId, { username });
     if (own && isKnownTo(context, purpose, own)) return caller;
 

@@ -11,12 +11,12 @@ import { findRole } from "../../store/roles.ts";
 import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
 import { authorize, authorizePart } from "../runner/authorize.ts";
-import { act, type Context } from "../runner/context.ts";
+import { type Context, runAsCaller } from "../runner/context.ts";
 import { isWithheld } from "../runner/disclosure.ts";
 import { refusalOf } from "../runner/permits.ts";
 import { asTarget, refAsTarget } from "./find.ts";
 import { planUser, planUserUpdate } from "./plan.ts";
-import { carryOut, type SavedUser } from "./save.ts";
+import { commitPlan, type SavedUser } from "./save.ts";
 import { authorizeStatus } from "./set-active.ts";
 import { toUserRow, type UserRow } from "./view.ts";
 
@@ -35,7 +35,7 @@ async function authorizeRoles(
   { user, roles: held }: UserRow,
   wanted: AssignmentDraft[],
 ): Promise<void> {
-  const roles = await Promise.all(wanted.map(({ role }) => findRole(context.store, context.policy, role)));
+  const roles = await Promise.all(wanted.map(({ role }) => findRole(context.store, context.snapshot, role)));
   const target = asTarget(user);
   for (const [index, { validFrom, validTo }] of wanted.entries()) {
     const had = held.find(({ role }) => role.number === roles[index]?.number);
@@ -68,18 +68,18 @@ export function patchUser(
   precondition?: Precondition,
 ): Promise<SavedUser> {
   const hash = passwordHasher();
-  return act(directory, caller, async (context) => {
+  return runAsCaller(directory, caller, async (context) => {
     const before = await findUser(context.store, context.organizationId, ref);
     const byParts = goesByParts(context, before, ref, patch);
     if (!before) throw new NotFoundError("user");
     checkPrecondition("user", before, precondition);
-    const current = await toUserRow(context.policy, before);
+    const current = await toUserRow(context.snapshot, before);
     const draft = patch.edit(current);
-    if (!byParts) return carryOut(context, before, planUserUpdate(context, before, draft, hash), "if-allowed");
+    if (!byParts) return commitPlan(context, before, planUserUpdate(context, before, draft, hash), "if-allowed");
 
     const { roles } = validate(UserDraft, draft);
     if (roles) await authorizeRoles(context, current, roles);
     const plan = planUser(context, before, before, { status: patch.only?.status, roles });
-    return carryOut(context, before, plan, "if-allowed");
+    return commitPlan(context, before, plan, "if-allowed");
   });
 }

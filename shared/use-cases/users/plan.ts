@@ -1,8 +1,8 @@
 import { hashPassword } from "../../auth/password.ts";
-import { isUnrestricted } from "../../guard/cover.ts";
-import { sidesOf } from "../../guard/grantor.ts";
+import { hasFullAccess } from "../../guard/cover.ts";
+import { callerAndKeyGrants } from "../../guard/grantor.ts";
 import { takenFrom } from "../../guard/narrowing.ts";
-import { restamp } from "../../model/draft.ts";
+import { nextRevision } from "../../model/draft.ts";
 import { invalid } from "../../model/errors.ts";
 import { guardedChanges, USER_FIELD_CLASSES } from "../../model/field-classes.ts";
 import { LIMITS } from "../../model/limits.ts";
@@ -18,7 +18,7 @@ import { revocationBy } from "../runner/deferred.ts";
 import { requireAllowance } from "../runner/write-allowance.ts";
 import { blankUser, buildUser } from "./build.ts";
 import { guardedUserChange } from "./change.ts";
-import { settingsIn } from "./denies.ts";
+import { writeParametersOf } from "./denies.ts";
 
 /** A write that has been authorized and has passed the guard, and is yet to be committed. */
 export interface UserPlan {
@@ -32,7 +32,7 @@ export type Hasher = (password: string) => Promise<string>;
 /** Room that users cannot fill themselves, so that somebody else can add a deny. Half of it is for administrators alone. */
 function reserveFor(context: Context, before: User | undefined, after: User): number {
   if (!before || isCaller(context, before) || guardedChanges(USER_FIELD_CLASSES, before, after).length === 0) return 0;
-  return sidesOf(context.actor).every(isUnrestricted) ? LIMITS.reservedBytes : LIMITS.reservedBytes / 2;
+  return callerAndKeyGrants(context.actor).every(hasFullAccess) ? LIMITS.reservedBytes : LIMITS.reservedBytes / 2;
 }
 
 /**
@@ -41,7 +41,7 @@ function reserveFor(context: Context, before: User | undefined, after: User): nu
  */
 export async function withTaken(context: Context, before: User | undefined, after: User): Promise<User> {
   if (!before) return after;
-  const live = await context.policy.roles(before.assignments.map(({ role }) => role));
+  const live = await context.snapshot.roles(before.assignments.map(({ role }) => role));
   const replacesPassword = before.passwordChangedAt !== null && before.passwordChangedAt !== after.passwordChangedAt;
   const taken = [...takenFrom(before, after), ...(replacesPassword ? ["password"] : [])].filter((what) =>
     typeof what === "string" ? !isCaller(context, before) : live.some(({ number }) => number === what),
@@ -59,14 +59,14 @@ export async function planUser(
   hash: Hasher = hashPassword,
 ): Promise<UserPlan> {
   const built = await withTaken(context, before, await buildUser(context, before, base, draft));
-  const user = restamp(before, built, context.now, reserveFor(context, before, built));
+  const user = nextRevision(before, built, context.now, reserveFor(context, before, built));
   if (user === before) return { user, change: undefined };
   if (draft.password !== undefined) requireAllowance(context.caller);
   const passwordHash = draft.password === undefined ? draft.passwordHash : await hash(draft.password);
   const change = await guardedUserChange(context, { user, before, after: user, passwordHash });
   return {
     user,
-    change: { ...change, writes: await keepingAwaitedHolders(context.store, context.policy, before, change.writes) },
+    change: { ...change, writes: await keepingAwaitedHolders(context.store, context.snapshot, before, change.writes) },
   };
 }
 
@@ -81,7 +81,7 @@ export async function planNewUser(
   const draft = validate(UserDraft, input);
   const username = draft.username ?? draft.email;
   if (!username) throw invalid("username", "missing", "is required, unless there is an email");
-  const target = { userId: id, username, ...settingsIn(draft) };
+  const target = { userId: id, username, ...writeParametersOf(draft) };
   authorize(context, via, target);
   refuseIfDenied(context, "PostUser", target);
   requireAllowance(context.caller);
@@ -92,7 +92,7 @@ export async function planNewUser(
 export function planUserUpdate(context: Context, before: User, input: UserDraft, hash?: Hasher): Promise<UserPlan> {
   const draft = validate(UserDraft, input);
   for (const username of new Set([before.username, draft.username ?? before.username])) {
-    authorize(context, "PutUser", { userId: before.id, username, ...settingsIn(draft, before) });
+    authorize(context, "PutUser", { userId: before.id, username, ...writeParametersOf(draft, before) });
   }
   return planUser(context, before, before, draft, hash);
 }

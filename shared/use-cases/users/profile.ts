@@ -1,17 +1,17 @@
 import type { Caller } from "../../model/caller.ts";
-import { checkPrecondition, mergeVendorData, type Precondition, restamp } from "../../model/draft.ts";
+import { checkPrecondition, mergeVendorData, nextRevision, type Precondition } from "../../model/draft.ts";
 import type { VendorData } from "../../model/fields.ts";
 import type { Directory } from "../../store/store.ts";
 import { authorizeSelf } from "../runner/authorize.ts";
 import { commit } from "../runner/commit.ts";
-import { actAtHome } from "../runner/context.ts";
+import { runInOwnOrganization } from "../runner/context.ts";
 import { isWithheld } from "../runner/disclosure.ts";
 import { userChange } from "./change.ts";
 import { asTarget } from "./find.ts";
 import { type UserView, viewUser, type WrittenUser } from "./view.ts";
 
 export function getProfile(directory: Directory, caller: Caller): Promise<UserView> {
-  return actAtHome(directory, caller, (context) => {
+  return runInOwnOrganization(directory, caller, (context) => {
     authorizeSelf(context, "GetProfile");
     return viewUser(context, context.actor.user);
   });
@@ -24,13 +24,13 @@ export function updateProfile(
   vendor: VendorData,
   precondition?: Precondition,
 ): Promise<WrittenUser> {
-  return actAtHome(directory, caller, async (context) => {
+  return runInOwnOrganization(directory, caller, async (context) => {
     authorizeSelf(context, "PutProfile");
     const before = context.actor.user;
     checkPrecondition("user", before, precondition);
-    const user = restamp(before, { ...before, vendor: mergeVendorData(before.vendor, vendor) }, context.now);
+    const user = nextRevision(before, { ...before, vendor: mergeVendorData(before.vendor, vendor) }, context.now);
     const view = await viewUser(context, user);
-    if (user !== before) await commit(context, userChange({ user, before, after: user }, context.policy.graph));
+    if (user !== before) await commit(context, userChange({ user, before, after: user }, context.snapshot.graph));
     return { ...view, isWithheld: isWithheld(context, "GetProfile", asTarget(user)) };
   });
 }

@@ -5,7 +5,7 @@ import * as z from "zod";
 import { passwordHasher } from "../../auth/password.ts";
 import { mandateOf } from "../../guard/delegation.ts";
 import type { Caller } from "../../model/caller.ts";
-import { restamp } from "../../model/draft.ts";
+import { nextRevision } from "../../model/draft.ts";
 import { NotFoundError } from "../../model/errors.ts";
 import { Password, type User, type UserRef } from "../../model/user.ts";
 import { validate } from "../../model/validate.ts";
@@ -20,7 +20,7 @@ import {
   type Target,
 } from "../runner/authorize.ts";
 import { commit } from "../runner/commit.ts";
-import { act, type Context } from "../runner/context.ts";
+import { type Context, runAsCaller } from "../runner/context.ts";
 import { requireAllowance } from "../runner/write-allowance.ts";
 import { withNewPassword } from "./build.ts";
 import { guardedUserChange } from "./change.ts";
@@ -53,7 +53,7 @@ export async function findUserToReset(context: Context, ref: UserRef, what: "pas
     if (!mandateOf(context.actor, RESET, parametersOf(context, named)).allowsSomeRole()) throw refusal.or(RESET);
     refuseIfDenied(context, "PutUser", target);
   }
-  const roleIds = user ? (await toUserRow(context.policy, user)).roles.map(({ role }) => role.id) : [];
+  const roleIds = user ? (await toUserRow(context.snapshot, user)).roles.map(({ role }) => role.id) : [];
   for (const roleId of roleIds.length > 0 ? roleIds : [undefined]) refuseIfDenied(context, RESET, { ...named, roleId });
   if (!user) throw new NotFoundError("user");
   return user;
@@ -70,9 +70,9 @@ export async function resetPassword(
   const password = chosen ?? randomBytes(15).toString("base64url");
   requireAllowance(caller);
   const hash = passwordHasher();
-  return act(directory, caller, async (context) => {
+  return runAsCaller(directory, caller, async (context) => {
     const before = await findUserToReset(context, ref, "password");
-    const user = restamp(
+    const user = nextRevision(
       before,
       await withTaken(context, before, withNewPassword(before, context.now, true)),
       context.now,

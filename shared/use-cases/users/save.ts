@@ -13,7 +13,7 @@ import type { User, UserDraft, UserRef } from "../../model/user.ts";
 import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
 import { commit, outcomeOf } from "../runner/commit.ts";
-import { act, type Context } from "../runner/context.ts";
+import { type Context, runAsCaller } from "../runner/context.ts";
 import type { Disclosure } from "../runner/disclosure.ts";
 import { asTarget, findAuthorizedUser } from "./find.ts";
 import { type Hasher, planNewUser, planUser, planUserUpdate, type UserPlan } from "./plan.ts";
@@ -25,7 +25,7 @@ export interface SavedUser extends WrittenUser {
 }
 
 /** The view is made first, so that a write is never stored and then left without a reply. */
-export async function carryOut(
+export async function commitPlan(
   context: Context,
   before: User | undefined,
   plan: Promise<UserPlan>,
@@ -39,7 +39,7 @@ export async function carryOut(
 
 /** For a use case that has authorized the write itself. `base` is `before`, or a blank user. */
 export function saveUser(context: Context, before: User | undefined, base: User, draft: UserDraft): Promise<SavedUser> {
-  return carryOut(context, before, planUser(context, before, base, draft));
+  return commitPlan(context, before, planUser(context, before, base, draft));
 }
 
 async function update(
@@ -48,14 +48,14 @@ async function update(
   edit: Edit<UserDraft, UserRow>,
   hash: Hasher,
 ): Promise<SavedUser> {
-  const draft = toDraft(edit, await toUserRow(context.policy, before));
-  return carryOut(context, before, planUserUpdate(context, before, draft, hash));
+  const draft = toDraft(edit, await toUserRow(context.snapshot, before));
+  return commitPlan(context, before, planUserUpdate(context, before, draft, hash));
 }
 
 export function createUser(directory: Directory, caller: Caller, draft: UserDraft): Promise<SavedUser> {
   const hash = passwordHasher();
-  return act(directory, caller, (context) =>
-    carryOut(context, undefined, planNewUser(context, "PostUser", newId("usr"), draft, hash)),
+  return runAsCaller(directory, caller, (context) =>
+    commitPlan(context, undefined, planNewUser(context, "PostUser", newId("usr"), draft, hash)),
   );
 }
 
@@ -67,7 +67,7 @@ export function updateUser(
   precondition?: Precondition,
 ): Promise<SavedUser> {
   const hash = passwordHasher();
-  return act(directory, caller, async (context) => {
+  return runAsCaller(directory, caller, async (context) => {
     const before = await findAuthorizedUser(context, "PutUser", ref);
     checkPrecondition("user", before, precondition);
     return update(context, before, edit, hash);
@@ -84,7 +84,7 @@ export async function putUser(
 ): Promise<SavedUser> {
   checkChosenId(id);
   const hash = passwordHasher();
-  return act(directory, caller, async (context) => {
+  return runAsCaller(directory, caller, async (context) => {
     const before = await findUser(context.store, context.organizationId, { id });
     if (before || precondition?.oneOf) {
       authorizeUpsert(context, "PutUser", before ? asTarget(before) : { userId: id }, () => toDraft(edit, undefined));
@@ -92,6 +92,6 @@ export async function putUser(
     checkPrecondition("user", before, precondition);
     return before
       ? update(context, before, edit, hash)
-      : carryOut(context, undefined, planNewUser(context, "PutUser", id, toDraft(edit, undefined), hash));
+      : commitPlan(context, undefined, planNewUser(context, "PutUser", id, toDraft(edit, undefined), hash));
   });
 }

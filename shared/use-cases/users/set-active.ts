@@ -4,7 +4,7 @@ import type { User, UserRef } from "../../model/user.ts";
 import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
 import { authorizePart, type Target } from "../runner/authorize.ts";
-import { act, type Context } from "../runner/context.ts";
+import { type Context, runAsCaller } from "../runner/context.ts";
 import { asTarget, refAsTarget } from "./find.ts";
 import { type SavedUser, saveUser } from "./save.ts";
 
@@ -16,7 +16,7 @@ export function authorizeStatus(context: Context, target: Target, status: User["
 /** Suspends a user, or lifts that. */
 export function setUserActive(directory: Directory, caller: Caller, ref: UserRef, active: boolean): Promise<SavedUser> {
   const status = active ? "active" : "inactive";
-  return act(directory, caller, async (context) => {
+  return runAsCaller(directory, caller, async (context) => {
     const user = await findUser(context.store, context.organizationId, ref);
     authorizeStatus(context, user ? asTarget(user) : refAsTarget(ref), status);
     if (!user) throw new NotFoundError("user");

@@ -2,7 +2,7 @@ import { computedPermissions } from "../../engine/computed-permissions.ts";
 import type { Role } from "../../model/role.ts";
 import type { User } from "../../model/user.ts";
 import type { Validity } from "../../model/validity.ts";
-import type { Policy } from "../../store/role-snapshot.ts";
+import type { RoleSnapshot } from "../../store/role-snapshot.ts";
 import { readLastSignIn } from "../../store/users.ts";
 import { type Context, subjectOf } from "../runner/context.ts";
 import { type Disclosure, isWithheld, type Withholdable } from "../runner/disclosure.ts";
@@ -24,8 +24,8 @@ export interface UserView extends UserRow {
   lastSignInAt: number | null;
 }
 
-export async function toUserRow(policy: Policy, user: User): Promise<UserRow> {
-  const existing = await policy.roles(user.assignments.map(({ role }) => role));
+export async function toUserRow(snapshot: RoleSnapshot, user: User): Promise<UserRow> {
+  const existing = await snapshot.roles(user.assignments.map(({ role }) => role));
   const roles = user.assignments.flatMap(({ role: number, validFrom, validTo }) => {
     const role = existing.find((each) => each.number === number);
     return role ? [{ role, validFrom, validTo }] : [];
@@ -34,12 +34,12 @@ export async function toUserRow(policy: Policy, user: User): Promise<UserRow> {
 }
 
 export async function viewUser(
-  { store, policy, now }: Pick<Context, "store" | "policy" | "now">,
+  { store, snapshot, now }: Pick<Context, "store" | "snapshot" | "now">,
   user: User,
 ): Promise<UserView> {
-  const [subject, lastSignInAt = null] = await Promise.all([subjectOf(policy, user), readLastSignIn(store, user)]);
+  const [subject, lastSignInAt = null] = await Promise.all([subjectOf(snapshot, user), readLastSignIn(store, user)]);
   return {
-    ...(await toUserRow(policy, user)),
+    ...(await toUserRow(snapshot, user)),
     computedPermissions: () => computedPermissions(subject, now),
     lastSignInAt,
   };

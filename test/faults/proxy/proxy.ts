@@ -13,7 +13,7 @@ export async function startProxy(upstream) {
   /** By the id that the SDK gives to all attempts of one call. */
   const outages = new Map();
 
-  function carryOut({ operation, input }, forward, weather) {
+  function commitPlan({ operation, input }, forward, weather) {
     if (isTransaction(operation)) return transactions.run(input, forward, weather);
     if (operation === "BatchGetItem") return batchGet(input, forward, transactions, weather);
     if (operation === "Query") return query(input, forward, transactions, weather);
@@ -34,7 +34,7 @@ export async function startProxy(upstream) {
     if (weather.strikes("serverError")) return fail(failure("InternalServerError"));
 
     const commits = isTransaction(call.operation);
-    const pending = Promise.resolve(carryOut(call, forward, weather));
+    const pending = Promise.resolve(commitPlan(call, forward, weather));
     if (commits && weather.strikes("lostEarly")) {
       pending.catch((error) => server.errors.push(error));
       return CUT;

@@ -1,11 +1,11 @@
-import { PROVISIONING_WORKERS } from "../../../functions/doors/provisioning/operations.ts";
+import { WORKERS } from "../../../functions/workers/workers.ts";
 import { useAwsServices } from "../../support/aws-services.ts";
 import { command } from "../../support/commands.ts";
 import { eventually, ok, useService } from "../../support/service.ts";
 
 const app = useService();
 const aws = useAwsServices(app);
-const [worker] = PROVISIONING_WORKERS;
+const worker = WORKERS.find(({ name }) => name === "run-commands");
 const enqueue = (...messages) =>
   messages.reduce(
     (earlier, each) =>

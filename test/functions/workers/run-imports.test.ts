@@ -1,12 +1,13 @@
 import { PutObjectCommand } from "@aws-sdk/client-s3";
-import { FILES_WORKERS } from "../../../functions/doors/files/operations.ts";
+import { WORKERS } from "../../../functions/workers/workers.ts";
+import { key } from "../../../shared/store/table/keys.ts";
 import { useAwsServices } from "../../support/aws-services.ts";
 import { ok, useService } from "../../support/service.ts";
 import { counts, jsonLines } from "../doors/files/support.ts";
 
 const app = useService();
 const aws = useAwsServices(app);
-const [worker] = FILES_WORKERS;
+const worker = WORKERS.find(({ name }) => name === "run-imports");
 /** Enough to start a message, and too little for a second group of rows. */
 const SHORT = { remainingMs: () => 30_000 };
 
@@ -135,7 +136,11 @@ describe("when the table fails", () => {
     const file = await drop(MIXED);
     await file.announce();
     await drain({ directory: failingAt(/USER#c/), attempt: 20 });
-    expect(await file.job()).toMatchObject({ status: "failed", created: 3 });
+    const job = await file.job();
+    expect(job).toMatchObject({ status: "failed", created: 3 });
+    // As format 1 spells it.
+    const stored = await app.directory().store.table.get(key.importJob("root", job.id));
+    expect(stored.counts.created + stored.stragglers.created).toBe(3);
     const [dead] = await aws.receive("failed-imports");
     await aws.queues.send("imports", dead.Body);
     await drain();

@@ -1,7 +1,7 @@
 import { OPERATIONS } from "../../../functions/operations.ts";
 import { startGateway } from "../../../infra/local/gateway.ts";
 import { confine } from "../../../infra/local/rights.ts";
-import { readPolicy } from "../../../shared/store/role-snapshot.ts";
+import { readRoleSnapshot } from "../../../shared/store/role-snapshot.ts";
 import { clientOf } from "../../support/client.ts";
 import { useService } from "../../support/service.ts";
 
@@ -70,6 +70,6 @@ test("a broken path and an oversized body get the gateway's own refusals", async
 
 test("a function is held to the table rights that it declares", async () => {
   const { store } = app.directory((dynamo) => confine(dynamo, "reader", ["get"]));
-  const policy = await readPolicy(store, "root");
+  const policy = await readRoleSnapshot(store, "root");
   await expect(policy.hierarchy()).rejects.toThrow('The function reader lacks the table right "query".');
 });

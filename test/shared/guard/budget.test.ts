@@ -54,7 +54,8 @@ test("an exhausted budget is no pass where a refusal would lead to another test"
 test("a refusal stands if the budget runs out while asking whether the key is its cause", () => {
   const grantor = grantorOf({ permissions: ["x", ...PATTERNS] }, undefined, { ...KEY, acl: [allow(["y"])] });
   const [before, after] = [userWith({ permissions: ["x"] }), userWith({ permissions: ACTIONS })];
-  const write = () => guardUser(grantor, { before, after, setsPassword: false, roles: graphOf([]), parameters: [] });
+  const write = () =>
+    guardUser(grantor, { before, after, changesCredentials: false, roles: graphOf([]), parameters: [] });
   expect(write).toThrow(/holds "x" .* which the API key does not hold in that scope\. It would pass/);
 });
 
@@ -117,7 +118,13 @@ describe.each([
     const roles = graphOf([{ acl: [allow(ACTIONS), ...ofRole] }]);
     const user = userWith({ assignments: holding([0]), acl: [...decoys, ...ofUser] });
     const grantor = grantorOf({ acl: [allow(["an-*"]), ...ofCaller] });
-    const suspension = { before: user, after: { ...user, ...SUSPENDED }, setsPassword: false, roles, parameters: [] };
+    const suspension = {
+      before: user,
+      after: { ...user, ...SUSPENDED },
+      changesCredentials: false,
+      roles,
+      parameters: [],
+    };
     const before = { ...KEY, acl: [allow(ACTIONS), ...decoys] };
     const deletion = { owner: toSubject(user, roles), ownedByCaller: false, before, after: undefined };
     expect(stepsOf(() => guardUser(grantor, suspension))).toBeLessThan(LIMITS.guardSteps / 10);

@@ -92,15 +92,15 @@ test("no accepted write to a user lets the user do what the caller cannot", () =
     before: fc.option(any.user, { nil: undefined }),
     fresh: any.user,
     changes: any.someOf(any.USER_FIELDS),
-    setsPassword: fc.constantFrom(false, false, true),
+    changesCredentials: fc.constantFrom(false, false, true),
   };
-  expectNoEscalation(3, write, ({ caller, before, fresh, changes, setsPassword }, roles) => {
+  expectNoEscalation(3, write, ({ caller, before, fresh, changes, changesCredentials }, roles) => {
     const after = { ...(before ?? fresh), ...changes };
     return {
-      guard: () => guardUser(grantorOf(caller, roles), { before, after, setsPassword, roles, parameters: [] }),
-      callerCan: abilityOf(caller.user, roles, setsPassword ? caller.key : lasting(caller.key)),
+      guard: () => guardUser(grantorOf(caller, roles), { before, after, changesCredentials, roles, parameters: [] }),
+      callerCan: abilityOf(caller.user, roles, changesCredentials ? caller.key : lasting(caller.key)),
       // Whoever sets a password can act as the user, and so gains all that the user has.
-      targets: [[before && !setsPassword ? abilityOf(before, roles) : NOBODY, abilityOf(after, roles)]],
+      targets: [[before && !changesCredentials ? abilityOf(before, roles) : NOBODY, abilityOf(after, roles)]],
     };
   });
 });

@@ -3,7 +3,7 @@ import { DirectoryError } from "../../../../shared/model/errors.ts";
 import { LIMITS } from "../../../../shared/model/limits.ts";
 import { allPages, type ReadByName } from "../../../../shared/store/lists/whole.ts";
 import { writeAdmInfo } from "../../../formats/adm-info/document.ts";
-import type { Outcome } from "./job.ts";
+import type { JobOutput } from "./job.ts";
 import type { Parameters } from "./parameters.ts";
 
 const KINDS = {
@@ -19,7 +19,7 @@ export async function wholeList<Row>(
   kind: keyof typeof KINDS,
   read: ReadByName<Row>,
   present: (row: Row) => Record<string, string>,
-): Promise<Outcome> {
+): Promise<JobOutput> {
   const { most, paged } = KINDS[kind];
   const name = `${parameters.isOn("OutputUnicode") ? "utf" : ""}${kind}List`;
   const items: Record<string, string>[] = [];

@@ -2,7 +2,7 @@ import type * as z from "zod";
 import type { Caller } from "../../../../shared/model/caller.ts";
 import { NotFoundError } from "../../../../shared/model/errors.ts";
 import type { Directory } from "../../../../shared/store/store.ts";
-import { descendTo } from "../../../../shared/use-cases/organizations/descend.ts";
+import { actingBelow } from "../../../../shared/use-cases/organizations/descend.ts";
 import { meterWrite } from "../../../runtime/pipeline/caller.ts";
 import type { Exchange } from "../../../runtime/pipeline/endpoint.ts";
 import type { Runtime } from "../../../runtime/runtime.ts";
@@ -33,7 +33,7 @@ export function command<Given extends Values & { SUBUSER?: string }>(
     const caller = writes ? await meterWrite(exchange, identified) : identified;
     const given = readParameters(shape, parameters);
     try {
-      const acting = given.SUBUSER === undefined ? caller : await descendTo(directory, caller, given.SUBUSER);
+      const acting = given.SUBUSER === undefined ? caller : await actingBelow(directory, caller, given.SUBUSER);
       const asked = forRules({ ...given, SUBUSER: undefined, ...(onOneUser && { ROLEID: undefined }) });
       return await work(given, { ...acting, parameters: asked }, directory, exchange.runtime);
     } catch (error) {

@@ -2,7 +2,7 @@ import { authenticate } from "../../../../shared/auth/authenticate.ts";
 import type { Caller } from "../../../../shared/model/caller.ts";
 import { DirectoryError } from "../../../../shared/model/errors.ts";
 import type { Directory } from "../../../../shared/store/store.ts";
-import { descendTo } from "../../../../shared/use-cases/organizations/descend.ts";
+import { actingBelow } from "../../../../shared/use-cases/organizations/descend.ts";
 import { callerWith, meterWrite } from "../../../runtime/pipeline/caller.ts";
 import { credentialIn } from "../../../runtime/pipeline/credential.ts";
 import { type Door, endpoint, type Handler } from "../../../runtime/pipeline/endpoint.ts";
@@ -51,7 +51,7 @@ export function resource(work: (call: Call, directory: Directory) => Promise<Doc
     const identified = await identify(runtime.directory, request);
     const metered = request.method === "GET" ? identified : await meterWrite(exchange, identified);
     const query = readQuery(request);
-    const caller = query.$db === undefined ? metered : await descendTo(runtime.directory, metered, query.$db);
+    const caller = query.$db === undefined ? metered : await actingBelow(runtime.directory, metered, query.$db);
     const ref = (variable: string): { number: number } => ({
       number: Number(/^\d{1,10}$/.exec(request.pathParameters[variable] ?? "")?.[0] ?? 0),
     });

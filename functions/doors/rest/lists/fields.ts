@@ -1,4 +1,4 @@
-import type { Stamped } from "../../../../shared/model/fields.ts";
+import type { Revisioned } from "../../../../shared/model/fields.ts";
 import type { ListOrder } from "../../../../shared/store/lists/collections.ts";
 import type { LookUp } from "../../../../shared/store/lists/page.ts";
 
@@ -28,7 +28,7 @@ export function valuesOf<Row>(field: ListField<Row>, row: Row): readonly Value[]
   return typeof value === "object" ? value : [value];
 }
 
-export function timeFields<Row>(record: (row: Row) => Stamped, order?: ListOrder): ListFields<Row> {
+export function timeFields<Row>(record: (row: Row) => Revisioned, order?: ListOrder): ListFields<Row> {
   return {
     createdTime: { type: "time", read: (row) => record(row).createdAt, order },
     updatedTime: { type: "time", read: (row) => record(row).updatedAt },

@@ -1,10 +1,10 @@
 import * as z from "zod";
 import { isPrivateNetwork } from "../../../../shared/model/address.ts";
 import type { FieldProblem } from "../../../../shared/model/errors.ts";
-import type { Stamped } from "../../../../shared/model/fields.ts";
+import type { Revisioned } from "../../../../shared/model/fields.ts";
 import { formatTime } from "../../../../shared/model/time.ts";
 
-export function timesOf({ createdAt, updatedAt }: Stamped): { createdTime: string; updatedTime: string } {
+export function timesOf({ createdAt, updatedAt }: Revisioned): { createdTime: string; updatedTime: string } {
   return { createdTime: formatTime(createdAt), updatedTime: formatTime(updatedAt) };
 }
 

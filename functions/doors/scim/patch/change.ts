@@ -10,12 +10,12 @@ import { isPrimary, readItem, readValue, requireFew, wrongValue } from "../schem
 import { ScimError } from "../wire/errors.ts";
 import type { PatchOperation, Target } from "./read.ts";
 
-type Change = Target & Pick<PatchOperation, "op" | "value">;
+type TargetedOperation = Target & Pick<PatchOperation, "op" | "value">;
 
 const LABELS = ["type", "primary", "display"];
 
 /** An object that is added or replaced changes only the parts that it names. */
-function merge(current: unknown, path: Path, op: Change["op"], value: Complex): unknown {
+function merge(current: unknown, path: Path, op: TargetedOperation["op"], value: Complex): unknown {
   const attribute = path.at(-1) as Attribute;
   requireFew(path, value);
   return entriesOf(value, spell(path)).reduce((merged: unknown, [name, member]) => {
@@ -43,7 +43,7 @@ function resembles(attribute: Attribute, item: unknown, pattern: unknown): boole
   });
 }
 
-function changeWhole(current: unknown, { op, path, value }: Change): unknown {
+function changeWhole(current: unknown, { op, path, value }: TargetedOperation): unknown {
   const attribute = path.at(-1) as Attribute;
   const isList = attribute.multiValued || Array.isArray(current);
   if (op === "remove" && (!isList || value === undefined || value === null)) return undefined;
@@ -70,7 +70,7 @@ function seedFor(filter: Filter | undefined): Complex | undefined {
   return members.every((member) => member !== undefined) ? Object.fromEntries(members) : undefined;
 }
 
-function changeItems(current: unknown, change: Change, depth: number): unknown {
+function changeItems(current: unknown, change: TargetedOperation, depth: number): unknown {
   const { op, value } = change;
   const path = change.path.slice(0, depth + 1);
   const filter = change.filtered === depth ? change.filter : undefined;
@@ -100,7 +100,7 @@ function changeItems(current: unknown, change: Change, depth: number): unknown {
 }
 
 /** `parent` with the change made to its member `change.path[depth]`. */
-export function changeMember(parent: unknown, change: Change, depth = 0): Complex {
+export function changeMember(parent: unknown, change: TargetedOperation, depth = 0): Complex {
   const attribute = change.path[depth] as Attribute;
   const current = memberOf(parent, attribute.name);
   const isLast = depth === change.path.length - 1;

@@ -1,5 +1,5 @@
 /** A group's members are never loaded to be patched. The operations on them come to a wish about single users. */
-import type { HolderWish } from "../../../../shared/use-cases/assignments/plan-holders.ts";
+import type { DesiredMembers } from "../../../../shared/use-cases/assignments/plan-holders.ts";
 import { valuesNamed } from "../filter/keys.ts";
 import { sameName } from "../schema/attribute.ts";
 import { asList, readMessage } from "../schema/members.ts";
@@ -30,7 +30,7 @@ function usersIn({ op, path: text, value }: PatchOperation): string[] | undefine
   throw new ScimError("invalidFilter", 'The path can choose members only by id, as in members[value eq "…"].');
 }
 
-export function splitMembers(operations: PatchOperation[]): { wish: HolderWish; others: PatchOperation[] } {
+export function splitMembers(operations: PatchOperation[]): { desired: DesiredMembers; others: PatchOperation[] } {
   const holds = new Map<string, boolean>();
   const others: PatchOperation[] = [];
   let exclusive = false;
@@ -46,5 +46,5 @@ export function splitMembers(operations: PatchOperation[]): { wish: HolderWish; 
     }
     for (const id of userIds ?? []) holds.set(id, operation.op !== "remove");
   }
-  return { wish: { holds, exclusive }, others };
+  return { desired: { holds, exclusive }, others };
 }

@@ -1,4 +1,4 @@
-import type { Stamped } from "../../../../shared/model/fields.ts";
+import type { Revisioned } from "../../../../shared/model/fields.ts";
 import { formatTime } from "../../../../shared/model/time.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
 import { isUrn, type ResourceType } from "../schema/attribute.ts";
@@ -19,7 +19,7 @@ export const tagOf = (version: string): string => `W/"${version}"`;
 export function toResource(
   request: HttpRequest,
   type: ResourceType,
-  { id, createdAt, updatedAt }: Stamped & { id: string },
+  { id, createdAt, updatedAt }: Revisioned & { id: string },
   version: string,
   attributes: Complex,
 ): Resource {

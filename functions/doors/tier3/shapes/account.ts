@@ -1,6 +1,6 @@
 import type { Caller } from "../../../../shared/model/caller.ts";
 import type { Directory } from "../../../../shared/store/store.ts";
-import { descendTo } from "../../../../shared/use-cases/organizations/descend.ts";
+import { actingBelow } from "../../../../shared/use-cases/organizations/descend.ts";
 import type { OrganizationView } from "../../../../shared/use-cases/organizations/view.ts";
 import { locateUser, type Purpose } from "../../../../shared/use-cases/users/locate.ts";
 import type { Fields } from "../wire/fields.ts";
@@ -20,7 +20,7 @@ export function toAccount({ organization: { id, name }, parentId }: Organization
 
 /** `caller`, acting in the account that the call must name. */
 export function inAccount(directory: Directory, caller: Caller, fields: Fields): Promise<Caller> {
-  return descendTo(directory, caller, fields.required("AccountAlias").trim());
+  return actingBelow(directory, caller, fields.required("AccountAlias").trim());
 }
 
 /** For a call that need not name an account. */
@@ -32,6 +32,6 @@ export function inAccountOfUser(
 ): Promise<Caller> {
   const alias = fields.text("AccountAlias")?.trim();
   return alias
-    ? descendTo(directory, caller, alias)
+    ? actingBelow(directory, caller, alias)
     : locateUser(directory, caller, fields.required("UserName"), purpose);
 }

@@ -13,7 +13,7 @@ import type { Fields } from "../wire/fields.ts";
 
 export const DOOR_NAME = "tier3";
 
-export interface Outcome extends Omit<Answer, "Success" | "StatusCode"> {
+export interface CommandResult extends Omit<Answer, "Success" | "StatusCode"> {
   cookie?: string;
 }
 
@@ -34,7 +34,7 @@ export interface Command {
   writes?: true;
   /** For the operation whose credential is among its fields. */
   identify?(directory: Directory, fields: Fields): Promise<Identity>;
-  run(call: Call): Promise<Outcome>;
+  run(call: Call): Promise<CommandResult>;
 }
 
 /** Only one credential is tried: a bad bearer does not fall back on the cookie. */

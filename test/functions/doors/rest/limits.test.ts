@@ -1,7 +1,7 @@
 import { jest } from "@jest/globals";
 import { LIMITS } from "../../../../shared/model/limits.ts";
 import { allow, ok, PASSWORD, useService } from "../../../support/service.ts";
-import { inTurn, refusal, times } from "./support.ts";
+import { enqueue, refusal, times } from "./support.ts";
 
 const app = useService();
 const permissions = (count, prefix = "Permission") => times(count, (at) => `${prefix}${at}`);
@@ -9,7 +9,7 @@ const permissions = (count, prefix = "Permission") => times(count, (at) => `${pr
 afterEach(() => jest.restoreAllMocks());
 
 test("the largest change of a user swaps 40 roles for 40 others within one transaction", async () => {
-  const ids = (await inTurn(80, () => app.role())).map(({ id }) => id);
+  const ids = (await enqueue(80, () => app.role())).map(({ id }) => id);
   const state = (name, roleIds, more) => {
     const preferences = { filler: name.repeat(350_000) };
     return { username: name, email: `${name}@example.com`, password: PASSWORD, roleIds, preferences, ...more };
@@ -30,7 +30,7 @@ test("the largest change of a user swaps 40 roles for 40 others within one trans
 });
 
 test("a grant passes through 32 levels of juniors, and a 33rd is refused at either end", async () => {
-  const chain = await inTurn(33, (_, junior) =>
+  const chain = await enqueue(33, (_, junior) =>
     app.role(junior ? { juniorIds: [junior.id] } : { acl: [allow("Deep")] }),
   );
   const user = await app.user({ roleIds: [chain[32].id] });
@@ -69,7 +69,7 @@ test.each([
 });
 
 test("organizations lie at most 16 levels below the root", async () => {
-  const chain = await inTurn(16, (at, parent) =>
+  const chain = await enqueue(16, (at, parent) =>
     app.organization({ id: `${at}`.padEnd(50, "x"), parentId: parent?.id }),
   );
   const deepest = app.admin.in(chain[15].id);
@@ -89,7 +89,7 @@ test("an organization's roles are limited, the built-in ones aside", async () =>
 describe("roles that together outgrow a reply", () => {
   let ids;
   beforeAll(async () => {
-    const roles = await inTurn(7, (at) => app.role({ acl: [allow(permissions(1_800, `${at}`.padEnd(190, "x")))] }));
+    const roles = await enqueue(7, (at) => app.role({ acl: [allow(permissions(1_800, `${at}`.padEnd(190, "x")))] }));
     ids = roles.map(({ id }) => id);
   });
 

@@ -1,7 +1,7 @@
 import { jest } from "@jest/globals";
 import { LIMITS } from "../../../../shared/model/limits.ts";
 import { allow, ok, useService } from "../../../support/service.ts";
-import { inTurn, refusal } from "./support.ts";
+import { enqueue, refusal } from "./support.ts";
 
 const app = useService();
 const namesIn = (reply) => ok(reply).map(({ username, name, description }) => username ?? name ?? description);
@@ -161,7 +161,7 @@ describe("a small directory", () => {
 
 test("a cursor gives each of 130 users once, though one of the first page is deleted midway", async () => {
   const client = await newOrganization();
-  const users = await inTurn(130, () => app.user({}, client));
+  const users = await enqueue(130, () => app.user({}, client));
   app.calls.length = 0;
   const first = await client.get("/users?limit=25&cursor=start");
   expect(first.headers["pagination-total"]).toBe("130");
@@ -181,7 +181,7 @@ describe("a directory that is larger than one call may read", () => {
     client = await newOrganization();
     // DynamoDB returns about four of these at a time.
     const fields = { email: "all@example.com", preferences: { filler: "x".repeat(300_000) } };
-    await inTurn(21, (at) => app.user({ username: `u${at}`, level: at % 10 ? 200 : 400, ...fields }, client));
+    await enqueue(21, (at) => app.user({ username: `u${at}`, level: at % 10 ? 200 : 400, ...fields }, client));
   });
   afterEach(() => jest.restoreAllMocks());
 

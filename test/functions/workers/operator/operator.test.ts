@@ -5,7 +5,7 @@ import { handler as install } from "../../../../functions/workers/operator/insta
 import { handler as operate } from "../../../../functions/workers/operator/operate.ts";
 import { OPERATOR_RIGHTS } from "../../../../functions/workers/workers.ts";
 import { authenticate } from "../../../../shared/auth/authenticate.ts";
-import { readPolicy } from "../../../../shared/store/role-snapshot.ts";
+import { readRoleSnapshot } from "../../../../shared/store/role-snapshot.ts";
 import { findClaimant } from "../../../../shared/store/users.ts";
 import { isInstalled } from "../../../../shared/use-cases/operator/restore-administrator.ts";
 import { commitAs, operatorAt } from "../../../../shared/use-cases/runner/commit.ts";
@@ -158,7 +158,7 @@ describe("the operator function", () => {
   ])("restores an administrator who was %s", async (_, damage) => {
     const { store } = aws.directory();
     const before = await findClaimant(store, "root", "admin");
-    const roles = await (await readPolicy(store, "root")).load([9]);
+    const roles = await (await readRoleSnapshot(store, "root")).load([9]);
     await commitAs(store, operatorAt(Date.now()), userChange({ user: before, before, after: damage(before) }, roles));
     await expect(tokenFor()).rejects.toMatchObject(REFUSED);
 

@@ -1,6 +1,6 @@
 import { LIMITS } from "../../../../shared/model/limits.ts";
 import { covers } from "../../../../shared/use-cases/runner/authority.ts";
-import { enter } from "../../../../shared/use-cases/runner/context.ts";
+import { loadContext } from "../../../../shared/use-cases/runner/context.ts";
 import { allow, deny, ok, PASSWORD, unique, useService } from "../../../support/service.ts";
 import { EDITS_ROLES, EDITS_USERS, useSenders } from "./support.ts";
 
@@ -158,7 +158,7 @@ describe("a sender is lesser", () => {
     await one.send(0, "user.upsert", { username, status: "active" });
     const budget = import.meta.jest.replaceProperty(LIMITS, "guardSteps", 0);
     const verdict = await covers(
-      await enter(app.directory(), await app.caller(), "root"),
+      await loadContext(app.directory(), await app.caller(), "root"),
       ...[one, other].map(({ user }) => `root/${user.number}/`),
     );
     budget.restore();

@@ -15,7 +15,7 @@ async function storeItem(at, document) {
 }
 
 const storeLedger = (username, ledger) =>
-  storeItem(key.ledger("root", "user", username), { fields: {}, roles: [], ...ledger });
+  storeItem(key.fieldVersions("root", "user", username), { fields: {}, roles: [], ...ledger });
 
 describe("a revocation is stored", () => {
   test("when the ledger is full, and grants that were void stay so", async () => {
