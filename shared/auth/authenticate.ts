@@ -6,8 +6,7 @@ import { readSessionToken } from "../store/sessions.ts";
 import type { Directory } from "../store/store.ts";
 import { federatedClaims, type VerifiedToken, verifyFederatedToken } from "./federated-token.ts";
 import { instanceCache } from "./instance-cache.ts";
-import { hashOf, keyTextMatches, selectorOf } from "./key-text.ts";
-import { opaqueTokenHash } from "./opaque-token.ts";
+import { hashOf, keyTextMatches, opaqueTokenHash, selectorOf } from "./key-text.ts";
 import { badCredential, readPrincipal } from "./principal.ts";
 import { verifyToken } from "./session-token.ts";
 

@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { Id, name, type Revisioned } from "./fields.ts";
 import type { OrganizationPath } from "./organization-path.ts";
-import { TimeZone } from "./time-zone.ts";
+import { TimeZone } from "./time.ts";
 import type { UserLink } from "./user.ts";
 
 export { ROOT_ORGANIZATION } from "./organization-path.ts";

@@ -17,7 +17,7 @@ import { LIMITS } from "./limits.ts";
 import { PasswordHash } from "./password-hash.ts";
 import type { Revocation } from "./revocation.ts";
 import { RoleRef } from "./role.ts";
-import { TimeZone } from "./time-zone.ts";
+import { TimeZone } from "./time.ts";
 import type { Validity } from "./validity.ts";
 
 export const Username = name(255);

@@ -2,7 +2,7 @@ import { authenticate } from "../../../shared/auth/authenticate.ts";
 import { type Login, verifyLogin } from "../../../shared/auth/login.ts";
 import type { Caller } from "../../../shared/model/caller.ts";
 import { DirectoryError, type ErrorCode } from "../../../shared/model/errors.ts";
-import { resume } from "../../../shared/use-cases/sessions/resume.ts";
+import { resume } from "../../../shared/use-cases/sessions/open.ts";
 import { factorKeyOf } from "../../runtime/factor-key.ts";
 import { callerWith, originOf } from "../../runtime/pipeline/caller.ts";
 import { credentialIn } from "../../runtime/pipeline/credential.ts";

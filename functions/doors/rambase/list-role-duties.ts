@@ -1,5 +1,5 @@
 import type { Role } from "../../../shared/model/role.ts";
-import { listJuniors } from "../../../shared/use-cases/roles/list-juniors.ts";
+import { listJuniors } from "../../../shared/use-cases/roles/list.ts";
 import { list, pageOf } from "./lists/list.ts";
 import { DUTY_COLUMNS, presentDuty } from "./shapes/duty.ts";
 import { resource } from "./wire/resource.ts";

@@ -1,5 +1,10 @@
-import { DirectoryError, type FieldProblem, InvalidError } from "../../../shared/model/errors.ts";
-import { PartlyStoredError, withNote } from "../../../shared/model/partly-stored.ts";
+import {
+  DirectoryError,
+  type FieldProblem,
+  InvalidError,
+  PartlyStoredError,
+  withNote,
+} from "../../../shared/model/errors.ts";
 import type { Door } from "../../runtime/pipeline/endpoint.ts";
 import { operationsOf } from "../../runtime/pipeline/handler.ts";
 import { FAULT_MESSAGE, toProblem } from "../../runtime/pipeline/problem.ts";

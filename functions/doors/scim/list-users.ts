@@ -1,4 +1,4 @@
-import { listUsersFrom } from "../../../shared/use-cases/users/list-from.ts";
+import { listUsersFrom } from "../../../shared/use-cases/users/list.ts";
 import type { UserRow } from "../../../shared/use-cases/users/view.ts";
 import type { Handler } from "../../runtime/pipeline/endpoint.ts";
 import { operation } from "./door.ts";

@@ -1,5 +1,5 @@
 import { LIMITS } from "../../../shared/model/limits.ts";
-import { allPages, type ReadByName } from "../../../shared/store/lists/whole.ts";
+import { allPages, type ReadByName } from "../../../shared/store/lists/page.ts";
 
 export async function wholeList<Row, Item>(
   pagedAt: string,

@@ -1,7 +1,7 @@
-import { invalid } from "../../model/errors.ts";
+import { DirectoryError, invalid } from "../../model/errors.ts";
 import { LIMITS } from "../../model/limits.ts";
 import type { Collection, ListOrder } from "./collections.ts";
-import { decodeCursor, encodeCursor } from "./cursor.ts";
+import { decodeCursor, encodeCursor, FIRST_CURSOR } from "./cursor.ts";
 
 /** Only users have an e-mail, and only users and roles can be looked up by name or external id. */
 export type LookUp = "id" | "name" | "email" | "externalId";
@@ -138,4 +138,19 @@ export async function readPage<Stored, Row>(
     total: readsAll ? matches.length : counted,
     nextCursor: next === undefined || compare ? undefined : encodeCursor(query, next),
   };
+}
+
+export type ReadByName<Row> = (query: { limit: number; order: "name"; cursor: string }) => Promise<Page<Row>>;
+
+/** For an API whose lists have no pages: one of more than `most` records is refused with `refusal`, and not cut. */
+export async function* allPages<Row>(read: ReadByName<Row>, most: number, refusal: string): AsyncGenerator<Row[]> {
+  let cursor = FIRST_CURSOR;
+  for (let asked = 0; asked < most; asked += LIMITS.pageSize) {
+    const { items, total = 0, nextCursor } = await read({ limit: LIMITS.pageSize, order: "name", cursor });
+    if (total > most) break;
+    yield items;
+    if (nextCursor === undefined) return;
+    cursor = nextCursor;
+  }
+  throw new DirectoryError("too-large", refusal);
 }

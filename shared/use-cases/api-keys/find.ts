@@ -1,11 +1,14 @@
 import type { ApiKey } from "../../model/api-key.ts";
+import type { Caller } from "../../model/caller.ts";
 import { NotFoundError } from "../../model/errors.ts";
 import type { DirectoryPermission } from "../../model/permission.ts";
 import type { User } from "../../model/user.ts";
 import { readApiKey } from "../../store/api-keys.ts";
+import type { Directory } from "../../store/store.ts";
 import { findLinkedUser } from "../../store/users.ts";
 import { authorize } from "../runner/authorize.ts";
 import type { Context } from "../runner/context.ts";
+import { runAsCaller } from "../runner/context.ts";
 import { asTarget } from "../users/find.ts";
 
 export interface ApiKeyView {
@@ -29,4 +32,8 @@ export async function findAuthorizedKey(
   authorize(context, permission, asTarget(view?.owner ?? context.actor.user));
   if (!view) throw new NotFoundError("api-key");
   return view;
+}
+
+export function getApiKey(directory: Directory, caller: Caller, id: string): Promise<ApiKeyView> {
+  return runAsCaller(directory, caller, (context) => findAuthorizedKey(context, "GetApiKey", id));
 }

@@ -1,7 +1,6 @@
 import type { Caller } from "../../model/caller.ts";
-import { DirectoryError, NotFoundError } from "../../model/errors.ts";
+import { DirectoryError, NotFoundError, PartlyStoredError } from "../../model/errors.ts";
 import { LIMITS } from "../../model/limits.ts";
-import { PartlyStoredError } from "../../model/partly-stored.ts";
 import type { Role } from "../../model/role.ts";
 import { type User, UserDraft, type UserRef } from "../../model/user.ts";
 import { validate } from "../../model/validate.ts";

@@ -1,6 +1,5 @@
 import type { Caller } from "../../model/caller.ts";
-import { DirectoryError, NotFoundError, RateLimitedError } from "../../model/errors.ts";
-import { isRefusal, PartlyStoredError } from "../../model/partly-stored.ts";
+import { DirectoryError, isRefusal, NotFoundError, PartlyStoredError, RateLimitedError } from "../../model/errors.ts";
 import type { Role } from "../../model/role.ts";
 import type { Directory } from "../../store/store.ts";
 import { assignRole, unassignRole } from "./assign.ts";

@@ -10,9 +10,8 @@ import type { User } from "../../model/user.ts";
 import { rolesThatMayAllow } from "../../store/grant-pointers.ts";
 import type { Page } from "../../store/lists/page.ts";
 import type { Directory } from "../../store/store.ts";
-import { authorize } from "../runner/authorize.ts";
+import { authorize, permits } from "../runner/authorize.ts";
 import { runAsCaller } from "../runner/context.ts";
-import { permits } from "../runner/permits.ts";
 import { type Paging, readCandidates } from "./candidates.ts";
 import { authorizeCheck } from "./check-access.ts";
 

@@ -5,9 +5,8 @@ import { canonicalAction } from "../../engine/vocabulary.ts";
 import { DirectoryError } from "../../model/errors.ts";
 import { foldCase } from "../../model/text.ts";
 import { findRole } from "../../store/roles.ts";
-import { authorize, authorizePart, type Target } from "../runner/authorize.ts";
+import { authorize, authorizePart, refusalOf, type Target } from "../runner/authorize.ts";
 import type { Context } from "../runner/context.ts";
-import { refusalOf } from "../runner/permits.ts";
 
 /** Authorizes a write that creates or updates. `asSent` is as much of `target` as the caller has said. */
 export function authorizeSave(

@@ -2,7 +2,7 @@
 
 import type { Caller } from "../../model/caller.ts";
 import { checkPrecondition, type Precondition } from "../../model/draft.ts";
-import { isRefusal, PartlyStoredError } from "../../model/partly-stored.ts";
+import { isRefusal, PartlyStoredError } from "../../model/errors.ts";
 import type { User, UserDraft, UserRef } from "../../model/user.ts";
 import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";

@@ -9,7 +9,7 @@ import { findRole } from "../../store/roles.ts";
 import { authorizeSave } from "../feeds/authorize-by-name.ts";
 import { HELD_BACK } from "../feeds/hold-back.ts";
 import { holdBackFromRole } from "../feeds/hold-back-role.ts";
-import { planNewRole, planRoleUpdate } from "../roles/plan.ts";
+import { planNewRole, planRoleUpdate } from "../roles/change.ts";
 import { refuseIfDenied } from "../runner/authorize.ts";
 import { type DeferredContext, revokedMeanwhile } from "../runner/deferred.ts";
 import { deletedMeanwhile, OTHER_ID, type RowPlan, unlessIdle } from "./plan.ts";

@@ -15,7 +15,7 @@ import { planSuspensionAlone, SUSPENDED_ALONE } from "../feeds/suspend-alone.ts"
 import { findRoles } from "../roles/find.ts";
 import type { Context } from "../runner/context.ts";
 import { type DeferredContext, revokedMeanwhile } from "../runner/deferred.ts";
-import { writeParametersOf } from "../users/denies.ts";
+import { writeParametersOf } from "../users/change.ts";
 import { asTarget } from "../users/find.ts";
 import { type Hasher, planNewUser, planUser, planUserUpdate, type UserPlan } from "../users/plan.ts";
 import { toUserRow } from "../users/view.ts";

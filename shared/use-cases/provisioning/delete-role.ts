@@ -8,7 +8,7 @@ import { isNewer, overruling, type Stamp } from "../../model/stamp.ts";
 import { readFieldVersions } from "../../store/field-versions.ts";
 import { awaitingHolders } from "../../store/former-holders.ts";
 import { holderPages } from "../../store/users.ts";
-import { planRoleDeletion } from "../roles/plan.ts";
+import { planRoleDeletion } from "../roles/change.ts";
 import { authorize } from "../runner/authorize.ts";
 import { type CommandContext, overrides, revocationBy } from "../runner/deferred.ts";
 import { followRole, isVoid, openRole } from "./open.ts";

@@ -6,10 +6,9 @@ import type { User } from "../../model/user.ts";
 import { exceeds } from "../../model/validity.ts";
 import { findRole } from "../../store/roles.ts";
 import { findUser } from "../../store/users.ts";
-import { authorize, authorizePart } from "../runner/authorize.ts";
+import { authorize, authorizePart, permits } from "../runner/authorize.ts";
 import type { Context } from "../runner/context.ts";
-import { permits } from "../runner/permits.ts";
-import { writeParametersOf } from "../users/denies.ts";
+import { writeParametersOf } from "../users/change.ts";
 import { asTarget } from "../users/find.ts";
 
 type Upsert = Extract<Action, { type: "user.upsert" }>;

@@ -13,7 +13,7 @@ import {
 } from "../../store/former-holders.ts";
 import { key } from "../../store/table/keys.ts";
 import { holdBackFromUser } from "../feeds/hold-back.ts";
-import { planRoleUpdate } from "../roles/plan.ts";
+import { planRoleUpdate } from "../roles/change.ts";
 import { authorizePart } from "../runner/authorize.ts";
 import { type CommandContext, overrides, revokedMeanwhile } from "../runner/deferred.ts";
 import { asTarget } from "../users/find.ts";

@@ -1,5 +1,6 @@
 import type { Caller } from "../../model/caller.ts";
 import { LIMITS } from "../../model/limits.ts";
+import type { Role, RoleRef } from "../../model/role.ts";
 import { findRolesByExternalId } from "../../store/external-ids.ts";
 import { roleCollection } from "../../store/lists/collections.ts";
 import { type ListQuery, type Page, readPage } from "../../store/lists/page.ts";
@@ -7,6 +8,7 @@ import { findRole } from "../../store/roles.ts";
 import type { Directory } from "../../store/store.ts";
 import { authorize } from "../runner/authorize.ts";
 import { runAsCaller } from "../runner/context.ts";
+import { findAuthorizedRole } from "./find.ts";
 import { type RoleRow, type RoleView, type RoleViewOptions, toRoleRows, toRoleViews } from "./view.ts";
 
 export function listRoles(
@@ -31,5 +33,14 @@ export function listRoles(
       query,
     );
     return { ...page, items: await toRoleViews(context, page.items, options) };
+  });
+}
+
+/** A role's direct juniors. The right to one role is no right to read them, so each needs `GetRole` too. */
+export function listJuniors(directory: Directory, caller: Caller, ref: RoleRef): Promise<Role[]> {
+  return runAsCaller(directory, caller, async (context) => {
+    const juniors = await context.snapshot.roles((await findAuthorizedRole(context, "GetRole", ref)).juniors);
+    for (const { id } of juniors) authorize(context, "GetRole", { roleId: id });
+    return juniors;
   });
 }

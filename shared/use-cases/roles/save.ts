@@ -15,8 +15,8 @@ import { authorize, refuseIfDenied } from "../runner/authorize.ts";
 import { commit, outcomeOf } from "../runner/commit.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
 import { type Disclosure, isWithheld, type Withholdable } from "../runner/disclosure.ts";
+import { planNewRole, planRoleUpdate, type RolePlan } from "./change.ts";
 import { findAuthorizedRole } from "./find.ts";
-import { planNewRole, planRoleUpdate, type RolePlan } from "./plan.ts";
 import { type RoleView, type RoleViewOptions, viewRole } from "./view.ts";
 
 export interface SavedRole extends RoleView, Withholdable {

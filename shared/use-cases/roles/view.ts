@@ -1,9 +1,13 @@
+import type { Caller } from "../../model/caller.ts";
 import { invalid } from "../../model/errors.ts";
 import { LIMITS } from "../../model/limits.ts";
-import type { Role } from "../../model/role.ts";
+import type { Role, RoleRef } from "../../model/role.ts";
 import { readHolderCounts } from "../../store/counts.ts";
+import type { Directory } from "../../store/store.ts";
 import { authorize } from "../runner/authorize.ts";
 import type { Context } from "../runner/context.ts";
+import { runAsCaller } from "../runner/context.ts";
+import { findAuthorizedRole } from "./find.ts";
 
 export interface RoleRow {
   role: Role;
@@ -93,4 +97,15 @@ export async function viewRole(context: Context, role: Role, options: RoleViewOp
   }
   const [view] = await toRoleViews(context, rows, options);
   return view as RoleView;
+}
+
+export function getRole(
+  directory: Directory,
+  caller: Caller,
+  ref: RoleRef,
+  options?: RoleViewOptions,
+): Promise<RoleView> {
+  return runAsCaller(directory, caller, async (context) =>
+    viewRole(context, await findAuthorizedRole(context, "GetRole", ref), options),
+  );
 }

@@ -123,3 +123,34 @@ export function authorizeSelf(context: Context, permission: DirectoryPermission)
     side === subject ? isNotDenied(decision) : decision.allowed,
   );
 }
+
+/** For an authorization whose refusal is no error. */
+export function refusalOf(demand: () => void): PermissionError | undefined {
+  try {
+    demand();
+    return undefined;
+  } catch (error) {
+    if (error instanceof PermissionError) return error;
+    throw error;
+  }
+}
+
+export const permits = (demand: () => void): boolean => !refusalOf(demand);
+
+/**
+ * A new user's or key's permission is scoped by its draft, so a bad draft is reported before the permission is checked.
+ * A caller who is refused the stored record gets those same answers, and does not learn that the id is in use.
+ */
+export function authorizeUpsert(
+  context: Context,
+  permission: "PutUser" | "PutApiKey",
+  target: Target,
+  readDraftAsNew: () => unknown,
+): void {
+  try {
+    authorize(context, permission, target);
+  } catch (refusal) {
+    readDraftAsNew();
+    throw refusal;
+  }
+}

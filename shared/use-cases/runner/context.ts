@@ -128,3 +128,10 @@ export async function currentOrganization({ store, organizationId }: Context): P
   if (!organization) throw new NotFoundError("organization");
   return organization;
 }
+
+/** `caller`, acting in `id`. That must be the organization in which it acts now, or lie below it. */
+export async function actingBelow({ store }: Directory, caller: Caller, id: string): Promise<Caller> {
+  const [from, path] = await Promise.all([resolveOrganization(store, caller), findInReach(store, caller, id)]);
+  if (!path || !isWithin(path, from)) throw new NotFoundError("organization");
+  return { ...caller, organizationId: path.id };
+}

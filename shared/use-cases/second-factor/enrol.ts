@@ -14,7 +14,7 @@ import { authorizeSelf } from "../runner/authorize.ts";
 import { commit } from "../runner/commit.ts";
 import { runInOwnOrganization } from "../runner/context.ts";
 import { userChange } from "../users/change.ts";
-import { requireCurrentPassword } from "../users/current-password.ts";
+import { requireCurrentPassword } from "../users/change-password.ts";
 import { type UserView, viewUser } from "../users/view.ts";
 import { type NewFactor, replaceFactor } from "./replace.ts";
 

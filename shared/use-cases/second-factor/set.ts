@@ -11,8 +11,7 @@ import { authorize, authorizePart, PermissionError } from "../runner/authorize.t
 import { commit } from "../runner/commit.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
 import type { Disclosure } from "../runner/disclosure.ts";
-import { guardedUserChange } from "../users/change.ts";
-import { writeParametersOf } from "../users/denies.ts";
+import { guardedUserChange, writeParametersOf } from "../users/change.ts";
 import { asTarget, findAuthorizedUser } from "../users/find.ts";
 import { planUser, type UserPlan } from "../users/plan.ts";
 import { findUserToReset } from "../users/reset.ts";

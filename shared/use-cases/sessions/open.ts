@@ -1,4 +1,4 @@
-import { newOpaqueToken } from "../../auth/opaque-token.ts";
+import { newOpaqueToken } from "../../auth/key-text.ts";
 import { type Caller, type Identity, keyBehind } from "../../model/caller.ts";
 import { newId } from "../../model/ids.ts";
 import { LIMITS } from "../../model/limits.ts";
@@ -42,4 +42,12 @@ export async function renewSession({ store, now }: Directory, { credential }: Id
   const expiresAt = Math.min(now() + session.renewal.idleMs, session.renewal.endsAt);
   // At most one write a second.
   if (expiresAt >= session.expiresAt + 1_000) await storeRenewal(store, { ...session, expiresAt });
+}
+
+/**
+ * Lets a key or a session in, and starts a session's idle time anew. From an address that is not admitted it throws
+ * "forbidden" and renews nothing, so a token that has leaked cannot be kept alive from outside.
+ */
+export function resume(directory: Directory, caller: Caller): Promise<void> {
+  return runInOwnOrganization(directory, caller, () => renewSession(directory, caller.identity));
 }

@@ -5,7 +5,7 @@ import { refuseIfDenied } from "../runner/authorize.ts";
 import { commit } from "../runner/commit.ts";
 import { runInOwnOrganization } from "../runner/context.ts";
 import { asTarget } from "../users/find.ts";
-import { sessionChange } from "./change.ts";
+import { sessionChange } from "./start.ts";
 
 /** Ends the calling session. It needs no allow, and a deny prevents it. */
 export function signOut(directory: Directory, caller: Caller): Promise<void> {

@@ -1,12 +1,13 @@
 import { DirectoryError } from "../../model/errors.ts";
 import type { Session } from "../../model/session.ts";
 import { linkTo } from "../../model/user.ts";
+import { sessionWrites } from "../../store/sessions.ts";
 import type { Write } from "../../store/table/transaction.ts";
 import { refuseIfDenied } from "../runner/authorize.ts";
+import type { Change } from "../runner/commit.ts";
 import { commitAs, toAuditActor } from "../runner/commit.ts";
 import type { Context } from "../runner/context.ts";
 import { asTarget } from "../users/find.ts";
-import { sessionChange } from "./change.ts";
 
 /** A session for the caller, who has shown a password or a key. That needs no allow, and a deny prevents it. */
 export function newSession(context: Context, terms: Pick<Session, "id" | "expiresAt" | "renewal">): Session {
@@ -34,4 +35,17 @@ export function commitSession(
   const change = sessionChange(session, "start");
   const author = { origin: caller, actor: toAuditActor(actor.user, { kind: "session", id: session.id }), now };
   return commitAs(store, author, { ...change, writes: [...change.writes, ...more] });
+}
+
+export function sessionChange(session: Session, step: "start" | "end"): Change {
+  const [before, after] = step === "start" ? [undefined, session] : [session, undefined];
+  const { organizationId, id } = session;
+  return {
+    organizationId,
+    target: { kind: "session", id },
+    before,
+    after,
+    isRevocation: !after,
+    writes: sessionWrites(before, after),
+  };
 }

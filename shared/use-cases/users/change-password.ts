@@ -1,20 +1,23 @@
 import * as z from "zod";
-import { passwordHasher } from "../../auth/password.ts";
+import { passwordHasher, verifyPassword } from "../../auth/password.ts";
+import { throttledPassword } from "../../auth/throttle.ts";
 import type { Caller } from "../../model/caller.ts";
 import { nextRevision } from "../../model/draft.ts";
 import { invalid } from "../../model/errors.ts";
+import type { User } from "../../model/user.ts";
 import { Password } from "../../model/user.ts";
 import { validate } from "../../model/validate.ts";
 import { sessionWrites } from "../../store/sessions.ts";
 import type { Directory } from "../../store/store.ts";
+import { readPasswordHash } from "../../store/users.ts";
 import { authorizeSelf } from "../runner/authorize.ts";
 import { commit } from "../runner/commit.ts";
+import type { Context } from "../runner/context.ts";
 import { runAsCaller, runInOwnOrganization } from "../runner/context.ts";
 import { isWithheld } from "../runner/disclosure.ts";
 import { requireAllowance } from "../runner/write-allowance.ts";
 import { withNewPassword } from "./build.ts";
 import { guardedUserChange, userChange } from "./change.ts";
-import { requireCurrentPassword } from "./current-password.ts";
 import { asTarget, findAuthorizedUser } from "./find.ts";
 import { viewUser, type WrittenUser } from "./view.ts";
 
@@ -52,4 +55,22 @@ export async function changePassword(
     await commit(context, { ...changed, writes: [...changed.writes, ...kept] });
     return { ...view, isWithheld: isWithheld(context, id === undefined ? "GetProfile" : "GetUser", asTarget(user)) };
   });
+}
+
+/** Throttled like a sign-in, or a stolen session could be used to guess the password. */
+export async function requireCurrentPassword(
+  directory: Directory,
+  { caller }: Context,
+  { organizationId, number, passwordChangedAt }: User,
+  password: string,
+): Promise<void> {
+  requireAllowance(caller);
+  const hash = await readPasswordHash(directory.store, organizationId, number);
+  const guess = { name: ["change", organizationId, String(number)], hash, passwordChangedAt, address: caller.address };
+  const isRight = await throttledPassword(
+    directory,
+    guess,
+    async () => (await verifyPassword(password, hash)) || undefined,
+  );
+  if (!isRight) throw invalid("currentPassword", "format", "is not the user's password");
 }

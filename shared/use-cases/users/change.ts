@@ -2,27 +2,30 @@ import { isDeepStrictEqual } from "node:util";
 import type { RoleGraph } from "../../engine/role-graph.ts";
 import { toSubject } from "../../engine/subject.ts";
 import { isAdministrator } from "../../guard/administrator.ts";
-import { isUserRevocation } from "../../guard/revocation.ts";
+import { guardRenamedUser } from "../../guard/renaming.ts";
+import { assignmentsBeyond, isUserRevocation } from "../../guard/revocation.ts";
 import { guardManagement, guardReset, guardUser } from "../../guard/user.ts";
 import { admits } from "../../model/address.ts";
 import { withShortExternalId } from "../../model/external-id.ts";
 import { newNames } from "../../model/federated-names.ts";
 import { ROOT_ORGANIZATION } from "../../model/organization.ts";
+import type { PartOfPutUser } from "../../model/permission.ts";
 import type { UserField } from "../../model/trusted-issuer.ts";
 import type { User } from "../../model/user.ts";
+import { type Assignment, setsPassword, type UserDraft } from "../../model/user.ts";
+import { exceeds, isValidAt } from "../../model/validity.ts";
 import { readIssuers } from "../../store/issuers.ts";
 import { policyIsCurrent } from "../../store/roles.ts";
 import type { Store } from "../../store/store.ts";
 import type { Write } from "../../store/table/transaction.ts";
 import { userWrites } from "../../store/user-writes.ts";
-import { parametersOf, refuseIfDenied } from "../runner/authorize.ts";
+import { parametersOf, refuseIfDenied, type Target } from "../runner/authorize.ts";
 import type { Change } from "../runner/commit.ts";
 import { type Context, isCaller } from "../runner/context.ts";
 import { requireAdministrator } from "../runner/last-administrator.ts";
 import { releaseName } from "../runner/release-name.ts";
-import { refuseDeniedParts } from "./denies.ts";
 import { asTarget } from "./find.ts";
-import { changesFactor } from "./second-factor.ts";
+import { changesFactor, SETS_FACTOR } from "./second-factor.ts";
 
 /** A user before and after a write. `user` is whichever of the two exists, the later first. */
 export interface UserStep {
@@ -105,4 +108,57 @@ export async function changesFederatedName(store: Store, before?: User, after?: 
   const fields: UserField[] = newNames(before, after);
   if (!after || fields.length === 0) return false;
   return (await readIssuers(store, after.organizationId)).some(({ userField }) => fields.includes(userField));
+}
+
+/** The parameters that a draft adds to PostUser and PutUser. A value that is sent back unchanged is not among them. */
+export function writeParametersOf(draft: UserDraft, before?: User): Target {
+  const { status, defaultPolicy, mustChangePassword } = draft;
+  const changesUse = before && mustChangePassword !== undefined && mustChangePassword !== before.mustChangePassword;
+  return {
+    status: status === before?.status ? undefined : status,
+    defaultPolicy: defaultPolicy === before?.defaultPolicy ? undefined : defaultPolicy,
+    password: setsPassword(draft) || changesUse ? "set" : undefined,
+    ...(draft.needsSecondFactor && before && !before.secondFactor && SETS_FACTOR),
+  };
+}
+
+/** A validity that is cut short is a suspension, at once or later. One that is renewed lifts one. */
+function refuseDeniedStatus(context: Context, before: User, after: User): void {
+  const target = asTarget(after);
+  const refuse = (part: PartOfPutUser, status: User["status"]): void => {
+    refuseIfDenied(context, part, target);
+    refuseIfDenied(context, "PutUser", { ...target, status });
+  };
+  if ((before.status === "active") !== (after.status === "active")) {
+    refuse(after.status === "active" ? "UnsuspendUser" : "SuspendUser", after.status);
+  }
+  if (
+    exceeds({ ...before, validFrom: Math.max(before.validFrom ?? context.now, context.now) }, after) &&
+    !hasEnded(before, context.now)
+  ) {
+    refuse("SuspendUser", "inactive");
+  }
+  if (!isValidAt(before, context.now) && exceeds(after, before) && !hasEnded(after, context.now)) {
+    refuse("UnsuspendUser", "active");
+  }
+}
+
+function hasEnded({ validTo }: User, now: number): boolean {
+  return validTo !== null && validTo <= now;
+}
+
+/** Throws if the write amounts to something that the caller is denied by its own name. */
+export function refuseDeniedParts(context: Context, before: User | undefined, after: User, roles: RoleGraph): void {
+  const target = asTarget(after);
+  if (before && before.username !== after.username) guardRenamedUser(context.actor, before.username, after.username);
+  if (before) refuseDeniedStatus(context, before, after);
+  if (changesFactor(before, after)) refuseIfDenied(context, "PostUserTotpReset", { ...target, ...SETS_FACTOR });
+  const refuseExcess = (part: PartOfPutUser, more: Assignment[], less: Assignment[]): void => {
+    for (const assignment of assignmentsBeyond(more, less)) {
+      const role = roles.role(assignment.role);
+      if (role) refuseIfDenied(context, part, { ...target, roleId: role.id });
+    }
+  };
+  refuseExcess("AddUserRole", after.assignments, before?.assignments ?? []);
+  refuseExcess("RemoveUserRole", before?.assignments ?? [], after.assignments);
 }

@@ -17,8 +17,7 @@ import { type Context, isCaller } from "../runner/context.ts";
 import { revocationBy } from "../runner/deferred.ts";
 import { requireAllowance } from "../runner/write-allowance.ts";
 import { blankUser, buildUser } from "./build.ts";
-import { guardedUserChange } from "./change.ts";
-import { writeParametersOf } from "./denies.ts";
+import { guardedUserChange, writeParametersOf } from "./change.ts";
 
 /** A write that has been authorized and has passed the guard, and is yet to be committed. */
 export interface UserPlan {

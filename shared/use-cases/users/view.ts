@@ -1,12 +1,14 @@
 import { computedPermissions } from "../../engine/computed-permissions.ts";
+import type { Caller } from "../../model/caller.ts";
 import type { Role } from "../../model/role.ts";
-import type { User } from "../../model/user.ts";
+import type { User, UserRef } from "../../model/user.ts";
 import type { Validity } from "../../model/validity.ts";
 import type { RoleSnapshot } from "../../store/role-snapshot.ts";
+import type { Directory } from "../../store/store.ts";
 import { readLastSignIn } from "../../store/users.ts";
-import { type Context, subjectOf } from "../runner/context.ts";
+import { type Context, runAsCaller, subjectOf } from "../runner/context.ts";
 import { type Disclosure, isWithheld, type Withholdable } from "../runner/disclosure.ts";
-import { asTarget } from "./find.ts";
+import { asTarget, findAuthorizedUser } from "./find.ts";
 
 export interface HeldRole extends Validity {
   role: Role;
@@ -59,4 +61,10 @@ export async function viewWrittenUser(
     ...(await viewUser(context, user)),
     isWithheld: states.some((state) => isWithheld(context, "GetUser", asTarget(state), disclosure)),
   };
+}
+
+export function getUser(directory: Directory, caller: Caller, ref: UserRef): Promise<UserView> {
+  return runAsCaller(directory, caller, async (context) =>
+    viewUser(context, await findAuthorizedUser(context, "GetUser", ref)),
+  );
 }

@@ -139,7 +139,7 @@ describe("when the table fails", () => {
     const job = await file.job();
     expect(job).toMatchObject({ status: "failed", created: 3 });
     // As format 1 spells it.
-    const stored = await app.directory().store.table.get(key.importJob("root", job.id));
+    const stored = await app.directory().store.table.get(key.importJob(job.organizationId, job.id));
     expect(stored.counts.created + stored.stragglers.created).toBe(3);
     const [dead] = await aws.receive("failed-imports");
     await aws.queues.send("imports", dead.Body);

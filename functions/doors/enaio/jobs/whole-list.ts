@@ -1,7 +1,7 @@
 import { BUILT_IN_ROLES } from "../../../../shared/model/built-in-roles.ts";
 import { DirectoryError } from "../../../../shared/model/errors.ts";
 import { LIMITS } from "../../../../shared/model/limits.ts";
-import { allPages, type ReadByName } from "../../../../shared/store/lists/whole.ts";
+import { allPages, type ReadByName } from "../../../../shared/store/lists/page.ts";
 import { writeAdmInfo } from "../../../formats/adm-info/document.ts";
 import type { JobOutput } from "./job.ts";
 import type { Parameters } from "./parameters.ts";

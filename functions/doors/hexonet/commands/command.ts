@@ -2,7 +2,7 @@ import type * as z from "zod";
 import type { Caller } from "../../../../shared/model/caller.ts";
 import { NotFoundError } from "../../../../shared/model/errors.ts";
 import type { Directory } from "../../../../shared/store/store.ts";
-import { actingBelow } from "../../../../shared/use-cases/organizations/descend.ts";
+import { actingBelow } from "../../../../shared/use-cases/runner/context.ts";
 import { meterWrite } from "../../../runtime/pipeline/caller.ts";
 import type { Exchange } from "../../../runtime/pipeline/endpoint.ts";
 import type { Runtime } from "../../../runtime/runtime.ts";

@@ -8,7 +8,7 @@ import { isValidAt, type Validity } from "../../../../shared/model/validity.ts";
 import type { Directory } from "../../../../shared/store/store.ts";
 import type { AssignmentTerms, MembershipState } from "../../../../shared/use-cases/assignments/assign.ts";
 import type { Holding } from "../../../../shared/use-cases/assignments/list-holders.ts";
-import { readSettings } from "../../../../shared/use-cases/organizations/settings.ts";
+import { readSettings } from "../../../../shared/use-cases/organizations/view.ts";
 import type { UserRow } from "../../../../shared/use-cases/users/view.ts";
 import { day, number, text } from "../lists/columns.ts";
 import type { ListShape } from "../lists/list.ts";

@@ -2,7 +2,7 @@ import { authenticate } from "../../../../shared/auth/authenticate.ts";
 import type { Caller } from "../../../../shared/model/caller.ts";
 import { DirectoryError } from "../../../../shared/model/errors.ts";
 import type { Directory } from "../../../../shared/store/store.ts";
-import { actingBelow } from "../../../../shared/use-cases/organizations/descend.ts";
+import { actingBelow } from "../../../../shared/use-cases/runner/context.ts";
 import { callerWith, meterWrite } from "../../../runtime/pipeline/caller.ts";
 import { credentialIn } from "../../../runtime/pipeline/credential.ts";
 import { type Door, endpoint, type Handler } from "../../../runtime/pipeline/endpoint.ts";

@@ -8,7 +8,7 @@ import { sessionCookie, tokenInCookie } from "../../../../functions/doors/tier3/
 import { readFields, replyFormat } from "../../../../functions/doors/tier3/wire/request.ts";
 import { node, writeXml } from "../../../../functions/formats/xml/write.ts";
 import { DirectoryError } from "../../../../shared/model/errors.ts";
-import { TimeZone } from "../../../../shared/model/time-zone.ts";
+import { TimeZone } from "../../../../shared/model/time.ts";
 
 const check = (...property) => fc.assert(fc.property(...property), { seed: 3, numRuns: 300 });
 const requestWith = (body, query = "") => ({

@@ -1,6 +1,6 @@
 import { FIRST_CURSOR } from "../../../../shared/store/lists/cursor.ts";
 import { listHolders, listHoldings } from "../../../../shared/use-cases/assignments/list-holders.ts";
-import { listJuniors } from "../../../../shared/use-cases/roles/list-juniors.ts";
+import { listJuniors } from "../../../../shared/use-cases/roles/list.ts";
 import { allow, ok, useService } from "../../../support/service.ts";
 
 const app = useService();
