@@ -50,7 +50,7 @@ export function gateOf(
   return undefined;
 }
 
-/** Decides by the four steps of `docs/access-rules.md`. It does no I/O and reads no clock. */
+/** Decides by the four steps of `docs/reference/access-rules.md`. It does no I/O and reads no clock. */
 export function decide(subject: Subject | undefined, request: AccessRequest): Decision {
   if (!subject) return { allowed: false, reason: "unknown-subject" };
   const blockedBy = subject.isUnconditional ? undefined : blockReason(subject, request);

@@ -1,4 +1,4 @@
-/** Every limit that a caller can run into. `docs/api.md` states them. */
+/** Every limit that a caller can run into. `docs/reference/api.md` states them. */
 export const LIMITS = {
   /** Two changed links per role must fit in DynamoDB's 100 actions per transaction. */
   rolesPerUser: 40,

@@ -1,6 +1,6 @@
 /**
  * Reads several items as they were at one moment. A batch read alone does not: it takes each item at a moment of its
- * own. `docs/architecture.md` has the argument.
+ * own. `docs/contributing/architecture.md` has the argument.
  */
 import QuickLRU from "quick-lru";
 import { StaleError } from "./table/retry.ts";

@@ -16,18 +16,25 @@ const through = (before, args, options = {}) =>
 describe("the manual", () => {
   const block = (page, kind) => new RegExp(`\`\`\`${kind}\n([^]*?)\`\`\``).exec(readFileSync(page, "utf8"))[1];
 
-  test.each(["docs/roles-as-code.md", "docs/cli.md"])("the commands of %s do what it says", async (page) => {
-    cpSync("examples", join(app.folder, "examples"), { recursive: true });
-    for (const line of block(page, "sh").trim().split("\n")) {
-      const [, command, code = 0, output = ""] = /^rolegate (.*?)(?: +# (?:exit (\d): )?(.*))?$/.exec(line);
-      const args = command.match(/'[^']*'|\S+/g).map((word) => word.replaceAll("'", ""));
-      const result = await cli(args);
-      expect({ line, ...result }).toMatchObject({ line, code: Number(code), stdout: expect.stringContaining(output) });
-    }
-    if (page === "docs/cli.md") return;
-    cli.write("roles.yaml", read("roles.yaml").replace('"007"', "south"));
-    expect((await cli("plan roles.yaml")).stdout).toBe(block(page, "text"));
-  });
+  test.each(["docs/guides/roles-as-code.md", "docs/reference/cli.md"])(
+    "the commands of %s do what it says",
+    async (page) => {
+      cpSync("examples", join(app.folder, "examples"), { recursive: true });
+      for (const line of block(page, "sh").trim().split("\n")) {
+        const [, command, code = 0, output = ""] = /^rolegate (.*?)(?: +# (?:exit (\d): )?(.*))?$/.exec(line);
+        const args = command.match(/'[^']*'|\S+/g).map((word) => word.replaceAll("'", ""));
+        const result = await cli(args);
+        expect({ line, ...result }).toMatchObject({
+          line,
+          code: Number(code),
+          stdout: expect.stringContaining(output),
+        });
+      }
+      if (page === "docs/reference/cli.md") return;
+      cli.write("roles.yaml", read("roles.yaml").replace('"007"', "south"));
+      expect((await cli("plan roles.yaml")).stdout).toBe(block(page, "text"));
+    },
+  );
 });
 
 describe("check", () => {

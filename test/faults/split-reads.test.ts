@@ -5,7 +5,7 @@ import { createStore } from "../../shared/store/store.ts";
 import { checkAccess } from "../../shared/use-cases/checks/check-access.ts";
 import { accessOf, whatCan } from "../../shared/use-cases/checks/what-can.ts";
 import { whoCan } from "../../shared/use-cases/checks/who-can.ts";
-import { getOrganization } from "../../shared/use-cases/organizations/view.ts";
+import { getOrganization } from "../../shared/use-cases/organizations/get.ts";
 import { allow, ok, unique } from "../support/service.ts";
 import { splitRead } from "./proxy/split.ts";
 import { isTransaction } from "./proxy/wire.ts";

@@ -10,7 +10,7 @@ const may = async (user, action) => (await app.admin.check(user.username, action
 const patch = (client, { id }, changes) => client.send("PATCH", `/users/${id}`, changes);
 const now = (type, data) => command(0, type, data, { time: new Date().toISOString() });
 
-const PAGE = readFileSync("docs/delegation.md", "utf8");
+const PAGE = readFileSync("docs/guides/delegation.md", "utf8");
 const recipe = (title) => JSON.parse(new RegExp(`### ${title}\n.*?\`\`\`json\n(.*?)\`\`\``, "s").exec(PAGE)[1]);
 
 async function holderOf(title) {
@@ -29,7 +29,7 @@ beforeAll(async () => {
   ok(await app.admin.put("/roles/treasurer", { name: "Treasurer", acl: [allow("Wire")] }));
 });
 
-describe("the help desk of docs/delegation.md", () => {
+describe("the help desk of docs/guides/delegation.md", () => {
   let desk;
   beforeAll(async () => {
     desk = await holderOf("A help desk");
@@ -107,7 +107,7 @@ describe("the help desk of docs/delegation.md", () => {
   });
 });
 
-describe("the HR feed of docs/delegation.md", () => {
+describe("the HR feed of docs/guides/delegation.md", () => {
   let feed;
   beforeAll(async () => {
     feed = await holderOf("An HR feed");
@@ -150,7 +150,7 @@ describe("the HR feed of docs/delegation.md", () => {
   });
 });
 
-test("the SCIM provider of docs/delegation.md manages its groups, and removes any leaver", async () => {
+test("the SCIM provider of docs/guides/delegation.md manages its groups, and removes any leaver", async () => {
   const provider = scimClient(app.url, (await holderOf("A SCIM provider")).key.secretKey);
   const { id, userName: username } = await provider.createUser(unique("synced"), { externalId: "00u1" });
   const group = await provider.createGroup("Auditors", { members: [{ value: id }] });
@@ -169,7 +169,7 @@ test("the SCIM provider of docs/delegation.md manages its groups, and removes an
   }
 });
 
-test("the team lead of docs/delegation.md gives and takes one role, and does nothing else", async () => {
+test("the team lead of docs/guides/delegation.md gives and takes one role, and does nothing else", async () => {
   const { client } = await holderOf("A team lead");
   const user = await staff({ roleIds: ["treasurer"] });
   ok(await patch(client, user, { roleIds: ["treasurer", "cashier"] }));
@@ -190,7 +190,7 @@ test("the team lead of docs/delegation.md gives and takes one role, and does not
   }
 });
 
-test("the tenant's administrator of docs/delegation.md rules below, and changes nothing above", async () => {
+test("the tenant's administrator of docs/guides/delegation.md rules below, and changes nothing above", async () => {
   const tenant = await app.organization({ writesPerMinute: 100 });
   const first = recipe("A tenant's administrator");
   const user = ok(await app.admin.in(tenant.id).post("/users", first));

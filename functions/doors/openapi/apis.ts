@@ -31,16 +31,16 @@ interface Api {
 /** What the document says of each door. Null for one that is no API. */
 // biome-ignore format: one row a door
 export const APIS: Record<DoorName, Api | null> = {
-  rest: { operations: REST_OPERATIONS, contracts: REST_CONTRACTS, description: "Roles, users, keys, issuers and organizations: docs/api.md" },
-  authzen: { operations: AUTHZEN_OPERATIONS, contracts: AUTHZEN_CONTRACTS, description: "Access checks and searches, by OpenID AuthZEN 1.0: docs/checks.md" },
-  hexonet: { operations: HEXONET_OPERATIONS, description: "HEXONET's commands: docs/hexonet.md" },
-  tier3: { operations: TIER3_OPERATIONS, description: "Tier3's operations, whose SOAP routes serve a WSDL: docs/tier3.md" },
-  enaio: { operations: ENAIO_OPERATIONS, description: "enaio's jobs, whose SOAP routes serve a WSDL: docs/enaio.md" },
-  rambase: { operations: RAMBASE_OPERATIONS, description: "RamBase's resources: docs/rambase.md" },
-  scim: { operations: SCIM_OPERATIONS, description: "SCIM 2.0, whose bodies /scim/v2/Schemas describes: docs/scim.md" },
-  provisioning: { operations: PROVISIONING_OPERATIONS, contracts: PROVISIONING_CONTRACTS, description: "Commands from a system of record: docs/events.md" },
-  files: { operations: FILES_OPERATIONS, contracts: FILES_CONTRACTS, description: "Imports and exports: docs/import-export.md" },
-  audit: { operations: AUDIT_OPERATIONS, contracts: AUDIT_CONTRACTS, description: "The record of changes: docs/events.md" },
+  rest: { operations: REST_OPERATIONS, contracts: REST_CONTRACTS, description: "Roles, users, keys, issuers and organizations: docs/reference/api.md" },
+  authzen: { operations: AUTHZEN_OPERATIONS, contracts: AUTHZEN_CONTRACTS, description: "Access checks and searches, by OpenID AuthZEN 1.0: docs/reference/checks.md" },
+  hexonet: { operations: HEXONET_OPERATIONS, description: "HEXONET's commands: docs/reference/hexonet.md" },
+  tier3: { operations: TIER3_OPERATIONS, description: "Tier3's operations, whose SOAP routes serve a WSDL: docs/reference/tier3.md" },
+  enaio: { operations: ENAIO_OPERATIONS, description: "enaio's jobs, whose SOAP routes serve a WSDL: docs/reference/enaio.md" },
+  rambase: { operations: RAMBASE_OPERATIONS, description: "RamBase's resources: docs/reference/rambase.md" },
+  scim: { operations: SCIM_OPERATIONS, description: "SCIM 2.0, whose bodies /scim/v2/Schemas describes: docs/reference/scim.md" },
+  provisioning: { operations: PROVISIONING_OPERATIONS, contracts: PROVISIONING_CONTRACTS, description: "Commands from a system of record: docs/reference/events.md" },
+  files: { operations: FILES_OPERATIONS, contracts: FILES_CONTRACTS, description: "Imports and exports: docs/guides/import-export.md" },
+  audit: { operations: AUDIT_OPERATIONS, contracts: AUDIT_CONTRACTS, description: "The record of changes: docs/reference/events.md" },
   openapi: null,
   console: null,
 };

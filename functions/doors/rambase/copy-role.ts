@@ -1,7 +1,7 @@
 import { RoleFields } from "../../../shared/model/role.ts";
 import { validate } from "../../../shared/model/validate.ts";
+import { getRole } from "../../../shared/use-cases/roles/get.ts";
 import { createRole } from "../../../shared/use-cases/roles/save.ts";
-import { getRole } from "../../../shared/use-cases/roles/view.ts";
 import { finished, operationAmong } from "./shapes/operation-instance.ts";
 import { changedBy } from "./shapes/role.ts";
 import { readDocument } from "./wire/body.ts";

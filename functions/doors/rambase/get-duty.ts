@@ -1,4 +1,4 @@
-import { getRole } from "../../../shared/use-cases/roles/view.ts";
+import { getRole } from "../../../shared/use-cases/roles/get.ts";
 import { presentDuty } from "./shapes/duty.ts";
 import { found, resource } from "./wire/resource.ts";
 

@@ -1,5 +1,5 @@
 import { DirectoryError } from "../../../shared/model/errors.ts";
-import { readSettings } from "../../../shared/use-cases/organizations/view.ts";
+import { readSettings } from "../../../shared/use-cases/organizations/get.ts";
 import { ERROR_MESSAGES, type ErrorId } from "./wire/errors.ts";
 import { found, resource } from "./wire/resource.ts";
 

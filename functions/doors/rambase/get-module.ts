@@ -1,4 +1,4 @@
-import { readSettings } from "../../../shared/use-cases/organizations/view.ts";
+import { readSettings } from "../../../shared/use-cases/organizations/get.ts";
 import { presentModule, requireModule } from "./shapes/module.ts";
 import { found, resource } from "./wire/resource.ts";
 

@@ -1,4 +1,4 @@
-import { getRole } from "../../../shared/use-cases/roles/view.ts";
+import { getRole } from "../../../shared/use-cases/roles/get.ts";
 import { presentRole } from "./shapes/role.ts";
 import { found, resource } from "./wire/resource.ts";
 

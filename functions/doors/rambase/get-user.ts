@@ -1,4 +1,4 @@
-import { getUser } from "../../../shared/use-cases/users/view.ts";
+import { getUser } from "../../../shared/use-cases/users/get.ts";
 import { presentUser } from "./shapes/user.ts";
 import { found, resource } from "./wire/resource.ts";
 

@@ -1,5 +1,5 @@
 import { DirectoryError } from "../../../shared/model/errors.ts";
-import { readSettings } from "../../../shared/use-cases/organizations/view.ts";
+import { readSettings } from "../../../shared/use-cases/organizations/get.ts";
 import { text } from "./lists/columns.ts";
 import { list, pageOf } from "./lists/list.ts";
 import { DOMAINS } from "./shapes/domain-values.ts";

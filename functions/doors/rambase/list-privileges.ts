@@ -1,6 +1,6 @@
 import type { Role } from "../../../shared/model/role.ts";
 import { foldCase } from "../../../shared/model/text.ts";
-import { getRole } from "../../../shared/use-cases/roles/view.ts";
+import { getRole } from "../../../shared/use-cases/roles/get.ts";
 import { text } from "./lists/columns.ts";
 import { list, pageOf } from "./lists/list.ts";
 import type { Fields } from "./wire/document.ts";

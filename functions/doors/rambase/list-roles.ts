@@ -1,5 +1,5 @@
+import type { RoleRow } from "../../../shared/use-cases/roles/get.ts";
 import { listRoles } from "../../../shared/use-cases/roles/list.ts";
-import type { RoleRow } from "../../../shared/use-cases/roles/view.ts";
 import { list } from "./lists/list.ts";
 import { presentRole, ROLE_COLUMNS } from "./shapes/role.ts";
 import { resource } from "./wire/resource.ts";

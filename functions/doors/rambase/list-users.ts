@@ -1,6 +1,6 @@
 import type { ListQuery } from "../../../shared/store/lists/page.ts";
+import type { UserRow } from "../../../shared/use-cases/users/get.ts";
 import { listUsers } from "../../../shared/use-cases/users/list.ts";
-import type { UserRow } from "../../../shared/use-cases/users/view.ts";
 import { list, type Pins } from "./lists/list.ts";
 import { presentUser, USER_COLUMNS } from "./shapes/user.ts";
 import { resource } from "./wire/resource.ts";

@@ -1,4 +1,4 @@
-import { getApiKey } from "../../../shared/use-cases/api-keys/find.ts";
+import { getApiKey } from "../../../shared/use-cases/api-keys/get.ts";
 import { createApiKey } from "../../../shared/use-cases/api-keys/save.ts";
 import { operation } from "./operation.ts";
 import { created } from "./replies.ts";

@@ -1,5 +1,5 @@
+import { getRole } from "../../../shared/use-cases/roles/get.ts";
 import { createRole } from "../../../shared/use-cases/roles/save.ts";
-import { getRole } from "../../../shared/use-cases/roles/view.ts";
 import { expands } from "./lists/query.ts";
 import { operation } from "./operation.ts";
 import { created } from "./replies.ts";

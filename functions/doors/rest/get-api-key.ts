@@ -1,4 +1,4 @@
-import { getApiKey } from "../../../shared/use-cases/api-keys/find.ts";
+import { getApiKey } from "../../../shared/use-cases/api-keys/get.ts";
 import { operation } from "./operation.ts";
 import { found } from "./replies.ts";
 import { presentApiKey } from "./shapes/api-key.ts";

@@ -1,4 +1,4 @@
-import { getOrganization } from "../../../shared/use-cases/organizations/view.ts";
+import { getOrganization } from "../../../shared/use-cases/organizations/get.ts";
 import { operation } from "./operation.ts";
 import { found } from "./replies.ts";
 import { inNamedOrganization, presentOrganization } from "./shapes/organization.ts";

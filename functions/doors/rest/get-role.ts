@@ -1,4 +1,4 @@
-import { getRole } from "../../../shared/use-cases/roles/view.ts";
+import { getRole } from "../../../shared/use-cases/roles/get.ts";
 import { expands } from "./lists/query.ts";
 import { operation } from "./operation.ts";
 import { found } from "./replies.ts";

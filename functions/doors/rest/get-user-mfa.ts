@@ -1,4 +1,4 @@
-import { getUser } from "../../../shared/use-cases/users/view.ts";
+import { getUser } from "../../../shared/use-cases/users/get.ts";
 import { json } from "../../runtime/pipeline/reply.ts";
 import { operation } from "./operation.ts";
 import { presentMfa } from "./shapes/mfa.ts";

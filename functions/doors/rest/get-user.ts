@@ -1,4 +1,4 @@
-import { getUser } from "../../../shared/use-cases/users/view.ts";
+import { getUser } from "../../../shared/use-cases/users/get.ts";
 import { expands } from "./lists/query.ts";
 import { operation } from "./operation.ts";
 import { found } from "./replies.ts";

@@ -1,4 +1,4 @@
-import type { ApiKeyView } from "../../../shared/use-cases/api-keys/find.ts";
+import type { ApiKeyView } from "../../../shared/use-cases/api-keys/get.ts";
 import { listApiKeys } from "../../../shared/use-cases/api-keys/list.ts";
 import { listed } from "../../runtime/pipeline/paging.ts";
 import { type ListFields, timeFields } from "./lists/fields.ts";

@@ -1,5 +1,5 @@
+import type { OrganizationView } from "../../../shared/use-cases/organizations/get.ts";
 import { listOrganizations } from "../../../shared/use-cases/organizations/list.ts";
-import type { OrganizationView } from "../../../shared/use-cases/organizations/view.ts";
 import { listed } from "../../runtime/pipeline/paging.ts";
 import { type ListFields, timeFields } from "./lists/fields.ts";
 import { readListQuery } from "./lists/query.ts";

@@ -1,5 +1,5 @@
+import type { RoleRow } from "../../../shared/use-cases/roles/get.ts";
 import { listRoles } from "../../../shared/use-cases/roles/list.ts";
-import type { RoleRow } from "../../../shared/use-cases/roles/view.ts";
 import { listed } from "../../runtime/pipeline/paging.ts";
 import { type ListFields, timeFields } from "./lists/fields.ts";
 import { expands, readListQuery } from "./lists/query.ts";

@@ -1,5 +1,5 @@
+import type { UserRow } from "../../../shared/use-cases/users/get.ts";
 import { listUsers } from "../../../shared/use-cases/users/list.ts";
-import type { UserRow } from "../../../shared/use-cases/users/view.ts";
 import { listed } from "../../runtime/pipeline/paging.ts";
 import { type ListFields, timeFields } from "./lists/fields.ts";
 import { expands, readListQuery } from "./lists/query.ts";

@@ -1,5 +1,5 @@
-import type { ApiKeyView } from "../../../shared/use-cases/api-keys/find.ts";
-import { getApiKey } from "../../../shared/use-cases/api-keys/find.ts";
+import type { ApiKeyView } from "../../../shared/use-cases/api-keys/get.ts";
+import { getApiKey } from "../../../shared/use-cases/api-keys/get.ts";
 import { putApiKey } from "../../../shared/use-cases/api-keys/save.ts";
 import { operation } from "./operation.ts";
 import { saved, withheld } from "./replies.ts";

@@ -1,4 +1,4 @@
-import { updateOrganization } from "../../../shared/use-cases/organizations/guard.ts";
+import { updateOrganization } from "../../../shared/use-cases/organizations/update.ts";
 import { operation } from "./operation.ts";
 import { found } from "./replies.ts";
 import { inNamedOrganization, presentOrganization, toOrganizationDraft } from "./shapes/organization.ts";

@@ -1,5 +1,5 @@
+import { getRole } from "../../../shared/use-cases/roles/get.ts";
 import { type CurrentRole, putRole } from "../../../shared/use-cases/roles/save.ts";
-import { getRole } from "../../../shared/use-cases/roles/view.ts";
 import { expands } from "./lists/query.ts";
 import { operation } from "./operation.ts";
 import { saved, withheld } from "./replies.ts";

@@ -1,8 +1,8 @@
 import type { UserDraft } from "../../../shared/model/user.ts";
 import type { Directory } from "../../../shared/store/store.ts";
 import { suspendAlone } from "../../../shared/use-cases/feeds/suspend-alone.ts";
+import type { UserRow } from "../../../shared/use-cases/users/get.ts";
 import { updateUser } from "../../../shared/use-cases/users/save.ts";
-import type { UserRow } from "../../../shared/use-cases/users/view.ts";
 import type { Call } from "../../runtime/pipeline/handler.ts";
 import { readJson } from "../../runtime/pipeline/json.ts";
 import { json, type Reply } from "../../runtime/pipeline/reply.ts";

@@ -1,5 +1,5 @@
 import { deleteRole } from "../../../shared/use-cases/roles/delete.ts";
-import { getRole } from "../../../shared/use-cases/roles/view.ts";
+import { getRole } from "../../../shared/use-cases/roles/get.ts";
 import { noContent } from "../../runtime/pipeline/reply.ts";
 import { checkVersion } from "./change-group.ts";
 import { operation } from "./door.ts";

@@ -1,4 +1,4 @@
-import { getRole } from "../../../shared/use-cases/roles/view.ts";
+import { getRole } from "../../../shared/use-cases/roles/get.ts";
 import { operation } from "./door.ts";
 import { notModified } from "./not-modified.ts";
 import { queryOf } from "./parameters.ts";

@@ -1,4 +1,4 @@
-import { getUser } from "../../../shared/use-cases/users/view.ts";
+import { getUser } from "../../../shared/use-cases/users/get.ts";
 import { operation } from "./door.ts";
 import { notModified } from "./not-modified.ts";
 import { queryOf } from "./parameters.ts";

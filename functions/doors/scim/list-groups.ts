@@ -1,6 +1,6 @@
 import { rolesHeldBy } from "../../../shared/use-cases/assignments/holder-ids.ts";
+import type { RoleRow } from "../../../shared/use-cases/roles/get.ts";
 import { listRoles } from "../../../shared/use-cases/roles/list.ts";
-import type { RoleRow } from "../../../shared/use-cases/roles/view.ts";
 import type { Handler } from "../../runtime/pipeline/endpoint.ts";
 import { operation } from "./door.ts";
 import { membersDemanded, membersNamed } from "./filter/keys.ts";

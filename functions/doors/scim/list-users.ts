@@ -1,5 +1,5 @@
+import type { UserRow } from "../../../shared/use-cases/users/get.ts";
 import { listUsersFrom } from "../../../shared/use-cases/users/list.ts";
-import type { UserRow } from "../../../shared/use-cases/users/view.ts";
 import type { Handler } from "../../runtime/pipeline/endpoint.ts";
 import { operation } from "./door.ts";
 import { matches } from "./filter/match.ts";

@@ -1,7 +1,7 @@
 import { InvalidError } from "../../../shared/model/errors.ts";
 import type { Directory } from "../../../shared/store/store.ts";
 import { listHolderIds } from "../../../shared/use-cases/assignments/holder-ids.ts";
-import type { RoleRow } from "../../../shared/use-cases/roles/view.ts";
+import type { RoleRow } from "../../../shared/use-cases/roles/get.ts";
 import type { Call } from "../../runtime/pipeline/handler.ts";
 import { MEMBERS } from "./schema/types.ts";
 import { type Selection, shows } from "./selection.ts";

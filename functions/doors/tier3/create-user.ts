@@ -1,4 +1,4 @@
-import { readSettings } from "../../../shared/use-cases/organizations/view.ts";
+import { readSettings } from "../../../shared/use-cases/organizations/get.ts";
 import { createUser } from "../../../shared/use-cases/users/save.ts";
 import { savedUser } from "./saved-user.ts";
 import { inAccount } from "./shapes/account.ts";

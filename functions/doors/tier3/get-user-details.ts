@@ -1,5 +1,5 @@
-import { readSettings } from "../../../shared/use-cases/organizations/view.ts";
-import { getUser } from "../../../shared/use-cases/users/view.ts";
+import { readSettings } from "../../../shared/use-cases/organizations/get.ts";
+import { getUser } from "../../../shared/use-cases/users/get.ts";
 import { inAccount } from "./shapes/account.ts";
 import { toDetailsWithStatus } from "./shapes/user-details.ts";
 import type { Command } from "./transports/command.ts";

@@ -1,4 +1,4 @@
-import { readSettings } from "../../../shared/use-cases/organizations/view.ts";
+import { readSettings } from "../../../shared/use-cases/organizations/get.ts";
 import { listUsers } from "../../../shared/use-cases/users/list.ts";
 import { inAccount } from "./shapes/account.ts";
 import { toDetailsWithStatus } from "./shapes/user-details.ts";

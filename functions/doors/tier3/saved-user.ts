@@ -1,5 +1,5 @@
 import { quote } from "../../../shared/model/errors.ts";
-import type { UserRow } from "../../../shared/use-cases/users/view.ts";
+import type { UserRow } from "../../../shared/use-cases/users/get.ts";
 import { ROLE_NUMBERS, toDetails } from "./shapes/user-details.ts";
 import type { CommandResult } from "./transports/command.ts";
 import type { Fields } from "./wire/fields.ts";

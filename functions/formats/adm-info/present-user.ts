@@ -1,6 +1,6 @@
 import { ADMINISTRATOR_ROLE } from "../../../shared/model/built-in-roles.ts";
 import type { User } from "../../../shared/model/user.ts";
-import type { UserRow } from "../../../shared/use-cases/users/view.ts";
+import type { UserRow } from "../../../shared/use-cases/users/get.ts";
 import { presentGuid } from "./attributes.ts";
 import { presentBound } from "./validity.ts";
 

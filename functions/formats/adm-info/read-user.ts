@@ -5,7 +5,7 @@ import { Description, line } from "../../../shared/model/fields.ts";
 import { foldName } from "../../../shared/model/text.ts";
 import { type AssignmentDraft, Email, type UserDraft, Username } from "../../../shared/model/user.ts";
 import { validate } from "../../../shared/model/validate.ts";
-import type { UserRow } from "../../../shared/use-cases/users/view.ts";
+import type { UserRow } from "../../../shared/use-cases/users/get.ts";
 import { NOT_XML } from "../xml/element.ts";
 import { type Attributes, foldAttributes, integer, orEmpty } from "./attributes.ts";
 import { presentUser, type WrittenBound } from "./present-user.ts";

@@ -1,4 +1,4 @@
-/** The table's whole key layout. `docs/architecture.md` shows it. Stored data depends on every string here. */
+/** The table's whole key layout. `docs/contributing/architecture.md` shows it. Stored data depends on every string here. */
 import { createHash } from "node:crypto";
 import type { AuditRecord } from "../../model/audit.ts";
 import type { OrganizationPath } from "../../model/organization-path.ts";

@@ -6,7 +6,7 @@ import type { Directory } from "../../store/store.ts";
 import { commit } from "../runner/commit.ts";
 import { runAsCaller } from "../runner/context.ts";
 import { apiKeyChange, guardKeyChange } from "./change.ts";
-import { findAuthorizedKey } from "./find.ts";
+import { findAuthorizedKey } from "./get.ts";
 
 export function deleteApiKey(
   directory: Directory,

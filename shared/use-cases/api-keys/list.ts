@@ -5,7 +5,7 @@ import { type ListQuery, type Page, readPage } from "../../store/lists/page.ts";
 import type { Directory } from "../../store/store.ts";
 import { authorize } from "../runner/authorize.ts";
 import { runAsCaller } from "../runner/context.ts";
-import { type ApiKeyView, viewApiKey } from "./find.ts";
+import { type ApiKeyView, viewApiKey } from "./get.ts";
 
 export function listApiKeys(
   directory: Directory,

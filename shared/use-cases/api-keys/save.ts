@@ -25,7 +25,7 @@ import { type Context, runAsCaller } from "../runner/context.ts";
 import { isWithheld, type Withholdable } from "../runner/disclosure.ts";
 import { asTarget } from "../users/find.ts";
 import { apiKeyChange, guardKeyChange } from "./change.ts";
-import { type ApiKeyView, viewApiKey } from "./find.ts";
+import { type ApiKeyView, viewApiKey } from "./get.ts";
 
 export interface SavedApiKey extends ApiKeyView, Withholdable {
   outcome: Outcome;

@@ -12,8 +12,8 @@ import type { Change } from "../runner/commit.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
 import type { Withholdable } from "../runner/disclosure.ts";
 import { asTarget, refAsTarget } from "../users/find.ts";
+import { toUserRow } from "../users/get.ts";
 import { planUser } from "../users/plan.ts";
-import { toUserRow } from "../users/view.ts";
 import { isMembershipWithheld, type Membership, type MembershipState } from "./assign.ts";
 import { commitTogether, TransactionTooLargeError } from "./commit-together.ts";
 

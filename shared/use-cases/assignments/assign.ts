@@ -13,8 +13,8 @@ import { authorizePart } from "../runner/authorize.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
 import { isWithheld } from "../runner/disclosure.ts";
 import { asTarget, refAsTarget } from "../users/find.ts";
+import { toUserRow } from "../users/get.ts";
 import { type SavedUser, saveUser } from "../users/save.ts";
-import { toUserRow } from "../users/view.ts";
 
 export interface Membership {
   user: UserRef;

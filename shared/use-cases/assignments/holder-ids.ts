@@ -4,10 +4,10 @@ import type { Role } from "../../model/role.ts";
 import { holderIds } from "../../store/holder-ids.ts";
 import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
-import type { RoleRow } from "../roles/view.ts";
+import type { RoleRow } from "../roles/get.ts";
 import { authorize } from "../runner/authorize.ts";
 import { runAsCaller } from "../runner/context.ts";
-import { toUserRow } from "../users/view.ts";
+import { toUserRow } from "../users/get.ts";
 
 /** With a link for each, they still fit in a reply of 6 MB. */
 export const HOLDER_IDS_PER_CALL = 25_000;

@@ -16,7 +16,7 @@ import { findUser } from "../../store/users.ts";
 import { findAuthorizedRole } from "../roles/find.ts";
 import { authorize } from "../runner/authorize.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
-import type { HeldRole } from "../users/view.ts";
+import type { HeldRole } from "../users/get.ts";
 
 /** One direct assignment, whether or not its time has come. */
 export interface Holding extends HeldRole {

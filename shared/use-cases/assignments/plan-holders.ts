@@ -14,8 +14,8 @@ import { findAuthorizedRole } from "../roles/find.ts";
 import { authorize, authorizePart } from "../runner/authorize.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
 import { asTarget } from "../users/find.ts";
+import { toUserRow } from "../users/get.ts";
 import { planUser } from "../users/plan.ts";
-import { toUserRow } from "../users/view.ts";
 import { HOLDER_IDS_PER_CALL } from "./holder-ids.ts";
 
 /** More than one call gets round to storing. */

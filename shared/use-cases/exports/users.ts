@@ -6,7 +6,7 @@ import { readPasswordHash } from "../../store/users.ts";
 import { parametersOf, refuseIfDenied } from "../runner/authorize.ts";
 import type { Context } from "../runner/context.ts";
 import { asTarget } from "../users/find.ts";
-import { toUserRow, type UserRow } from "../users/view.ts";
+import { toUserRow, type UserRow } from "../users/get.ts";
 
 export interface ExportedUser extends UserRow {
   passwordHash?: string;

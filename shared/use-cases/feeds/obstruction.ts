@@ -10,7 +10,7 @@ import { exceeds } from "../../model/validity.ts";
 import { readFieldVersions } from "../../store/field-versions.ts";
 import { findRoles } from "../roles/find.ts";
 import type { Context } from "../runner/context.ts";
-import { toUserRow } from "../users/view.ts";
+import { toUserRow } from "../users/get.ts";
 import { findRenamedRole, isByLesser } from "./renamed.ts";
 
 export const TAKEN_ALONE = "What takes access away was stored, but not the rest.";

@@ -17,8 +17,8 @@ import type { Context } from "../runner/context.ts";
 import { type DeferredContext, revokedMeanwhile } from "../runner/deferred.ts";
 import { writeParametersOf } from "../users/change.ts";
 import { asTarget } from "../users/find.ts";
+import { toUserRow } from "../users/get.ts";
 import { type Hasher, planNewUser, planUser, planUserUpdate, type UserPlan } from "../users/plan.ts";
-import { toUserRow } from "../users/view.ts";
 import { asRefusal, deletedMeanwhile, OTHER_ID, type RowPlan, unlessIdle } from "./plan.ts";
 import type { DesiredUser, ImportedUser } from "./source.ts";
 

@@ -2,7 +2,7 @@ import { DirectoryError } from "../../model/errors.ts";
 import type { Note, Problem, Survey } from "../../model/import-job.ts";
 import type { RoleDraft } from "../../model/role.ts";
 import type { UserDraft } from "../../model/user.ts";
-import type { UserRow } from "../users/view.ts";
+import type { UserRow } from "../users/get.ts";
 
 /** What a row's meaning may depend on. */
 export interface Surroundings {

@@ -12,7 +12,7 @@ import { commit } from "../runner/commit.ts";
 import { findInReach, runAsCaller } from "../runner/context.ts";
 import { firstWriteLimit } from "../runner/write-limits.ts";
 import { blankOrganization, organizationChange } from "./change.ts";
-import type { OrganizationView } from "./view.ts";
+import type { OrganizationView } from "./get.ts";
 
 /** `PostOrganization` is scoped by the parent's id. */
 export function createOrganization(

@@ -7,7 +7,7 @@ import { readOrganization } from "../../store/organizations.ts";
 import type { Directory } from "../../store/store.ts";
 import { authorize } from "../runner/authorize.ts";
 import { currentOrganization, runAsCaller } from "../runner/context.ts";
-import { type OrganizationView, viewOrganization } from "./view.ts";
+import { type OrganizationView, viewOrganization } from "./get.ts";
 
 /** The organization that the caller acts in, and all below it. */
 export function listOrganizations(

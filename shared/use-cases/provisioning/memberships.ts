@@ -10,7 +10,7 @@ import { exceeds, type Validity } from "../../model/validity.ts";
 import { findRoles } from "../roles/find.ts";
 import { isSentBy } from "../runner/authority.ts";
 import { type CommandContext, hasAuthority, overrides } from "../runner/deferred.ts";
-import { toUserRow } from "../users/view.ts";
+import { toUserRow } from "../users/get.ts";
 import { lookUpRenamedRole, lookUpRole, type RoleState, requireRole } from "./step.ts";
 
 const FOR_GOOD: Validity = { validFrom: null, validTo: null };

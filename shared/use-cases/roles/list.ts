@@ -9,7 +9,7 @@ import type { Directory } from "../../store/store.ts";
 import { authorize } from "../runner/authorize.ts";
 import { runAsCaller } from "../runner/context.ts";
 import { findAuthorizedRole } from "./find.ts";
-import { type RoleRow, type RoleView, type RoleViewOptions, toRoleRows, toRoleViews } from "./view.ts";
+import { type RoleRow, type RoleView, type RoleViewOptions, toRoleRows, toRoleViews } from "./get.ts";
 
 export function listRoles(
   directory: Directory,

@@ -17,7 +17,7 @@ import { type Context, runAsCaller } from "../runner/context.ts";
 import { type Disclosure, isWithheld, type Withholdable } from "../runner/disclosure.ts";
 import { planNewRole, planRoleUpdate, type RolePlan } from "./change.ts";
 import { findAuthorizedRole } from "./find.ts";
-import { type RoleView, type RoleViewOptions, viewRole } from "./view.ts";
+import { type RoleView, type RoleViewOptions, viewRole } from "./get.ts";
 
 export interface SavedRole extends RoleView, Withholdable {
   outcome: Outcome;

@@ -15,7 +15,7 @@ import { commit } from "../runner/commit.ts";
 import { runInOwnOrganization } from "../runner/context.ts";
 import { userChange } from "../users/change.ts";
 import { requireCurrentPassword } from "../users/change-password.ts";
-import { type UserView, viewUser } from "../users/view.ts";
+import { type UserView, viewUser } from "../users/get.ts";
 import { type NewFactor, replaceFactor } from "./replace.ts";
 
 const Code = z.string().max(64);

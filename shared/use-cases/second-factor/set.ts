@@ -13,10 +13,10 @@ import { type Context, runAsCaller } from "../runner/context.ts";
 import type { Disclosure } from "../runner/disclosure.ts";
 import { guardedUserChange, writeParametersOf } from "../users/change.ts";
 import { asTarget, findAuthorizedUser } from "../users/find.ts";
+import { toUserRow, type UserRow, viewWrittenUser, type WrittenUser } from "../users/get.ts";
 import { planUser, type UserPlan } from "../users/plan.ts";
 import { findUserToReset } from "../users/reset.ts";
 import { SETS_FACTOR } from "../users/second-factor.ts";
-import { toUserRow, type UserRow, viewWrittenUser, type WrittenUser } from "../users/view.ts";
 import { type NewFactor, replaceFactor } from "./replace.ts";
 
 async function store(

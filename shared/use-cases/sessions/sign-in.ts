@@ -9,7 +9,7 @@ import type { Organization } from "../../model/organization.ts";
 import type { Session } from "../../model/session.ts";
 import type { Directory } from "../../store/store.ts";
 import { currentOrganization, runInOwnOrganization } from "../runner/context.ts";
-import { type UserView, viewUser } from "../users/view.ts";
+import { type UserView, viewUser } from "../users/get.ts";
 import { commitSession, newSession } from "./start.ts";
 
 const DEFAULT_SESSION_MS = 60 * 60_000;

@@ -19,7 +19,7 @@ import { requireAllowance } from "../runner/write-allowance.ts";
 import { withNewPassword } from "./build.ts";
 import { guardedUserChange, userChange } from "./change.ts";
 import { asTarget, findAuthorizedUser } from "./find.ts";
-import { viewUser, type WrittenUser } from "./view.ts";
+import { viewUser, type WrittenUser } from "./get.ts";
 
 export const PasswordChange = z.strictObject({ currentPassword: z.string().max(1024), newPassword: Password });
 export type PasswordChange = z.infer<typeof PasswordChange>;

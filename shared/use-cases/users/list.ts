@@ -12,7 +12,7 @@ import type { Directory } from "../../store/store.ts";
 import { findUser, findUsersByEmail } from "../../store/users.ts";
 import { authorize } from "../runner/authorize.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
-import { toUserRow, type UserRow, type UserView, viewUser } from "./view.ts";
+import { toUserRow, type UserRow, type UserView, viewUser } from "./get.ts";
 
 async function lookUp(
   { store, organizationId }: Context,

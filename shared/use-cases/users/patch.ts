@@ -14,10 +14,10 @@ import { authorize, authorizePart, refusalOf } from "../runner/authorize.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
 import { isWithheld } from "../runner/disclosure.ts";
 import { asTarget, refAsTarget } from "./find.ts";
+import { toUserRow, type UserRow } from "./get.ts";
 import { planUser, planUserUpdate } from "./plan.ts";
 import { commitPlan, type SavedUser } from "./save.ts";
 import { authorizeStatus } from "./set-active.ts";
-import { toUserRow, type UserRow } from "./view.ts";
 
 export interface UserPatch {
   edit(current: UserRow): UserDraft;

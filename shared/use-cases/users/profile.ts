@@ -8,7 +8,7 @@ import { runInOwnOrganization } from "../runner/context.ts";
 import { isWithheld } from "../runner/disclosure.ts";
 import { userChange } from "./change.ts";
 import { asTarget } from "./find.ts";
-import { type UserView, viewUser, type WrittenUser } from "./view.ts";
+import { type UserView, viewUser, type WrittenUser } from "./get.ts";
 
 export function getProfile(directory: Directory, caller: Caller): Promise<UserView> {
   return runInOwnOrganization(directory, caller, (context) => {

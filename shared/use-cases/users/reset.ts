@@ -25,9 +25,9 @@ import { requireAllowance } from "../runner/write-allowance.ts";
 import { withNewPassword } from "./build.ts";
 import { guardedUserChange } from "./change.ts";
 import { asTarget, refAsTarget } from "./find.ts";
+import { toUserRow, viewWrittenUser, type WrittenUser } from "./get.ts";
 import { withTaken } from "./plan.ts";
 import { SETS_FACTOR } from "./second-factor.ts";
-import { toUserRow, viewWrittenUser, type WrittenUser } from "./view.ts";
 
 const RESET = "rolegate:ResetCredentials";
 

@@ -17,8 +17,8 @@ import { commit, outcomeOf } from "../runner/commit.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
 import type { Disclosure } from "../runner/disclosure.ts";
 import { asTarget, findAuthorizedUser } from "./find.ts";
+import { toUserRow, type UserRow, viewWrittenUser, type WrittenUser } from "./get.ts";
 import { type Hasher, planNewUser, planUser, planUserUpdate, type UserPlan } from "./plan.ts";
-import { toUserRow, type UserRow, viewWrittenUser, type WrittenUser } from "./view.ts";
 
 export interface SavedUser extends WrittenUser {
   outcome: Outcome;

@@ -1,6 +1,6 @@
 import { BlockList } from "node:net";
 
-// The rules of docs/access-rules.md, written as plainly as they can be. It shares no code with the engine.
+// The rules of docs/reference/access-rules.md, written as plainly as they can be. It shares no code with the engine.
 
 const literal = (text) => text.replace(/[^\w]/g, "\\$&");
 

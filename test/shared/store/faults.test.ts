@@ -2,8 +2,8 @@
 
 import { FORMAT, fromItem } from "../../../shared/store/table/item.ts";
 import { checkAccess } from "../../../shared/use-cases/checks/check-access.ts";
+import { getRole } from "../../../shared/use-cases/roles/get.ts";
 import { createRole, updateRole } from "../../../shared/use-cases/roles/save.ts";
-import { getRole } from "../../../shared/use-cases/roles/view.ts";
 import { listUsers } from "../../../shared/use-cases/users/list.ts";
 import { createUser } from "../../../shared/use-cases/users/save.ts";
 import { allow, ok, unique, useService } from "../../support/service.ts";

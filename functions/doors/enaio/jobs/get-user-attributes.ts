@@ -1,4 +1,4 @@
-import { getUser } from "../../../../shared/use-cases/users/view.ts";
+import { getUser } from "../../../../shared/use-cases/users/get.ts";
 import { writeAdmInfo } from "../../../formats/adm-info/document.ts";
 import { presentUser } from "../../../formats/adm-info/present-user.ts";
 import type { Job } from "./job.ts";

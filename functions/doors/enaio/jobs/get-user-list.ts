@@ -1,5 +1,5 @@
+import type { UserRow } from "../../../../shared/use-cases/users/get.ts";
 import { listUsers } from "../../../../shared/use-cases/users/list.ts";
-import type { UserRow } from "../../../../shared/use-cases/users/view.ts";
 import { presentUser } from "../../../formats/adm-info/present-user.ts";
 import type { Job } from "./job.ts";
 import { wholeList } from "./whole-list.ts";

@@ -1,6 +1,6 @@
 import type { Caller } from "../../../../shared/model/caller.ts";
 import type { Directory } from "../../../../shared/store/store.ts";
-import { readSettings } from "../../../../shared/use-cases/organizations/view.ts";
+import { readSettings } from "../../../../shared/use-cases/organizations/get.ts";
 import type { Attributes } from "../../../formats/adm-info/attributes.ts";
 import { inUserAttributes, type UserReading } from "../../../formats/adm-info/read-user.ts";
 import { JobError } from "./codes.ts";

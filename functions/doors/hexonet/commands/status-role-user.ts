@@ -1,4 +1,4 @@
-import { getUser } from "../../../../shared/use-cases/users/view.ts";
+import { getUser } from "../../../../shared/use-cases/users/get.ts";
 import { command } from "./command.ts";
 import { OneRoleUser, presentRoleUser } from "./role-user.ts";
 

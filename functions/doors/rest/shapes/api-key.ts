@@ -2,7 +2,7 @@ import * as z from "zod";
 import { type ApiKey, type ApiKeyDraft, ApiKeyFields } from "../../../../shared/model/api-key.ts";
 import { formatTime, Time } from "../../../../shared/model/time.ts";
 import { validate } from "../../../../shared/model/validate.ts";
-import type { ApiKeyView } from "../../../../shared/use-cases/api-keys/find.ts";
+import type { ApiKeyView } from "../../../../shared/use-cases/api-keys/get.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
 import { ignoring, timesOf, vendorProblems } from "./common.ts";
 import { link, type Resource } from "./links.ts";

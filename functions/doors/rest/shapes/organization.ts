@@ -2,7 +2,7 @@ import type { Caller } from "../../../../shared/model/caller.ts";
 import { OrganizationDraft, OrganizationFields } from "../../../../shared/model/organization.ts";
 import { validate } from "../../../../shared/model/validate.ts";
 import type { Directory } from "../../../../shared/store/store.ts";
-import type { OrganizationView } from "../../../../shared/use-cases/organizations/view.ts";
+import type { OrganizationView } from "../../../../shared/use-cases/organizations/get.ts";
 import { resolveOrganization } from "../../../../shared/use-cases/runner/context.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
 import { ignoring, timesOf } from "./common.ts";

@@ -2,7 +2,7 @@ import * as z from "zod";
 import type { VendorData } from "../../../../shared/model/fields.ts";
 import type { User } from "../../../../shared/model/user.ts";
 import { validate } from "../../../../shared/model/validate.ts";
-import type { UserView } from "../../../../shared/use-cases/users/view.ts";
+import type { UserView } from "../../../../shared/use-cases/users/get.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
 import { ignoring } from "./common.ts";
 import { link, type Resource } from "./links.ts";

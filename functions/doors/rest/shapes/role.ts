@@ -2,7 +2,7 @@ import * as z from "zod";
 import { LIMITS } from "../../../../shared/model/limits.ts";
 import { type Role, type RoleDraft, RoleFields } from "../../../../shared/model/role.ts";
 import { validate } from "../../../../shared/model/validate.ts";
-import type { RoleView } from "../../../../shared/use-cases/roles/view.ts";
+import type { RoleView } from "../../../../shared/use-cases/roles/get.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
 import { ignoring, timesOf, vendorProblems } from "./common.ts";
 import { link, type Resource } from "./links.ts";

@@ -10,7 +10,7 @@ import {
   UserFields,
 } from "../../../../shared/model/user.ts";
 import { validate } from "../../../../shared/model/validate.ts";
-import type { UserRow, UserView } from "../../../../shared/use-cases/users/view.ts";
+import type { UserRow, UserView } from "../../../../shared/use-cases/users/get.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
 import { ignoring, timesOf, vendorProblems } from "./common.ts";
 import { link, type Resource } from "./links.ts";

@@ -1,6 +1,6 @@
 import { invalid } from "../../../../shared/model/errors.ts";
 import type { Role, RoleDraft } from "../../../../shared/model/role.ts";
-import type { RoleRow } from "../../../../shared/use-cases/roles/view.ts";
+import type { RoleRow } from "../../../../shared/use-cases/roles/get.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
 import type { Complex } from "../schema/members.ts";
 import { GROUP, USER } from "../schema/types.ts";

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import type { Precondition } from "../../../../shared/model/draft.ts";
 import { invalid } from "../../../../shared/model/errors.ts";
 import type { User, UserDraft } from "../../../../shared/model/user.ts";
-import type { UserRow } from "../../../../shared/use-cases/users/view.ts";
+import type { UserRow } from "../../../../shared/use-cases/users/get.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
 import { asList, type Complex, isObject, withoutUnassigned } from "../schema/members.ts";
 import { GROUP, USER } from "../schema/types.ts";

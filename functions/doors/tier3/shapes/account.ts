@@ -1,6 +1,6 @@
 import type { Caller } from "../../../../shared/model/caller.ts";
 import type { Directory } from "../../../../shared/store/store.ts";
-import type { OrganizationView } from "../../../../shared/use-cases/organizations/view.ts";
+import type { OrganizationView } from "../../../../shared/use-cases/organizations/get.ts";
 import { actingBelow } from "../../../../shared/use-cases/runner/context.ts";
 import { locateUser, type Purpose } from "../../../../shared/use-cases/users/locate.ts";
 import type { Fields } from "../wire/fields.ts";

@@ -1,6 +1,6 @@
 import { BUILT_IN_ROLES } from "../../../../shared/model/built-in-roles.ts";
 import type { User } from "../../../../shared/model/user.ts";
-import type { UserRow } from "../../../../shared/use-cases/users/view.ts";
+import type { UserRow } from "../../../../shared/use-cases/users/get.ts";
 
 /** The vendor's fields that are a field of the directory under another name. */
 export const TEXT_FIELDS = {

@@ -3,7 +3,7 @@ import { invalid } from "../../../../shared/model/errors.ts";
 import { line } from "../../../../shared/model/fields.ts";
 import type { UserDraft } from "../../../../shared/model/user.ts";
 import { validate } from "../../../../shared/model/validate.ts";
-import type { UserRow } from "../../../../shared/use-cases/users/view.ts";
+import type { UserRow } from "../../../../shared/use-cases/users/get.ts";
 import { type Fields, isBlank, missing } from "../wire/fields.ts";
 import { listedZone } from "./time-zones.ts";
 import { ROLE_NUMBERS, statusOf, TEXT_FIELDS, toDetails, type UserDetails } from "./user-details.ts";

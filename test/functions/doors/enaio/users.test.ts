@@ -19,8 +19,8 @@ const stored = async (username, client = app.admin) => ok(await client.get(`/use
 const reason = async (username) => (await app.admin.check(username, "Anything")).context.reason;
 const signIn = (username, password, id = "root") => app.anonymous.in(id).post("/signin", { username, password });
 
-test("the example of docs/enaio.md creates a user", async () => {
-  const [, script] = /```sh\n(.*?)```/s.exec(readFileSync("docs/enaio.md", "utf8"));
+test("the example of docs/reference/enaio.md creates a user", async () => {
+  const [, script] = /```sh\n(.*?)```/s.exec(readFileSync("docs/reference/enaio.md", "utf8"));
   const env = { PATH: process.env.PATH, URL: app.url, TOKEN: app.credentials.apiKey };
   const { stdout } = await promisify(execFile)("sh", ["-c", script], { env });
   const { returnCode, UserInfo } = JSON.parse(stdout);

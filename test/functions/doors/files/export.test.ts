@@ -97,7 +97,7 @@ test("an export imports into an empty deployment, and gives the same decisions a
 });
 
 test("the manual's loop exports the root organization, whose administrator keeps their id in the copy", async () => {
-  const [, loop] = /```sh\n(next=.*?)```/s.exec(readFileSync("docs/import-export.md", "utf8"));
+  const [, loop] = /```sh\n(next=.*?)```/s.exec(readFileSync("docs/guides/import-export.md", "utf8"));
   const env = { PATH: process.env.PATH, URL: app.url, TOKEN: app.credentials.apiKey };
   await promisify(execFile)("sh", ["-c", loop.replace("start", "start&limit=4")], { cwd: app.folder, env });
   const job = await imported(empty.admin, readFileSync(join(app.folder, "organization.jsonl")));

@@ -10,7 +10,7 @@ const fresh = async (fields) => app.admin.in((await app.organization(fields)).id
 
 test("the manual's files import, and change nothing the second time", async () => {
   const admin = await fresh();
-  const manual = readFileSync("docs/import-export.md", "utf8");
+  const manual = readFileSync("docs/guides/import-export.md", "utf8");
   const files = { "roles.jsonl": 4, "users.csv": 3, "adm-info.xml": 3 };
   for (const [name, rows] of Object.entries(files)) {
     expect(manual).toContain(String(example(name)));

@@ -9,8 +9,8 @@ const update = (ROLEID, parameters) => door.admin.run("UpdateRoleUser", { ROLEID
 const status = (ROLEID) => door.admin.run("StatusRoleUser", { ROLEID });
 const may = async (...question) => (await app.admin.check(...question)).decision;
 
-describe("the example of docs/hexonet.md", () => {
-  const page = readFileSync("docs/hexonet.md", "utf8");
+describe("the example of docs/reference/hexonet.md", () => {
+  const page = readFileSync("docs/reference/hexonet.md", "utf8");
   const [command, response] = [/^\[COMMAND\]$.*?^EOF$/ms, /^\[RESPONSE\]$.*?^EOF$/ms].map((part) => part.exec(page)[0]);
 
   test("gets the answer that the page shows", async () => {

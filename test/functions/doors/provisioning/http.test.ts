@@ -9,7 +9,7 @@ const statusOf = async (...envelope) => (await send(app.admin, command(...envelo
 const queue = (name) => join(app.folder, "queues", name);
 
 test("the examples of the manual take a joiner through a move to leaving", async () => {
-  const page = readFileSync("docs/events.md", "utf8");
+  const page = readFileSync("docs/reference/events.md", "utf8");
   const envelopes = /```jsonl\n(.*?)\n```/s
     .exec(page)[1]
     .split("\n")

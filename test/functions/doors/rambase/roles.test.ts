@@ -13,8 +13,8 @@ beforeAll(() => {
 const stored = async (name) => ok(await app.admin.get("/roles?limit=1000")).find((role) => role.name === name);
 const newRole = async (fields = {}) => ok(await door.createRole({ name: unique("role"), ...fields })).role;
 
-test("the example of docs/rambase.md signs in and creates a role", async () => {
-  const [, script] = /```sh\n(.*?)```/s.exec(readFileSync("docs/rambase.md", "utf8"));
+test("the example of docs/reference/rambase.md signs in and creates a role", async () => {
+  const [, script] = /```sh\n(.*?)```/s.exec(readFileSync("docs/reference/rambase.md", "utf8"));
   const { apiKeyId, apiKey } = app.credentials;
   const env = { PATH: process.env.PATH, URL: app.url, KEY_ID: apiKeyId, KEY: apiKey };
   const { stdout } = await promisify(execFile)("sh", ["-c", script], { env });

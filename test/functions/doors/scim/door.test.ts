@@ -57,8 +57,8 @@ test.each([
   });
 });
 
-test("the key that docs/scim.md sets up takes a user from joining to leaving", async () => {
-  const [, script] = /```sh\n(.*?)```/s.exec(readFileSync("docs/scim.md", "utf8"));
+test("the key that docs/reference/scim.md sets up takes a user from joining to leaving", async () => {
+  const [, script] = /```sh\n(.*?)```/s.exec(readFileSync("docs/reference/scim.md", "utf8"));
   const env = { PATH: process.env.PATH, URL: app.url, KEY: app.credentials.apiKey };
   const { stdout } = await promisify(execFile)("sh", ["-c", `${script}echo; echo "$TOKEN"`], { env });
   const [created, token] = stdout.split("\n");

@@ -25,8 +25,8 @@ const OPTIONAL = {
 };
 const UNSET = Object.fromEntries(Object.keys(OPTIONAL).map((name) => [name, null]));
 
-test("the example of docs/tier3.md logs on and creates a user", async () => {
-  const [, script] = /```sh\n(.*?)```/s.exec(readFileSync("docs/tier3.md", "utf8"));
+test("the example of docs/reference/tier3.md logs on and creates a user", async () => {
+  const [, script] = /```sh\n(.*?)```/s.exec(readFileSync("docs/reference/tier3.md", "utf8"));
   const env = { PATH: process.env.PATH, URL: app.url, KEY_ID: app.credentials.apiKeyId, KEY: app.credentials.apiKey };
   const { stdout } = await promisify(execFile)("sh", ["-c", script], { env, cwd: app.folder });
   expect(stdout).toMatch(/"Success":true,"Message":"User successfully created.","StatusCode":0}$/);

@@ -15,7 +15,7 @@ import { currentOrganization, runAsCaller } from "../runner/context.ts";
 import { limitsAfter, requireWithinLimits } from "../runner/write-limits.ts";
 import { requireCoverOfUser } from "../users/change.ts";
 import { organizationChange } from "./change.ts";
-import { type OrganizationView, viewOrganization } from "./view.ts";
+import { type OrganizationView, viewOrganization } from "./get.ts";
 
 type Rule = (context: Context, before: Organization, after: Organization) => Promise<void>;
 
