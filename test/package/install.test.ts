@@ -65,6 +65,11 @@ test.each(["tarball", "git"])(
   },
 );
 
+test.each(["tarball", "git"])("installed from the %s, it brings no tool that only this repository runs", (name) => {
+  const installed = readdirSync(join(folders[name], "node_modules"));
+  expect(["rolegate", "tsx", "cdk-nag", "typescript"].filter((each) => installed.includes(each))).toEqual(["rolegate"]);
+});
+
 test("the construct synthesizes in another app", async () => {
   const cwd = folders.tarball;
   await run(cwd, process.execPath, "app.cjs");
