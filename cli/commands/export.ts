@@ -3,8 +3,8 @@ import { Option } from "commander";
 import type { Api } from "../api/client.ts";
 import { CliError } from "../io/errors.ts";
 import { writeText } from "../io/files.ts";
+import { toRolesFile, toYaml } from "../plan/export.ts";
 import { readRoles } from "../plan/state.ts";
-import { toRolesFile, toYaml } from "../plan/to-roles-file.ts";
 import { examples, type Register } from "./command.ts";
 
 interface Options {

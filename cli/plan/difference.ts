@@ -10,7 +10,7 @@ import {
   intersect,
   type Region,
   type Standing,
-} from "./region.ts";
+} from "./request-set.ts";
 
 /** Access that one standing has and the other lacks. */
 export interface Difference {

@@ -1,6 +1,6 @@
 import { matches, type Pattern } from "../../shared/engine/pattern.ts";
 import { foldCase } from "../../shared/model/text.ts";
-import type { Bound, Region } from "./region.ts";
+import type { Bound, Region } from "./request-set.ts";
 
 export interface Example {
   action: string;

@@ -6,11 +6,11 @@ import { foldCase, foldName } from "../../shared/model/text.ts";
 import { USER_DEFAULTS } from "../../shared/model/user.ts";
 import { describeReason, describeValue } from "../io/describe.ts";
 import type { Expectation, Problem, RolesFile } from "../roles-file/schema.ts";
+import { formatAddress, placesOf, standingOf } from "./addresses.ts";
 import { requiredIn } from "./difference.ts";
 import { type Example, findExample } from "./examples.ts";
 import type { Worlds } from "./impact.ts";
-import { toAction } from "./region.ts";
-import { formatAddress, placesOf, standingOf } from "./standing.ts";
+import { toAction } from "./request-set.ts";
 import type { Role, Roles } from "./state.ts";
 
 export interface ExpectationResult {

@@ -3,8 +3,8 @@ import { toRequest } from "../../shared/engine/request.ts";
 import type { RoleGraph } from "../../shared/engine/role-graph.ts";
 import { type Subject, toSubject, type UserRules } from "../../shared/engine/subject.ts";
 import { formatTime } from "../../shared/model/time.ts";
+import { describePlaces, type Place, placesOf, type RegionCache, standingOf } from "./addresses.ts";
 import { type Difference, differences } from "./difference.ts";
-import { describePlaces, type Place, placesOf, type RegionCache, standingOf } from "./standing.ts";
 
 export interface Shift extends Difference {
   direction: "gains" | "loses";

@@ -7,9 +7,9 @@ import { findGap, hasFullAccess } from "./cover.ts";
 import { hasPermanentFullAccess, type Side } from "./grantor.ts";
 import { type Bound, deferred, GRANT_STEPS, type Grant, type Holdings, spans } from "./holdings.ts";
 import { asHeldIn, oncePerEntry, viewsOf } from "./organizations.ts";
-import { reaches } from "./reach.ts";
 import { refusalFor } from "./refusal.ts";
 import { textOfScope } from "./scopes.ts";
+import { reaches } from "./time-and-address.ts";
 
 export const NOTHING: Holdings = { allows: [], restrictions: [] };
 

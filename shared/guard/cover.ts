@@ -4,9 +4,9 @@ import { foldCase } from "../model/text.ts";
 import { oncePerWrite, spend, withinBudget } from "./budget.ts";
 import { byAction, type Filed, GrantIndex } from "./grant-index.ts";
 import { type Grant, type Holdings, isEverything, outlineOf } from "./holdings.ts";
-import { reaches } from "./reach.ts";
 import { type Gain, RestrictionIndex, TargetRestrictions } from "./restriction-index.ts";
 import { internScope } from "./scopes.ts";
+import { reaches } from "./time-and-address.ts";
 
 /** Something that a target may do, and that the holder cannot be shown to hold. */
 export interface Gap {

@@ -5,9 +5,9 @@ import { spend } from "./budget.ts";
 import { ALL_IS_GAINED, allowsOnlyOf, requireCover, restrictionsOnlyOf } from "./change.ts";
 import type { Side } from "./grantor.ts";
 import { holdingsOfRole } from "./holdings.ts";
-import { reaches } from "./reach.ts";
 import { refusalBy } from "./refusal.ts";
 import type { RoleChange } from "./role.ts";
+import { reaches } from "./time-and-address.ts";
 
 /**
  * The seniors of a changed role that have to be compared as a whole. Thousands may share the same juniors, so each

@@ -15,9 +15,9 @@ import { mandateOf, mayOffboard } from "./delegation.ts";
 import { callerAndKeyGrants, type Grantor, hasPermanentFullAccess, type Side } from "./grantor.ts";
 import { deferred, type Grant, type Holdings, hasRestrictions, holdingsOfSubject, withAllows } from "./holdings.ts";
 import { blamingKey, GuardError, refusalBy } from "./refusal.ts";
-import { guardDisarming, guardLifting } from "./restrictions.ts";
 import { assignmentsBeyond, isUserRevocation, userChanges } from "./revocation.ts";
 import { assignRoleFor, guardOwnRecord } from "./self.ts";
+import { guardDisarming, guardLifting } from "./user-restrictions.ts";
 
 export interface UserChange {
   before: User | undefined;

@@ -4,7 +4,7 @@ import { effectiveRules } from "../../shared/engine/effective.ts";
 import type { Rule } from "../../shared/engine/rule.ts";
 import type { Subject } from "../../shared/engine/subject.ts";
 import { type Address, admits, type Network, toAddressList } from "../../shared/model/address.ts";
-import { regionsOf, type Standing } from "./region.ts";
+import { regionsOf, type Standing } from "./request-set.ts";
 
 const END = 1n << 128n;
 
