@@ -5,11 +5,11 @@ import { foldCase } from "../model/text.ts";
 import { oncePerWrite, spend, withinBudget } from "./budget.ts";
 import { findGap, hasFullAccess } from "./cover.ts";
 import { hasPermanentFullAccess, type Side } from "./grantor.ts";
-import { type Bound, deferred, GRANT_STEPS, type Grant, type Holdings, spans } from "./holdings.ts";
+import { deferred, GRANT_STEPS, type Grant, type Holdings } from "./holdings.ts";
 import { asHeldIn, oncePerEntry, viewsOf } from "./organizations.ts";
 import { refusalFor } from "./refusal.ts";
-import { textOfScope } from "./scopes.ts";
-import { reaches } from "./time-and-address.ts";
+import { type Bound, textOfScope } from "./scopes.ts";
+import { reaches, spans } from "./time-and-address.ts";
 
 export const NOTHING: Holdings = { allows: [], restrictions: [] };
 

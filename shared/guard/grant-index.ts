@@ -2,8 +2,9 @@ import type { Pattern } from "../engine/pattern.ts";
 import { PatternIndex } from "../engine/pattern-index.ts";
 import { getOrAdd, lazy, memoize } from "../model/memoize.ts";
 import { spend } from "./budget.ts";
-import type { Bound, Grant } from "./holdings.ts";
+import type { Grant } from "./holdings.ts";
 import { type Candidates, ScopeIndex } from "./scope-index.ts";
+import type { Bound } from "./scopes.ts";
 import { internScope, scopeIncludes, scopesExclude } from "./scopes.ts";
 
 /** One action of a grant. */

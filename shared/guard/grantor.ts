@@ -4,16 +4,9 @@ import type { ApiKey } from "../model/api-key.ts";
 import { EVERYTHING } from "../model/entries.ts";
 import { memoize } from "../model/memoize.ts";
 import { oncePerWrite } from "./budget.ts";
-import {
-  type Holdings,
-  holdingsOfSubject,
-  isEverything,
-  outlineOf,
-  type Reach,
-  throughKey,
-  withReach,
-} from "./holdings.ts";
+import { type Holdings, holdingsOfSubject, isEverything, outlineOf, throughKey, withReach } from "./holdings.ts";
 import type { Organizations } from "./organizations.ts";
+import type { Reach } from "./time-and-address.ts";
 
 /** The caller of a write, as the grant guard sees it. */
 export interface Grantor {

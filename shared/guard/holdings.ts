@@ -11,23 +11,10 @@ import { lazy, memoize } from "../model/memoize.ts";
 import { foldCase } from "../model/text.ts";
 import type { Validity } from "../model/validity.ts";
 import { oncePerWrite, spend } from "./budget.ts";
+import type { Bound } from "./scopes.ts";
 import { sizeOf } from "./scopes.ts";
-
-/** Start inclusive, end exclusive. */
-export interface Period {
-  from: number;
-  to: number;
-}
-
-/** A scope key whose variables are settled. */
-export type Bound = Omit<Condition, "templates">;
-
-/** When and where something holds. */
-export interface Reach {
-  period: Period;
-  /** An address must pass every one of these. */
-  addressLists: readonly Network[][];
-}
+import type { Period, Reach } from "./time-and-address.ts";
+import { intersect, isEmpty } from "./time-and-address.ts";
 
 /** One permission of one entry, as somebody has it. */
 export interface Grant extends Reach {
@@ -54,18 +41,6 @@ export interface Holdings {
 
 const DEFAULT_POLICY = compileAcl([EVERYTHING]);
 export const DEFAULT_POLICY_RULES = DEFAULT_POLICY.rules;
-
-export function intersect(one: Period, other: Period): Period {
-  return { from: Math.max(one.from, other.from), to: Math.min(one.to, other.to) };
-}
-
-export function isEmpty({ from, to }: Period): boolean {
-  return from >= to;
-}
-
-export function spans(outer: Period, inner: Period): boolean {
-  return isEmpty(inner) || (outer.from <= inner.from && inner.to <= outer.to);
-}
 
 function fromNow({ validFrom, validTo }: Partial<Validity>, now: number): Period {
   return { from: Math.max(now, validFrom ?? now), to: validTo ?? Number.POSITIVE_INFINITY };

@@ -3,7 +3,8 @@ import { meansSubject } from "../engine/rule.ts";
 import { namesDirectoryAction } from "../engine/vocabulary.ts";
 import { getOrAdd } from "../model/memoize.ts";
 import { spend } from "./budget.ts";
-import { type Bound, GRANT_STEPS, type Grant, type Holdings, withAllows } from "./holdings.ts";
+import { GRANT_STEPS, type Grant, type Holdings, withAllows } from "./holdings.ts";
+import type { Bound } from "./scopes.ts";
 
 export interface Organizations {
   /** The caller's. */

@@ -4,8 +4,9 @@ import { memoize } from "../model/memoize.ts";
 import { foldCase } from "../model/text.ts";
 import { spend } from "./budget.ts";
 import { callerAndKeyGrants, type Grantor } from "./grantor.ts";
-import type { Bound, Grant } from "./holdings.ts";
+import type { Grant } from "./holdings.ts";
 import { blamingKey, describeGrant, GuardError } from "./refusal.ts";
+import type { Bound } from "./scopes.ts";
 import { sizeOf } from "./scopes.ts";
 
 /** A deny of PostUser reserves a name, and shields nobody. */

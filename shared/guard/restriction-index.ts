@@ -3,8 +3,9 @@ import { costOfMatch } from "../engine/pattern-index.ts";
 import { lazy, memoize } from "../model/memoize.ts";
 import { oncePerWrite, spend } from "./budget.ts";
 import { byAction, type Filed, GrantIndex } from "./grant-index.ts";
-import { type Bound, type Grant, intersect, isEmpty, spans } from "./holdings.ts";
-import { internScope, intersectScopes, scopesExclude } from "./scopes.ts";
+import type { Grant } from "./holdings.ts";
+import { type Bound, internScope, intersectScopes, scopesExclude } from "./scopes.ts";
+import { intersect, isEmpty, spans } from "./time-and-address.ts";
 
 /** Restrictions, by the allows on which they may bear. */
 export class RestrictionIndex {

@@ -2,7 +2,7 @@ import type { Pattern } from "../engine/pattern.ts";
 import { PatternIndex } from "../engine/pattern-index.ts";
 import { getOrAdd, memoize } from "../model/memoize.ts";
 import { spend } from "./budget.ts";
-import type { Bound } from "./holdings.ts";
+import type { Bound } from "./scopes.ts";
 import { folded } from "./scopes.ts";
 
 type Scope = Bound[];

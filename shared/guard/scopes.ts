@@ -1,8 +1,8 @@
 import { includes, overlaps, type Pattern } from "../engine/pattern.ts";
 import { costOfMatch, toPatternSet } from "../engine/pattern-index.ts";
+import type { Condition } from "../engine/rule.ts";
 import { foldCase } from "../model/text.ts";
 import { oncePerPair, oncePerWrite, spend } from "./budget.ts";
-import type { Bound } from "./holdings.ts";
 
 const CASELESS = /^[ -@[-`{-~]*$/;
 
@@ -110,3 +110,6 @@ export const internScope = oncePerWrite((bounds: Bound[]): Bound[] => {
   first.bounds ??= bounds;
   return first.bounds;
 });
+
+/** A scope key whose variables are settled. */
+export type Bound = Omit<Condition, "templates">;

@@ -1,7 +1,6 @@
 import { partitionPoint } from "../engine/pattern-index.ts";
 import type { Network } from "../model/address.ts";
 import { oncePerPair, oncePerWrite, spend } from "./budget.ts";
-import { isEmpty, type Reach, spans } from "./holdings.ts";
 
 /** In order, without those that lie inside another. Only the last that starts at or before a network can enclose it. */
 const outermost = oncePerWrite((list: Network[]): Network[] => {
@@ -33,4 +32,29 @@ export function reaches(outer: Reach, inner: Reach): boolean {
     (spans(outer.period, inner.period) &&
       (outer.addressLists.length === 0 || admitsAllOf(outer.addressLists, inner.addressLists)))
   );
+}
+
+/** Start inclusive, end exclusive. */
+export interface Period {
+  from: number;
+  to: number;
+}
+
+/** When and where something holds. */
+export interface Reach {
+  period: Period;
+  /** An address must pass every one of these. */
+  addressLists: readonly Network[][];
+}
+
+export function intersect(one: Period, other: Period): Period {
+  return { from: Math.max(one.from, other.from), to: Math.min(one.to, other.to) };
+}
+
+export function isEmpty({ from, to }: Period): boolean {
+  return from >= to;
+}
+
+export function spans(outer: Period, inner: Period): boolean {
+  return isEmpty(inner) || (outer.from <= inner.from && inner.to <= outer.to);
 }

@@ -1,6 +1,7 @@
 /** The guard's comparison in its plainest form: everything with everything, and nothing remembered. */
 import { includes, overlaps } from "../../../shared/engine/pattern.ts";
-import { intersect, isEmpty, isEverything, spans } from "../../../shared/guard/holdings.ts";
+import { isEverything } from "../../../shared/guard/holdings.ts";
+import { intersect, isEmpty, spans } from "../../../shared/guard/time-and-address.ts";
 import { encloses } from "../../../shared/model/address.ts";
 import { DELEGATIONS } from "../../../shared/model/permission.ts";
 import { foldCase } from "../../../shared/model/text.ts";
