@@ -2,7 +2,7 @@ import type { Entry } from "../model/entry.ts";
 import { matches, type Pattern } from "./pattern.ts";
 import { compileRule, NONE, type Rule } from "./rule.ts";
 
-/** Things filed under action patterns, so that those for one action are found without a search. */
+/** Items by action pattern. Those for an exact name are found by key. */
 export class ActionIndex<Item> {
   #exact: Map<string, Item[]> | undefined;
   #wildcards: { head: string; pattern: Pattern; item: Item }[] | undefined;
@@ -20,7 +20,7 @@ export class ActionIndex<Item> {
     else this.#exact.set(head, [item]);
   }
 
-  /** These are tried one by one. */
+  /** Patterns with a wildcard are tried one by one. */
   get wildcardCount(): number {
     return this.#wildcards?.length ?? 0;
   }

@@ -7,12 +7,12 @@ import { findIn, joinLists, listRules, type Match, type RolePath, type RuleList,
 /** What the engine needs of a role. */
 export type RoleRules = Pick<Role, "number" | "id" | "name" | "acl" | "allowedIps" | "requiredLevel" | "juniors">;
 
-/** A role, as reached from an assigned one. */
-export interface Member {
+/** An assigned role, or one of its juniors at any depth. */
+export interface ClosureMember {
   role: RoleRules;
   acl: CompiledAcl;
   /** The senior through which it was first reached. */
-  via: Member | undefined;
+  via: ClosureMember | undefined;
 }
 
 /** A role with its juniors at any depth. */
@@ -23,9 +23,9 @@ export class Closure {
   readonly addressLists: readonly Network[][];
   readonly role: RoleRules;
   /** Nearest first, each once. */
-  readonly members: Member[];
+  readonly members: ClosureMember[];
 
-  constructor(role: RoleRules, members: Member[]) {
+  constructor(role: RoleRules, members: ClosureMember[]) {
     const lists = members.map((member) => toAddressList(member.role.allowedIps)).filter((list) => list !== null);
     this.requiredLevel = role.requiredLevel;
     this.addressLists = lists.length > 0 ? lists : NONE;
@@ -33,14 +33,14 @@ export class Closure {
     this.members = members;
   }
 
-  #routeTo(member: Member): RolePath {
+  #rolePathTo(member: ClosureMember): RolePath {
     return { roles: pathTo(member), requiredLevel: this.requiredLevel, addressLists: this.addressLists };
   }
 
   /** The rules of all members, or null if they are too many. */
   get list(): RuleList | null {
     if (this.#list === undefined) {
-      this.#list = joinLists(this.members.map((member) => listRules(member.acl.rules, this.#routeTo(member))));
+      this.#list = joinLists(this.members.map((member) => listRules(member.acl.rules, this.#rolePathTo(member))));
     }
     return this.#list;
   }
@@ -50,13 +50,13 @@ export class Closure {
     if (this.list) return findIn(this.list, action);
     const found: Match[] = [];
     for (const member of this.members) {
-      for (const rule of member.acl.index.find(action)) found.push(toMatch(rule, this.#routeTo(member)));
+      for (const rule of member.acl.index.find(action)) found.push(toMatch(rule, this.#rolePathTo(member)));
     }
     return found;
   }
 }
 
 /** The names of the roles from the assigned one down to `member`. */
-export function pathTo(member: Member | undefined): string[] {
+export function pathTo(member: ClosureMember | undefined): string[] {
   return member ? [...pathTo(member.via), member.role.name] : [];
 }

@@ -6,10 +6,10 @@ import type { Rule } from "./rule.ts";
 import type { Subject } from "./subject.ts";
 import { actionPatterns } from "./vocabulary.ts";
 
-/** A user can give themselves any denies, and this summary is in the reply to their suspension. */
+/** Users can give themselves any denies. That must not slow the reply to their suspension, which has this summary. */
 const STEPS_FOR_INNER_WILDCARDS = 2_000_000;
 
-/** Denies with a wildcard in the middle may have to be tried one by one. Past their share of steps they are left out. */
+/** Denies with a wildcard in the middle may have to be tried one by one. Past the limit of steps, they are ignored. */
 function denialTest(denied: Pattern[]): (action: Pattern) => boolean {
   let steps = 0;
   const plain = toPatternSet(

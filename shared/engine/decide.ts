@@ -9,7 +9,7 @@ import { rulesFor, type Subject } from "./subject.ts";
 export type BlockReason = "unknown-subject" | "inactive" | "not-yet-valid" | "expired" | "address-not-allowed";
 
 /** Why an assigned role's allows do not count. */
-type Gate = "level-too-low" | "address-not-allowed";
+type WithheldCause = "level-too-low" | "address-not-allowed";
 
 export interface Decision {
   allowed: boolean;
@@ -27,7 +27,7 @@ export interface Decision {
   /** The required parameter that was absent. */
   parameter?: string;
   /** An allow that matched and did not count. */
-  withheld?: { cause: Gate; roles: readonly string[]; entry: Entry };
+  withheld?: { cause: WithheldCause; roles: readonly string[]; entry: Entry };
 }
 
 export function blockReason(
@@ -40,11 +40,11 @@ export function blockReason(
   return admits(addresses, address) ? undefined : "address-not-allowed";
 }
 
-export function gateOf(
+export function withheldCause(
   { requiredLevel, addressLists }: RolePath,
   subject: Subject,
   request: AccessRequest,
-): Gate | undefined {
+): WithheldCause | undefined {
   if (subject.level < requiredLevel) return "level-too-low";
   for (const list of addressLists) if (!admits(list, request.address)) return "address-not-allowed";
   return undefined;
@@ -66,7 +66,7 @@ export function decide(subject: Subject | undefined, request: AccessRequest): De
     }
     if ((allow && !denies) || !scopeMatches(match, request, subject.user)) continue;
     if (denies) return { allowed: false, reason: "denied-by-entry", roles, entry };
-    const cause = gateOf(match, subject, request);
+    const cause = withheldCause(match, subject, request);
     if (cause) withheld ??= { cause, roles, entry };
     else allow = { allowed: true, reason: "allowed-by-entry", roles, entry };
   }

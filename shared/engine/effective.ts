@@ -7,7 +7,7 @@ import { pathTo } from "./closure.ts";
 import { type Decision, decide } from "./decide.ts";
 import { PatternIndex } from "./pattern-index.ts";
 import { type Question, toRequest } from "./request.ts";
-import { compileRule, type Rule, scopeMatches } from "./rule.ts";
+import { compileRule, isRestriction, type Rule, scopeMatches } from "./rule.ts";
 import { rulesFor, type Subject } from "./subject.ts";
 import { actionPatterns, canonicalAction, namesDirectoryAction } from "./vocabulary.ts";
 
@@ -27,7 +27,7 @@ export interface EffectiveRule {
 
 const DEFAULT_RULE = compileRule(EVERYTHING);
 
-/** The rules that a decision at `time` goes by, if the user is not barred. */
+/** The rules that a decision at `time` goes by, if the user is not blocked. */
 export function effectiveRules(subject: Subject, time: number): EffectiveRule[] {
   const own = { roles: [], validTo: null, allowedIps: [], isAboveLevel: false };
   const ofRoles = subject.held
@@ -60,8 +60,11 @@ export interface AllowedAction {
   decision: Decision;
 }
 
-/** The directory's own actions each read parameters in their own way. All others read them alike. */
-function readingOf(name: string): string {
+/**
+ * The action whose request serves for `name` too. Each of the directory's own actions reads parameters in its own way,
+ * and needs its own request. All other actions share one.
+ */
+function standInFor(name: string): string {
   const action = canonicalAction(name);
   return namesDirectoryAction([action]) ? action : "";
 }
@@ -75,8 +78,8 @@ function overlapsAmong(names: string[]): (pattern: string) => string[] {
   return (pattern) => {
     const found = new Set<number>();
     for (const each of actionPatterns(pattern)) {
-      index.someOverlapping(each, (places) => {
-        for (const at of places) found.add(at);
+      index.someOverlapping(each, (positions) => {
+        for (const at of positions) found.add(at);
         return false;
       });
     }
@@ -93,18 +96,16 @@ export function allowedActions(
   const rules = [...new Set(effectiveRules(subject, question.time).map(({ rule }) => rule))];
   const requestFor = memoize((action: string) => toRequest({ ...question, action }, organizationId));
 
-  const refused = rules
-    .filter((rule) => rule.denies || rule.required.length > 0)
-    .flatMap((rule) => {
-      const refuses = memoize((reading: string): boolean => {
-        const request = requestFor(reading);
-        return (
-          rule.required.some((each) => !request.parameters.has(each)) ||
-          (rule.denies && scopeMatches(rule, request, subject.user))
-        );
-      });
-      return rule.entry.permissions.filter((name) => refuses(readingOf(name)));
+  const refused = rules.filter(isRestriction).flatMap((rule) => {
+    const refuses = memoize((standIn: string): boolean => {
+      const request = requestFor(standIn);
+      return (
+        rule.required.some((each) => !request.parameters.has(each)) ||
+        (rule.denies && scopeMatches(rule, request, subject.user))
+      );
     });
+    return rule.entry.permissions.filter((name) => refuses(standInFor(name)));
+  });
   const refusedWithin = overlapsAmong([...new Set(refused)]);
 
   // Actions that the same entries name get the same decision, so a large scope is not matched for each of them.
@@ -112,18 +113,17 @@ export function allowedActions(
   const numberOf = memoize((_: Entry) => entryCount++);
   const decisions = new Map<string, Decision>();
   const decisionFor = (name: string): Decision => {
-    const [action, reading] = [canonicalAction(name), readingOf(name)];
+    const [action, standIn] = [canonicalAction(name), standInFor(name)];
     const entries = rulesFor(subject, action, question.time).map(({ entry }) => numberOf(entry));
-    return getOrAdd(decisions, `${reading} ${entries}`, () => decide(subject, { ...requestFor(reading), action }));
+    return getOrAdd(decisions, `${standIn} ${entries}`, () => decide(subject, { ...requestFor(standIn), action }));
   };
 
   const named = rules.filter((rule) => !rule.denies).flatMap((rule) => rule.entry.permissions);
   const distinct = new Map(named.reverse().map((name) => [foldCase(name), name]));
-  return [...distinct]
-    .sort(([one], [other]) => (one < other ? -1 : 1))
-    .flatMap(([, name]) => {
-      // Asked as text, a pattern is matched only by those that include all of it.
-      const decision = decisionFor(name);
-      return decision.allowed ? [{ name, except: name.includes("*") ? refusedWithin(name) : [], decision }] : [];
-    });
+  return [...distinct.keys()].sort().flatMap((key) => {
+    const name = distinct.get(key) as string;
+    // A pattern is checked as if it were an action's name, so only patterns that include all of it match.
+    const decision = decisionFor(name);
+    return decision.allowed ? [{ name, except: name.includes("*") ? refusedWithin(name) : [], decision }] : [];
+  });
 }

@@ -58,7 +58,7 @@ export interface Engine {
   check(question: Question): Decision;
 }
 
-function claim<Value>(names: Map<string, Value>, name: string, value: Value, field: string): void {
+function addUnique<Value>(names: Map<string, Value>, name: string, value: Value, field: string): void {
   if ((names.get(foldName(name)) ?? value) !== value) throw invalid(field, "duplicate", `${quote(name)} is used twice`);
   names.set(foldName(name), value);
 }
@@ -70,7 +70,7 @@ export function createEngine(directory: { roles?: readonly RoleInput[]; users: r
     directory,
   );
   const numbers = new Map<string, number>();
-  for (const [number, { name }] of roles.entries()) claim(numbers, name, number, `roles.${number}.name`);
+  for (const [number, { name }] of roles.entries()) addUnique(numbers, name, number, `roles.${number}.name`);
   const numberOf = (name: string, field: string): number => {
     const number = numbers.get(foldName(name));
     if (number === undefined) throw invalid(field, "unknown-reference", `there is no role ${quote(name)}`);
@@ -95,7 +95,7 @@ export function createEngine(directory: { roles?: readonly RoleInput[]; users: r
       { ...applyFields({ ...USER_DEFAULTS, username }, fields), id: id ?? username, assignments },
       graph,
     );
-    for (const handle of [username, id ?? username]) claim(subjects, handle, subject, `users.${index}`);
+    for (const handle of [username, id ?? username]) addUnique(subjects, handle, subject, `users.${index}`);
   }
 
   return {

@@ -2,12 +2,12 @@
 import { getOrAdd, lazy } from "../model/memoize.ts";
 import { matches, overlaps, type Pattern } from "./pattern.ts";
 
-/** Is told of the work as it is done. A step is about one look-up of a short text. */
+/** Counts the work as it is done. A step is about one look-up of a short text. */
 export type Meter = (steps: number) => void;
 
 type Test<Value> = (value: Value) => boolean;
 
-/** Values by a text that others may start with, or end with. */
+/** Values by prefix, or by suffix. */
 class AffixMap<Value> {
   readonly #values = new Map<string, Value>();
   readonly #lengths = new Set<number>();
@@ -37,7 +37,7 @@ class AffixMap<Value> {
     return false;
   }
 
-  /** Tests those too whose affix goes on beyond `text`. */
+  /** Like `someWithin`, and also tests the values of the longer affixes that have `text` as their affix. */
   someAgreeing(text: string, test: Test<Value>): boolean {
     if (this.someWithin(text, test)) return true;
     const [from, to] = this.#beyond(text);
@@ -79,15 +79,15 @@ export function partitionPoint<Item>(items: readonly Item[], test: Test<Item>): 
   return low;
 }
 
-interface Filed<Value> {
+interface Stored<Value> {
   pattern: Pattern;
   value: Value;
 }
 
 /** By one end of the pattern, then by the other. */
-type Tree<Value> = AffixMap<AffixMap<Filed<Value>[]>>;
+type Tree<Value> = AffixMap<AffixMap<Stored<Value>[]>>;
 
-/** As `includes` takes it: no pattern holds NUL, so only a wildcard matches it. */
+/** The pattern as text, with NUL for each wildcard. No pattern holds NUL, so only a wildcard matches it. */
 function textOf(pattern: Pattern): string {
   return pattern.length === 1 ? (pattern[0] as string) : pattern.join("\0");
 }
@@ -107,12 +107,12 @@ export function costOfMatch(pattern: Pattern, length: number): number {
  * only those that differ in nothing but the middle are tried one by one. Add all patterns before the first search.
  */
 export class PatternIndex<Value> {
-  readonly #filed = new Map<string, Filed<Value>>();
-  readonly #wildcards: Filed<Value>[] = [];
+  readonly #stored = new Map<string, Stored<Value>>();
+  readonly #wildcards: Stored<Value>[] = [];
   readonly #meter: Meter;
   readonly #wildcardTree = lazy(() => this.#toTree(this.#wildcards, false));
-  readonly #byHead = lazy(() => this.#toTree(this.#filed.values(), false));
-  readonly #byTail = lazy(() => this.#toTree(this.#filed.values(), true));
+  readonly #byHead = lazy(() => this.#toTree(this.#stored.values(), false));
+  readonly #byTail = lazy(() => this.#toTree(this.#stored.values(), true));
 
   constructor(meter: Meter) {
     meter(120);
@@ -120,27 +120,27 @@ export class PatternIndex<Value> {
   }
 
   getOrAdd(pattern: Pattern, make: () => Value): Value {
-    return getOrAdd(this.#filed, this.#read(pattern), () => {
+    return getOrAdd(this.#stored, this.#read(pattern), () => {
       this.#meter(25);
-      const filed = { pattern, value: make() };
-      if (pattern.length > 1) this.#wildcards.push(filed);
-      return filed;
+      const stored = { pattern, value: make() };
+      if (pattern.length > 1) this.#wildcards.push(stored);
+      return stored;
     }).value;
   }
 
   get(pattern: Pattern): Value | undefined {
-    return this.#filed.get(this.#read(pattern))?.value;
+    return this.#stored.get(this.#read(pattern))?.value;
   }
 
   /** Tests the values of the patterns that match every text which `pattern` does. */
   someIncluding(pattern: Pattern, test: Test<Value>): boolean {
     const text = this.#read(pattern);
-    const same = this.#filed.get(text);
+    const same = this.#stored.get(text);
     if (same && test(same.value)) return true;
     if (this.#wildcards.length === 0) return false;
-    const passes = (filed: Filed<Value>): boolean => {
-      this.#meter(costOfMatch(filed.pattern, text.length));
-      return filed !== same && matches(filed.pattern, text) && test(filed.value);
+    const passes = (stored: Stored<Value>): boolean => {
+      this.#meter(costOfMatch(stored.pattern, text.length));
+      return stored !== same && matches(stored.pattern, text) && test(stored.value);
     };
     return this.#wildcardTree().someWithin(text, (tails) => tails.someWithin(text, (list) => list.some(passes)));
   }
@@ -151,9 +151,9 @@ export class PatternIndex<Value> {
     const [head, tail] = endsOf(pattern, false);
     const tailFirst = tail !== "" && this.#byTail().countBeyond(tail) < this.#byHead().countBeyond(head);
     const [first, second] = endsOf(pattern, tailFirst);
-    const passes = (filed: Filed<Value>): boolean => {
-      this.#meter(costOfMatch(pattern, filed.pattern[0]?.length ?? 0));
-      return overlaps(filed.pattern, pattern) && test(filed.value);
+    const passes = (stored: Stored<Value>): boolean => {
+      this.#meter(costOfMatch(pattern, stored.pattern[0]?.length ?? 0));
+      return overlaps(stored.pattern, pattern) && test(stored.value);
     };
     const tree = tailFirst ? this.#byTail() : this.#byHead();
     return tree.someAgreeing(first, (others) => others.someAgreeing(second, (list) => list.some(passes)));
@@ -165,13 +165,13 @@ export class PatternIndex<Value> {
     return text;
   }
 
-  #toTree(all: Iterable<Filed<Value>>, tailFirst: boolean): Tree<Value> {
+  #toTree(all: Iterable<Stored<Value>>, tailFirst: boolean): Tree<Value> {
     const tree: Tree<Value> = new AffixMap(tailFirst, this.#meter);
-    for (const filed of all) {
+    for (const stored of all) {
       this.#meter(30);
-      const [first, second] = endsOf(filed.pattern, tailFirst);
+      const [first, second] = endsOf(stored.pattern, tailFirst);
       const others = tree.getOrAdd(first, () => new AffixMap(!tailFirst, this.#meter));
-      others.getOrAdd(second, () => []).push(filed);
+      others.getOrAdd(second, () => []).push(stored);
     }
     return tree;
   }

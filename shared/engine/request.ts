@@ -22,7 +22,7 @@ export interface AccessRequest {
   parameters: ReadonlyMap<string, readonly string[]>;
   address: Address | undefined;
   time: number;
-  /** One of the directory's own actions, in another organization than the subject's. */
+  /** The action is one of the directory's own, and is aimed at another organization than the subject's. */
   isElsewhere: boolean;
 }
 

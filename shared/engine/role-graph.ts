@@ -1,7 +1,7 @@
 import { type CompiledAcl, compileAcl } from "./acl.ts";
-import { Closure, type Member, type RoleRules } from "./closure.ts";
+import { Closure, type ClosureMember, type RoleRules } from "./closure.ts";
 
-/** Gives undefined for a deleted role. It must throw for one that it knows nothing of: that role might deny. */
+/** Gives undefined for a deleted role. For a role that was not loaded it must throw, because that role might deny. */
 export type RoleSource = (number: number) => RoleRules | undefined;
 
 const compiled = new WeakMap<RoleRules, CompiledAcl>();
@@ -31,7 +31,7 @@ export class RoleGraph {
     const role = this.#source(number);
     if (!role) return undefined;
 
-    const members: Member[] = [{ role, acl: aclOf(role), via: undefined }];
+    const members: ClosureMember[] = [{ role, acl: aclOf(role), via: undefined }];
     const seen = new Set([number]);
     for (const senior of members) {
       for (const juniorNumber of senior.role.juniors) {

@@ -6,7 +6,7 @@ import type { Network } from "../model/address.ts";
 import { matches, type Pattern } from "./pattern.ts";
 import { NONE, type Rule } from "./rule.ts";
 
-/** How a rule has reached a subject, and what its allows ask of the user and the address. */
+/** The roles through which a subject has a rule, and the level and addresses that their allows require. */
 export interface RolePath {
   roles: readonly string[];
   requiredLevel: number;
@@ -15,7 +15,7 @@ export interface RolePath {
 
 export const OWN_PATH: RolePath = { roles: NONE, requiredLevel: 0, addressLists: NONE };
 
-/** A rule under one of its actions. */
+/** A rule, for one of its actions. */
 export interface Match extends Omit<Rule, "actions">, RolePath {
   /** That action, or what comes before its first wildcard. */
   head: string;
@@ -23,7 +23,7 @@ export interface Match extends Omit<Rule, "actions">, RolePath {
   pattern: Pattern | undefined;
 }
 
-/** A signature, then its rule, and so on. An odd signature stands for a wildcard. */
+/** Signatures and their rules, in turn. An odd signature means that the action has a wildcard. */
 export type RuleList = readonly (number | Match)[];
 
 /** Beyond this many actions, a copy for each senior and each subject would cost more than it saves. */
@@ -39,7 +39,7 @@ export function toMatch(
   return { head, pattern, denies, conditions, required, requiredLevel, addressLists, roles, entry };
 }
 
-/** In a small integer: a text's length, and its last eight characters, mixed. */
+/** A small integer that holds a text's length, and a hash of its last eight characters. */
 function signatureOf(text: string, length: number): number {
   let mix = 0;
   for (let at = Math.max(0, length - 8); at < length; at++) mix = (mix * 31 + text.charCodeAt(at)) & 0xfffff;

@@ -62,7 +62,15 @@ export function compileRule(entry: Entry): Rule {
   };
 }
 
-/** Variables are filled in after the split at `*`, so a `*` in a username is plain text. A missing field matches nothing. */
+/** A deny, or an entry that requires a parameter. Both can refuse a request that another entry allows. */
+export function isRestriction({ denies, required }: Rule): boolean {
+  return denies || required.length > 0;
+}
+
+/**
+ * Variables are filled in after the split at `*`, so a `*` in a username is plain text. A missing field matches
+ * nothing.
+ */
 export function patternsFor({ patterns, templates, ignoreCase }: Condition, variables: Variables): Pattern[] {
   if (templates.length === 0) return patterns;
   const fill = (piece: string): string => {
@@ -104,8 +112,8 @@ export function scopeMatches(
   for (const condition of conditions) {
     const values = request.parameters.get(condition.parameter);
     if (!values) return false;
-    const isNamesake = request.isElsewhere && !denies && meansSubject(condition, conditions);
-    const patterns = isNamesake ? condition.patterns : patternsFor(condition, variables);
+    const isOtherUser = request.isElsewhere && !denies && meansSubject(condition, conditions);
+    const patterns = isOtherUser ? condition.patterns : patternsFor(condition, variables);
     let matching = 0;
     for (const value of values) if (matchesAny(patterns, condition.ignoreCase ? foldCase(value) : value)) matching++;
     if (matching < (denies ? 1 : values.length)) return false;

@@ -17,7 +17,7 @@ export type UserRules = Variables &
 export interface Subject {
   /** Active, with no address list and no validity. */
   isUnconditional: boolean;
-  /** Every rule in one piece, unless they are too many or an assignment has a window. */
+  /** All rules in one list, unless they are too many or an assignment has a window. */
   list: RuleList | null;
   allowsByDefault: boolean;
   level: number;

@@ -1,12 +1,12 @@
 /**
  * The guard's work for one write is counted in steps, so that the same write gets the same answer on any machine.
- * What allocates is charged for its memory too. The guard never awaits, so the running count can live in this module.
+ * Code that allocates is charged for the memory too. The guard never awaits, so the count can live in this module.
  */
 import { DirectoryError } from "../model/errors.ts";
 import { LIMITS } from "../model/limits.ts";
 import { getOrAdd } from "../model/memoize.ts";
 
-/** Not a `GuardError`: it says nothing about cover, so no other way through the guard may be tried in its place. */
+/** Not a `GuardError`, after which the guard may try another way to allow the write. This one ends the attempt. */
 export class BudgetError extends DirectoryError {
   constructor() {
     super(
@@ -49,7 +49,7 @@ export function stepsSpent(): number {
   return work?.steps ?? 0;
 }
 
-/** Memoizes `make` while a budget is open. Kept for longer, results would make a warm instance count fewer steps. */
+/** Memoizes `make` while a budget is open. A longer-lived cache would make a warm instance count fewer steps. */
 export function oncePerWrite<Key, Value>(make: (key: Key) => Value): (key: Key) => Value {
   const slot = cacheCount++;
   const makeAndKeep = (key: Key): Value => {

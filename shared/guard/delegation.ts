@@ -1,4 +1,4 @@
-import { decide, gateOf } from "../engine/decide.ts";
+import { decide, withheldCause } from "../engine/decide.ts";
 import { type AccessRequest, type Parameters, toRequest } from "../engine/request.ts";
 import { scopeMatches } from "../engine/rule.ts";
 import type { Match } from "../engine/rule-list.ts";
@@ -13,14 +13,14 @@ import { hasFullAccess } from "./cover.ts";
 import { callerAndKeyGrants, type Grantor } from "./grantor.ts";
 import { sizeOf } from "./scopes.ts";
 
-/** What one of the permissions that lift the guard lets the caller do with one target. */
-export interface Mandate {
+/** A permission that stands in for coverage, such as AssignRole: what it lets the caller do to one target. */
+export interface DelegatedPermission {
   /** An entry of the caller's spells the permission out, in whatever scope. */
   isNamed: boolean;
   allows(roleId?: string): boolean;
   allowsSomeRole(): boolean;
   denies(roleId: string): boolean;
-  /** What one `allows` costs. It is for those to charge who ask about any number of roles. */
+  /** The cost of one call of `allows`. Code that asks about an unlimited number of roles must `spend` it. */
   steps(): number;
 }
 
@@ -41,13 +41,13 @@ function stepsToDecide(subject: Subject, action: string, time: number): number {
 
 /**
  * The permission must be spelled out: if `*` or a default policy gave it, anybody with "everything but X" could assign
- * a role that has X. Of a user and their key, one may hold everything instead.
+ * a role that has X. Either the user or their key may have full access instead, but not both.
  */
-export function mandateOf(grantor: Grantor, permission: Delegation, target: Parameters): Mandate {
+export function mandateOf(grantor: Grantor, permission: Delegation, target: Parameters): DelegatedPermission {
   const { subject, key, address, now, organizations } = grantor;
   const action = canonicalAction(permission);
-  const sides = [subject, ...(key?.acl ? [toKeySubject(subject.user, key.acl)] : [])];
-  const named = sides.map((side) => allowsByName(side, action, now));
+  const subjects = [subject, ...(key?.acl ? [toKeySubject(subject.user, key.acl)] : [])];
+  const named = subjects.map((each) => allowsByName(each, action, now));
   const isNamed = named.some((matches) => matches.length > 0);
   const unrestricted = isNamed ? callerAndKeyGrants(grantor).map(hasFullAccess) : [];
 
@@ -59,15 +59,15 @@ export function mandateOf(grantor: Grantor, permission: Delegation, target: Para
   const allows = (roleId?: string): boolean => {
     if (!isNamed) return false;
     const request = requestFor(roleId);
-    const byName = sides.map(
-      (side, at) =>
-        named[at]?.some((match) => scopeMatches(match, request, side.user) && !gateOf(match, side, request)) &&
-        decide(side, request).allowed,
+    const byName = subjects.map(
+      (each, at) =>
+        named[at]?.some((match) => scopeMatches(match, request, each.user) && !withheldCause(match, each, request)) &&
+        decide(each, request).allowed,
     );
     return byName.includes(true) && byName.every((isAllowed, at) => isAllowed || unrestricted[at]);
   };
 
-  const steps = lazy(() => (isNamed ? sides.reduce((sum, side) => sum + stepsToDecide(side, action, now), 0) : 1));
+  const steps = lazy(() => (isNamed ? subjects.reduce((sum, each) => sum + stepsToDecide(each, action, now), 0) : 1));
 
   const fitsTarget = (match: Match): boolean => {
     const conditions = match.conditions.filter(({ parameter }) => parameter !== "roleid");
@@ -76,7 +76,7 @@ export function mandateOf(grantor: Grantor, permission: Delegation, target: Para
   const allowsSomeRole = (): boolean => {
     const matches = [...new Map(named.flat().map((match) => [match.entry, match])).values()];
     if (!matches.some(fitsTarget)) return false;
-    // Taken as text, a pattern is one of the ids that it matches. Those of entries that fit are the likeliest.
+    // A pattern matches its own text, so it serves as a sample id. Entries that fit the target are tried first.
     const roleIds = [...matches.filter(fitsTarget), ...matches]
       .flatMap(({ entry }) => Object.entries(entry.scope))
       .flatMap(([name, values]) => (foldCase(name) === "roleid" ? values : []));
@@ -90,11 +90,11 @@ export function mandateOf(grantor: Grantor, permission: Delegation, target: Para
     allows,
     steps,
     allowsSomeRole: () => withinBudget(allowsSomeRole),
-    denies: (roleId) => sides.some((side) => decide(side, requestFor(roleId)).reason === "denied-by-entry"),
+    denies: (roleId) => subjects.some((each) => decide(each, requestFor(roleId)).reason === "denied-by-entry"),
   };
 }
 
-/** Whether the caller may suspend or delete this user, and end their keys. A deny on one of their roles shields them. */
+/** Whether the caller may suspend or delete this user and end their keys. A deny on a role of theirs protects them. */
 export function mayOffboard(grantor: Grantor, user: Parameters, roleIds: readonly string[]): boolean {
   const { allows, denies } = mandateOf(grantor, "rolegate:Offboard", user);
   return allows() && !roleIds.some(denies);

@@ -4,11 +4,10 @@ import { getOrAdd, lazy, memoize } from "../model/memoize.ts";
 import { spend } from "./budget.ts";
 import type { Grant } from "./holdings.ts";
 import { type Candidates, ScopeIndex } from "./scope-index.ts";
-import type { Bound } from "./scopes.ts";
-import { internScope, scopeIncludes, scopesExclude } from "./scopes.ts";
+import { internScope, type Scope, scopeIncludes, scopesExclude } from "./scopes.ts";
 
 /** One action of a grant. */
-export interface Filed {
+export interface ActionGrant {
   action: Pattern;
   grant: Grant;
 }
@@ -22,9 +21,9 @@ interface Group {
 }
 
 /** Up to this many grants to one action are simply tried. Most actions have one, and a map for each would be large. */
-const FEW_CLAIMS = 4;
+const FEW_GRANTS = 4;
 
-export function byAction(grants: readonly Grant[]): Filed[] {
+export function byAction(grants: readonly Grant[]): ActionGrant[] {
   spend(6 * grants.length);
   return grants.flatMap((grant) => grant.actions.map((action) => ({ action, grant })));
 }
@@ -37,7 +36,7 @@ function someOf(grants: Grant[] | undefined, action: Pattern, test: Test): boole
   return false;
 }
 
-type ByScope = Map<Bound[], Grant[]>;
+type ByScope = Map<Scope, Grant[]>;
 
 function newList(): Grant[] {
   spend(20);
@@ -45,8 +44,8 @@ function newList(): Grant[] {
 }
 
 /** Tests a group's scopes: all of them, or only the `candidates` if those are fewer. */
-function someScope(byScope: ByScope, candidates: () => Candidates, test: (scope: Bound[]) => boolean): boolean {
-  const few = byScope.size > FEW_CLAIMS ? candidates() : undefined;
+function someScope(byScope: ByScope, candidates: () => Candidates, test: (scope: Scope) => boolean): boolean {
+  const few = byScope.size > FEW_GRANTS ? candidates() : undefined;
   for (const scopes of few && few.count < byScope.size ? few.lists : [byScope.keys()]) {
     for (const scope of scopes) {
       spend(2);
@@ -59,13 +58,13 @@ function someScope(byScope: ByScope, candidates: () => Candidates, test: (scope:
 /** Grants by action and by scope. Each search stops at the first grant that passes its test. */
 export class GrantIndex {
   readonly #groups = new PatternIndex<Group>(spend);
-  readonly #scopes = new Set<Bound[]>();
+  readonly #scopes = new Set<Scope>();
   readonly #scopeIndex = lazy(() => new ScopeIndex(this.#scopes));
 
-  constructor(all: readonly Filed[]) {
+  constructor(all: readonly ActionGrant[]) {
     for (const { action, grant } of all) {
       spend(4);
-      this.#scopes.add(internScope(grant.bounds));
+      this.#scopes.add(internScope(grant.scope));
       const group = this.#groups.getOrAdd(action, () => ({ action, grants: [] }));
       // A push onto an empty list would reserve room for seventeen.
       if (group.grants.length === 0) group.grants = [grant];
@@ -74,56 +73,57 @@ export class GrantIndex {
   }
 
   /** Tests the grants with this very action and scope. */
-  someEqual({ action, grant }: Filed, test: Test): boolean {
-    const [group, scope] = [this.#groups.get(action), internScope(grant.bounds)];
-    if (group && group.grants.length > FEW_CLAIMS) return someOf(this.#byScope(group).get(scope), action, test);
-    return someOf(group?.grants, action, (each) => internScope(each.bounds) === scope && test(each, action));
+  someEqual({ action, grant }: ActionGrant, test: Test): boolean {
+    const [group, scope] = [this.#groups.get(action), internScope(grant.scope)];
+    if (group && group.grants.length > FEW_GRANTS) return someOf(this.#byScope(group).get(scope), action, test);
+    return someOf(group?.grants, action, (each) => internScope(each.scope) === scope && test(each, action));
   }
 
   /** Tests the grants that take in all of `action`, and all of `scope` if one is given. */
-  someIncluding(action: Pattern, scope: Bound[] | undefined, test: Test): boolean {
+  someIncluding(action: Pattern, scope: Scope | undefined, test: Test): boolean {
     return this.#groups.someIncluding(action, (group) => {
       const { grants, action: pattern } = group;
       if (!scope) return someOf(grants, pattern, test);
-      const fits = (each: Bound[]): boolean => each === scope || scopeIncludes(each, scope);
-      if (grants.length <= FEW_CLAIMS) {
-        return someOf(grants, pattern, (grant) => fits(internScope(grant.bounds)) && test(grant, pattern));
+      const fits = (each: Scope): boolean => each === scope || scopeIncludes(each, scope);
+      if (grants.length <= FEW_GRANTS) {
+        return someOf(grants, pattern, (grant) => fits(internScope(grant.scope)) && test(grant, pattern));
       }
       const byScope = this.#byScope(group);
-      const passes = (each: Bound[]): boolean => fits(each) && someOf(byScope.get(each), pattern, test);
+      const passes = (each: Scope): boolean => fits(each) && someOf(byScope.get(each), pattern, test);
       return passes(scope) || someScope(byScope, () => this.#scopeIndex().mayInclude(scope), passes);
     });
   }
 
-  /** Tests the grants that share an action with `action`, less those that an allow's `scope` keeps clear of. */
-  someOverlapping(action: Pattern, scope: Bound[] | undefined, test: Test): boolean {
+  /** Tests the grants that share an action with `action`, but not those that are disjoint from an allow's `scope`. */
+  someOverlapping(action: Pattern, scope: Scope | undefined, test: Test): boolean {
     return this.#groups.someOverlapping(action, (group) => {
       const { grants, action: pattern } = group;
       if (!scope) return someOf(grants, pattern, test);
-      if (grants.length > FEW_CLAIMS) return this.#met(group)(scope).some((some) => someOf(some, pattern, test));
-      return someOf(grants, pattern, (each) => !scopesExclude(scope, internScope(each.bounds)) && test(each, pattern));
+      if (grants.length > FEW_GRANTS)
+        return this.#overlapping(group)(scope).some((some) => someOf(some, pattern, test));
+      return someOf(grants, pattern, (each) => !scopesExclude(scope, internScope(each.scope)) && test(each, pattern));
     });
   }
 
   readonly #byScope = memoize(({ grants }: Group): ByScope => {
     spend(30 + 4 * grants.length);
     const byScope: ByScope = new Map();
-    for (const grant of grants) getOrAdd(byScope, internScope(grant.bounds), newList).push(grant);
+    for (const grant of grants) getOrAdd(byScope, internScope(grant.scope), newList).push(grant);
     return byScope;
   });
 
-  /** Remembered, because a wildcard's group is searched with the same scope for every permission of an entry. */
-  readonly #met = memoize((group: Group) =>
-    memoize((scope: Bound[]): Grant[][] => {
+  /** Cached, because a wildcard's group is searched with the same scope for every permission of an entry. */
+  readonly #overlapping = memoize((group: Group) =>
+    memoize((scope: Scope): Grant[][] => {
       spend(40);
       const byScope = this.#byScope(group);
-      const met = new Set<Grant[]>();
-      const note = (each: Bound[]): boolean => {
-        if (!scopesExclude(scope, each)) met.add(byScope.get(each) ?? []);
+      const found = new Set<Grant[]>();
+      const note = (each: Scope): boolean => {
+        if (!scopesExclude(scope, each)) found.add(byScope.get(each) ?? []);
         return false;
       };
       someScope(byScope, () => this.#scopeIndex().mayOverlap(scope), note);
-      return [...met];
+      return [...found];
     }),
   );
 }

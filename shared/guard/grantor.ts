@@ -1,12 +1,10 @@
 import { type Subject, toKeySubject } from "../engine/subject.ts";
-import { type Address, admits } from "../model/address.ts";
+import type { Address } from "../model/address.ts";
 import type { ApiKey } from "../model/api-key.ts";
 import { EVERYTHING } from "../model/entries.ts";
-import { memoize } from "../model/memoize.ts";
 import { oncePerWrite } from "./budget.ts";
-import { type Holdings, holdingsOfSubject, isEverything, outlineOf, throughKey, withReach } from "./holdings.ts";
+import { type Holdings, hasFullAccessWhere, holdingsOfSubject, throughKey, usableAt } from "./holdings.ts";
 import type { Organizations } from "./organizations.ts";
-import type { Reach } from "./time-and-address.ts";
 
 /** The caller of a write, as the grant guard sees it. */
 export interface Grantor {
@@ -17,57 +15,50 @@ export interface Grantor {
   organizations: Organizations;
 }
 
-/** What the calling user holds, or what the calling key lets through. */
-export interface Side extends Holdings {
+/** What the calling user holds, or what the calling key lets through, now and from this address. */
+export interface CallerGrants extends Holdings {
   isKey: boolean;
   organizations: Organizations;
 }
 
-/** Only what `subject` could use at this moment, from this address. Its restrictions count whenever they apply. */
 function usableHoldings(subject: Subject, { address, now }: Grantor): Holdings {
-  const isAdmitted = memoize((lists: Reach["addressLists"]) => lists.every((list) => admits(list, address)));
-  return withReach(holdingsOfSubject(subject, now), (allows) =>
-    allows.filter(({ dormant, period, addressLists }) => !dormant && period.from <= now && isAdmitted(addressLists)),
-  );
+  return usableAt(holdingsOfSubject(subject, now), now, address);
 }
 
-/** In place, since a copy would work out all that is held. */
-function toSide(holdings: Holdings, { organizations }: Grantor, isKey: boolean): Side {
+/** Changes `holdings` in place, because a copy would build both of its lists. */
+function toCallerGrants(holdings: Holdings, { organizations }: Grantor, isKey: boolean): CallerGrants {
   return Object.assign(holdings, { isKey, organizations });
 }
 
-/** By subject, so that a second run without the key finds the first one's indexes. A write has one caller. */
-const keptSide = oncePerWrite((_: Subject): { side?: Side } => ({}));
+/** `runGuard` may run a guard again without the key, and that run reuses the indexes. A write has only one caller. */
+const cachedGrants = oncePerWrite((_: Subject): { grants?: CallerGrants } => ({}));
 
-export function userSide(grantor: Grantor): Side {
-  const kept = keptSide(grantor.subject);
-  kept.side ??= toSide(usableHoldings(grantor.subject, grantor), grantor, false);
-  return kept.side;
+export function userGrants(grantor: Grantor): CallerGrants {
+  const cached = cachedGrants(grantor.subject);
+  cached.grants ??= toCallerGrants(usableHoldings(grantor.subject, grantor), grantor, false);
+  return cached.grants;
 }
 
 /**
- * What the calling key lets through, if the caller used one. A key's expiry and addresses bind only the credentials
+ * What the calling key lets through, if the caller used one. A key's expiry and addresses limit only the credentials
  * that it hands out: a short-lived key may still give somebody a lasting role.
  */
-export function keySide(grantor: Grantor, handsOutCredential: boolean): Side[] {
+export function keyGrants(grantor: Grantor, handsOutCredential: boolean): CallerGrants[] {
   const { key, subject, now } = grantor;
   if (!key) return [];
   const holdings = usableHoldings(toKeySubject(subject.user, key.acl ?? [EVERYTHING]), grantor);
-  return [toSide(handsOutCredential ? throughKey(holdings, key, now) : holdings, grantor, true)];
+  return [toCallerGrants(handsOutCredential ? throughKey(holdings, key, now) : holdings, grantor, true)];
 }
 
-/** Each of these must cover the target. */
-export function callerAndKeyGrants(grantor: Grantor, handsOutCredential = false): Side[] {
-  return [userSide(grantor), ...keySide(grantor, handsOutCredential)];
+/** The user's grants, and the key's if one was used. Each must cover the target by itself. */
+export function callerAndKeyGrants(grantor: Grantor, handsOutCredential = false): CallerGrants[] {
+  return [userGrants(grantor), ...keyGrants(grantor, handsOutCredential)];
 }
 
-/** Whether `side` covers any target at all. */
-export function hasPermanentFullAccess(side: Holdings): boolean {
-  const { allows, restrictions } = outlineOf(side);
-  return (
-    restrictions.length === 0 &&
-    allows.some(
-      (grant) => isEverything(grant) && grant.period.to === Number.POSITIVE_INFINITY && grant.addressLists.length === 0,
-    )
+/** Whether `holdings` allow everything, with no end and from any address, and so cover any target. */
+export function hasPermanentFullAccess(holdings: Holdings): boolean {
+  return hasFullAccessWhere(
+    holdings,
+    ({ period, addressLists }) => period.to === Number.POSITIVE_INFINITY && addressLists.length === 0,
   );
 }

@@ -9,7 +9,8 @@ import type { Taken } from "../model/revocation.ts";
 import type { Role } from "../model/role.ts";
 import { foldCase } from "../model/text.ts";
 import type { Assignment, User } from "../model/user.ts";
-import { exceeds, type Validity } from "../model/validity.ts";
+import type { Validity } from "../model/validity.ts";
+import { assignmentsBeyond } from "./revocation.ts";
 
 function scopeFits(inner: Entry, outer: Entry): boolean {
   const keys = Object.entries(outer.scope);
@@ -19,8 +20,8 @@ function scopeFits(inner: Entry, outer: Entry): boolean {
   );
 }
 
-/** Cuts an entry down to the permissions that one of `others` includes, or to the rest. It may leave nothing. */
-function sieve(others: Entry[], keeps: "included" | "rest"): (entry: Entry) => Entry[] {
+/** Keeps the permissions of an entry that one of `others` includes, or the rest. An entry with none left is dropped. */
+function filterPermissions(others: Entry[], keeps: "included" | "rest"): (entry: Entry) => Entry[] {
   const index = new ActionIndex<Entry>();
   for (const other of others) for (const each of other.permissions) index.add(parsePattern(foldCase(each)), other);
   return (entry) => {
@@ -44,13 +45,13 @@ function missingFrom(others: Entry[], entries: Entry[]): Entry[] {
 function narrowerAcl(current: Entry[], wanted: Entry[]): Entry[] {
   const added = missingFrom(current, wanted);
   const removed = missingFrom(wanted, current);
-  const lost = allowsOf(removed).flatMap(sieve(allowsOf(wanted), "rest"));
+  const lost = allowsOf(removed).flatMap(filterPermissions(allowsOf(wanted), "rest"));
   if (lost.length === 0 && !added.some(restricts)) return current;
-  const [newAllows, held] = [new Set(allowsOf(added)), sieve(allowsOf(current), "included")];
+  const [newAllows, held] = [new Set(allowsOf(added)), filterPermissions(allowsOf(current), "included")];
   const kept = wanted.flatMap((entry) => (newAllows.has(entry) ? held(entry) : entry));
   const remaining = allowsOf(removed)
-    .flatMap(sieve(allowsOf(wanted), "included"))
-    .flatMap(sieve(allowsOf(kept), "rest"));
+    .flatMap(filterPermissions(allowsOf(wanted), "included"))
+    .flatMap(filterPermissions(allowsOf(kept), "rest"));
   return [...kept, ...remaining, ...removed.filter(({ effect }) => effect === "deny")];
 }
 
@@ -59,7 +60,7 @@ function narrowerPermissions(current: string[], wanted: string[]): string[] {
   return acl.flatMap(({ permissions }) => permissions);
 }
 
-/** An empty list admits everybody, so of two lists that share nothing the wanted one stands. */
+/** The addresses in both lists. If there are none, the wanted list is kept, because an empty one admits everybody. */
 function narrowerAddresses(current: string[] | null, wanted: string[] | null): string[] | null {
   if (!wanted?.length) return current;
   if (!current?.length) return wanted;
@@ -94,7 +95,7 @@ const NARROWER: { [Field in keyof Fields]?: (current: Fields[Field], wanted: Fie
 
 type Values = Record<string, unknown>;
 
-/** The access fields of `wanted`, each with a value that takes from `current` what it would take, and gives nothing. */
+/** The access fields of `wanted`, changed so that they take away from `current` what they would, and add nothing. */
 export function narrowed<Wanted extends object>(current: object, wanted: Wanted): Partial<Wanted> {
   const entries = Object.entries(NARROWER as Record<string, (current: unknown, wanted: unknown) => unknown>)
     .map(([field, narrower]) => ({ field, narrower, from: (current as Values)[field], to: (wanted as Values)[field] }))
@@ -103,7 +104,7 @@ export function narrowed<Wanted extends object>(current: object, wanted: Wanted)
   return Object.fromEntries(entries);
 }
 
-/** The same, without the fields from which nothing is taken. */
+/** Like `narrowed`, without the fields that would stay as they are. */
 export function takingAway<Wanted extends object>(current: object, wanted: Wanted): Partial<Wanted> {
   const entries = Object.entries(narrowed(current, wanted));
   const taking = entries.filter(([field, value]) => !isDeepStrictEqual(value, (current as Values)[field]));
@@ -116,18 +117,13 @@ export function narrowerWindow(current: Validity, wanted: Validity): Validity | 
   return validFrom !== null && validTo !== null && validTo <= validFrom ? undefined : { validFrom, validTo };
 }
 
-/** Every write is compared, and the cost grows with the product of two ACLs. Past this, any change counts as taking. */
+/** Every write is compared, and the cost grows with the product of two ACLs. Past this size, any change is a loss. */
 const BYTES_COMPARED = 20_000;
 
 /** What a write takes from a user or a role. */
 export function takenFrom<Stored extends User | Role>(before: Stored, after: Stored): Taken[] {
   const held = (record: User | Role): Assignment[] => ("assignments" in record ? record.assignments : []);
-  const lost = held(before).filter((each) =>
-    exceeds(
-      each,
-      held(after).find(({ role }) => role === each.role),
-    ),
-  );
+  const lost = assignmentsBeyond(held(before), held(after));
   const large = (["acl", "permissions"] as const).filter((field) => {
     const [from, to] = [before, after].map((record) => JSON.stringify(Reflect.get(record, field) ?? []));
     return from !== to && Math.min(from?.length ?? 0, to?.length ?? 0) > BYTES_COMPARED;

@@ -1,10 +1,10 @@
-/** An entry means something else in another organization. Here the caller's and the target's get one meaning. */
+/** The same entry means different things in different organizations. This rewrites scopes so that they compare. */
 import { meansSubject } from "../engine/rule.ts";
 import { namesDirectoryAction } from "../engine/vocabulary.ts";
 import { getOrAdd } from "../model/memoize.ts";
 import { spend } from "./budget.ts";
 import { GRANT_STEPS, type Grant, type Holdings, withAllows } from "./holdings.ts";
-import type { Bound } from "./scopes.ts";
+import type { ResolvedCondition, Scope } from "./scopes.ts";
 
 export interface Organizations {
   /** The caller's. */
@@ -13,24 +13,24 @@ export interface Organizations {
   actedIn: string;
 }
 
-/** No entry can name this parameter, so only a bound that was added here includes another. */
+/** No entry can name this parameter, so a condition on it is always one that this file added. */
 const HOLDERS_ORGANIZATION = "\0organization";
 
-function exactly(parameter: string, value: string): Bound {
+function exactly(parameter: string, value: string): ResolvedCondition {
   return { parameter, ignoreCase: false, patterns: [[value]] };
 }
 
-function withBounds(grant: Grant, bounds: Bound[]): Grant {
+function withScope(grant: Grant, scope: Scope): Grant {
   spend(GRANT_STEPS);
-  return { ...grant, bounds, boundsAsHeld: grant.boundsAsHeld ?? grant.bounds };
+  return { ...grant, scope, originalScope: grant.originalScope ?? grant.scope };
 }
 
-/** The grants of one entry share their bounds, and go on doing so. */
+/** Runs `work` once for all grants of an entry. They share one scope, and so they share the result too. */
 export function oncePerEntry<Result>(work: (grant: Grant) => Result): (grant: Grant) => Result {
-  const known = new Map<Bound[], Result>();
+  const known = new Map<Scope, Result>();
   return (grant) =>
-    getOrAdd(known, grant.bounds, () => {
-      spend(6 + 3 * grant.bounds.length);
+    getOrAdd(known, grant.scope, () => {
+      spend(6 + 3 * grant.scope.length);
       return work(grant);
     });
 }
@@ -41,52 +41,61 @@ export function namesDirectory({ actions }: Grant): boolean {
   return actions.some(namesDirectoryAction);
 }
 
-/** `${subject.username}` names a user of the holder's own organization, and plain text a user of any. So such an allow is two. */
+/**
+ * `${subject.username}` names a user of the holder's own organization, while plain text names a user of any.
+ * So an allow with such a variable is split in two: all of it for that organization, and its plain text for all.
+ */
 export function asHeldIn(organizationId: string, holdings: Holdings): Holdings {
-  const split = oncePerEntry(({ rule: { conditions }, bounds }): Bound[][] => {
-    const plain = bounds.map((bound, at) => {
+  const split = oncePerEntry(({ rule: { conditions }, scope }): Scope[] => {
+    const plain = scope.map((resolved, at) => {
       const condition = conditions[at];
-      return condition && meansSubject(condition, conditions) ? { ...bound, patterns: condition.patterns } : bound;
+      return condition && meansSubject(condition, conditions)
+        ? { ...resolved, patterns: condition.patterns }
+        : resolved;
     });
-    const atHome = [...bounds, exactly(HOLDERS_ORGANIZATION, organizationId)];
+    const atHome = [...scope, exactly(HOLDERS_ORGANIZATION, organizationId)];
     return plain.every(({ patterns }) => patterns.length > 0) ? [atHome, plain] : [atHome];
   });
   const namesSubject = oncePerEntry(
-    ({ rule: { conditions, denies }, bounds }) =>
+    ({ rule: { conditions, denies }, scope }) =>
       !denies &&
-      bounds.length === conditions.length &&
+      scope.length === conditions.length &&
       conditions.some((condition) => meansSubject(condition, conditions)),
   );
-  const isAffected = (grant: Grant): boolean => grant.bounds.length > 0 && namesSubject(grant) && namesDirectory(grant);
+  const isAffected = (grant: Grant): boolean => grant.scope.length > 0 && namesSubject(grant) && namesDirectory(grant);
   return withAllows(holdings, (allows) => {
     spend(allows.length);
     if (!allows.some(isAffected)) return allows;
     return allows.flatMap((grant) =>
-      isAffected(grant) ? split(grant).map((bounds) => withBounds(grant, bounds)) : grant,
+      isAffected(grant) ? split(grant).map((scope) => withScope(grant, scope)) : grant,
     );
   });
 }
 
-/** For a key of the caller's own. It never outdoes its owner, so its plain text may stand for the owner's variable. */
+/**
+ * Limits the allows of the caller's own key to one organization, so that a variable of the owner's covers the key's
+ * plain text. That is safe, because a key can do no more than its owner.
+ */
 export function onlyIn(organizationId: string, holdings: Holdings): Holdings {
-  const boundsOf = oncePerEntry(({ bounds }) => [...bounds, exactly(HOLDERS_ORGANIZATION, organizationId)]);
-  return withAllows(holdings, (allows) => allows.map((grant) => withBounds(grant, boundsOf(grant))));
+  const scopeOf = oncePerEntry(({ scope }) => [...scope, exactly(HOLDERS_ORGANIZATION, organizationId)]);
+  return withAllows(holdings, (allows) => allows.map((grant) => withScope(grant, scopeOf(grant))));
 }
 
-const hasSubuser = ({ bounds }: Grant): boolean => bounds.some(({ parameter }) => parameter === "subuser");
+const hasSubuser = ({ scope }: Grant): boolean => scope.some(({ parameter }) => parameter === "subuser");
 
 /**
- * The target in the caller's terms, each of which must be covered. In its own organization the target acts without
- * `SUBUSER`, so its denies on that parameter do not bind it there, where the caller's do bind the caller.
+ * One or two views of the target, each of which must be covered. A target in an organization below acts there without
+ * `SUBUSER`, so its denies on that parameter do not apply there, while the caller's do. The second view leaves them
+ * out.
  */
-export function viewsOf(target: Holdings, { own, actedIn }: Organizations): Holdings[] {
+export function inCallersTerms(target: Holdings, { own, actedIn }: Organizations): Holdings[] {
   const view = asHeldIn(actedIn, target);
   if (own === actedIn) return [view];
   const restrictions = view.restrictions.filter(
     (grant) => !hasSubuser(grant) || grant.rule.required.includes("subuser"),
   );
   if (restrictions.length === view.restrictions.length) return [view];
-  const boundsOf = oncePerEntry(({ bounds }) => [...bounds, exactly("subuser", actedIn)]);
-  const allows = view.allows.filter((grant) => !hasSubuser(grant)).map((grant) => withBounds(grant, boundsOf(grant)));
+  const scopeOf = oncePerEntry(({ scope }) => [...scope, exactly("subuser", actedIn)]);
+  const allows = view.allows.filter((grant) => !hasSubuser(grant)).map((grant) => withScope(grant, scopeOf(grant)));
   return [view, { allows, restrictions }];
 }

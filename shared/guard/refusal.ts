@@ -1,12 +1,12 @@
 import { pathTo } from "../engine/closure.ts";
 import { DirectoryError, quote } from "../model/errors.ts";
 import { BudgetError, withinBudget } from "./budget.ts";
-import type { Gap } from "./cover.ts";
+import type { Uncovered } from "./cover.ts";
 import type { Grantor } from "./grantor.ts";
 import { DEFAULT_POLICY_RULES, type Grant } from "./holdings.ts";
 
 interface Advice {
-  gap?: Gap;
+  uncovered?: Uncovered;
   /** What would let the write through. Each completes "It would pass …". */
   remedies?: string[];
   /** The key's owner could make the write. */
@@ -18,20 +18,20 @@ const KEY_IS_THE_CAUSE =
 
 /** The grant guard's refusal. */
 export class GuardError extends DirectoryError {
-  readonly gap: Gap | undefined;
+  readonly uncovered: Uncovered | undefined;
   readonly #problem: string;
   readonly #advice: Advice;
 
   constructor(problem: string, advice: Advice = {}) {
-    const { gap, remedies = [], isKeyTheCause } = advice;
+    const { uncovered, remedies = [], isKeyTheCause } = advice;
     const remedy = remedies.length > 0 ? ` It would pass ${remedies.join(", or ")}.` : "";
     super("forbidden", `Refused by the grant guard: ${problem}.${isKeyTheCause ? KEY_IS_THE_CAUSE : ""}${remedy}`);
-    this.gap = gap;
+    this.uncovered = uncovered;
     this.#problem = problem;
     this.#advice = advice;
   }
 
-  /** The same refusal, with more ways out of it. */
+  /** The same refusal, with more remedies. */
   or(...remedies: string[]): GuardError {
     return new GuardError(this.#problem, {
       ...this.#advice,
@@ -55,8 +55,8 @@ export function refusalBy(guard: () => void): GuardError | undefined {
   }
 }
 
-/** If the key's owner would be refused too, a wider key would not help: then it is the owner's refusal that counts. */
-function withBlame(refusal: GuardError, grantor: Grantor, guard: (grantor: Grantor) => void): GuardError {
+/** Blames the key if its owner could make the write. If not, the owner's refusal is the one that helps. */
+function withCause(refusal: GuardError, grantor: Grantor, guard: (grantor: Grantor) => void): GuardError {
   const { key } = grantor;
   if (!key || (key.acl === null && key.expiresAt === null && key.allowedIps === null)) return refusal;
   try {
@@ -69,13 +69,13 @@ function withBlame(refusal: GuardError, grantor: Grantor, guard: (grantor: Grant
 }
 
 /**
- * Runs `guard`, all of it on one budget. Its refusal says so if the write would have passed without the calling key's
- * own limits.
+ * Runs `guard` on one budget. If it refuses a caller who used a limited key, it runs again without the key, to tell
+ * whether the key is the cause.
  */
-export function blamingKey(grantor: Grantor, guard: (grantor: Grantor) => void): void {
+export function runGuard(grantor: Grantor, guard: (grantor: Grantor) => void): void {
   withinBudget(() => {
     const refusal = refusalBy(() => guard(grantor));
-    if (refusal) throw withBlame(refusal, grantor, guard);
+    if (refusal) throw withCause(refusal, grantor, guard);
   });
 }
 
@@ -87,18 +87,21 @@ export function describeGrant({ permission, rule, member }: Grant): string {
 }
 
 /** `lead` starts the sentence that names what is not covered. */
-export function refusalFor(gap: Gap, lead: string, isKey: boolean): GuardError {
+export function refusalFor(uncovered: Uncovered, lead: string, isKey: boolean): GuardError {
   const [who, lacks] = isKey ? ["the API key", "the API key does not hold"] : ["you", "you do not hold"];
   const [cause, remedy] = {
     "not-held": [`which ${lacks} in that scope`, `if ${who} held it`],
     restricted: [
       `which a deny or a required parameter limits for ${who}`,
-      gap.grant.rule.denies ? `if ${who} held it without that limit` : "if the same limit stood in the same ACL",
+      uncovered.grant.rule.denies ? `if ${who} held it without that limit` : "if the same limit stood in the same ACL",
     ],
-    "beyond-reach": [
+    "time-or-address": [
       `at times or from addresses at which ${lacks} it`,
       `if it had the same end and addresses as ${who}`,
     ],
-  }[gap.cause];
-  return new GuardError(`${lead} ${describeGrant(gap.grant)}, ${cause}`, { gap, remedies: [remedy as string] });
+  }[uncovered.cause];
+  return new GuardError(`${lead} ${describeGrant(uncovered.grant)}, ${cause}`, {
+    uncovered,
+    remedies: [remedy as string],
+  });
 }

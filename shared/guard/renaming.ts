@@ -1,34 +1,33 @@
 import { matches } from "../engine/pattern.ts";
 import { DIRECTORY_ACTIONS, synonymOf } from "../engine/vocabulary.ts";
 import { memoize } from "../model/memoize.ts";
-import { foldCase } from "../model/text.ts";
 import { spend } from "./budget.ts";
 import { callerAndKeyGrants, type Grantor } from "./grantor.ts";
 import type { Grant } from "./holdings.ts";
-import { blamingKey, describeGrant, GuardError } from "./refusal.ts";
-import type { Bound } from "./scopes.ts";
-import { sizeOf } from "./scopes.ts";
+import { describeGrant, GuardError, runGuard } from "./refusal.ts";
+import { conditionMatches, type ResolvedCondition, type Scope, sizeOf } from "./scopes.ts";
 
-/** A deny of PostUser reserves a name, and shields nobody. */
+/** A deny of PostUser only reserves a name, and protects no user. */
 const ACTIONS_ON_USERS = DIRECTORY_ACTIONS.filter((action) => action !== "postuser");
 
-function takes({ patterns, ignoreCase }: Bound, value: string): boolean {
-  const text = value.normalize("NFC");
-  return patterns.some((pattern) => matches(pattern, ignoreCase ? foldCase(text) : text));
-}
+const matchesName = (condition: ResolvedCondition, name: string): boolean =>
+  conditionMatches(condition, name.normalize("NFC"));
 
-/** A deny that shields a user from the caller by name would be worth nothing if the caller could rename them first. */
+/** A deny that protects a user from the caller by name would be worth nothing if the caller could rename them first. */
 export function guardRenamedUser(grantor: Grantor, from: string, to: string): void {
-  const isElsewhere = (bound: Bound): boolean =>
-    ["organizationid", "subuser"].includes(bound.parameter) && !takes(bound, grantor.organizations.actedIn);
-  const parametersLeft = memoize((bounds: Bound[]): string[] => {
-    for (const { patterns } of bounds) spend(2 * sizeOf(patterns));
-    const left = bounds.some(isElsewhere) ? [] : bounds.filter((bound) => takes(bound, from) && !takes(bound, to));
-    return left.map(({ parameter }) => parameter);
+  const isElsewhere = (condition: ResolvedCondition): boolean =>
+    ["organizationid", "subuser"].includes(condition.parameter) &&
+    !matchesName(condition, grantor.organizations.actedIn);
+  const escapedParameters = memoize((scope: Scope): string[] => {
+    for (const { patterns } of scope) spend(2 * sizeOf(patterns));
+    const escaped = scope.some(isElsewhere)
+      ? []
+      : scope.filter((condition) => matchesName(condition, from) && !matchesName(condition, to));
+    return escaped.map(({ parameter }) => parameter);
   });
-  const isEscaped = ({ rule, actions, bounds }: Grant): boolean =>
+  const isEscaped = ({ rule, actions, scope }: Grant): boolean =>
     rule.denies &&
-    parametersLeft(bounds).some((parameter) => {
+    escapedParameters(scope).some((parameter) => {
       spend(ACTIONS_ON_USERS.length);
       return ACTIONS_ON_USERS.some(
         (action) =>
@@ -37,7 +36,7 @@ export function guardRenamedUser(grantor: Grantor, from: string, to: string): vo
       );
     });
 
-  blamingKey(grantor, (each) => {
+  runGuard(grantor, (each) => {
     const deny = callerAndKeyGrants(each)
       .flatMap(({ restrictions }) => restrictions)
       .find(isEscaped);

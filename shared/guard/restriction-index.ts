@@ -2,27 +2,27 @@ import { includes, type Pattern } from "../engine/pattern.ts";
 import { costOfMatch } from "../engine/pattern-index.ts";
 import { lazy, memoize } from "../model/memoize.ts";
 import { oncePerWrite, spend } from "./budget.ts";
-import { byAction, type Filed, GrantIndex } from "./grant-index.ts";
+import { type ActionGrant, byAction, GrantIndex } from "./grant-index.ts";
 import type { Grant } from "./holdings.ts";
-import { type Bound, internScope, intersectScopes, scopesExclude } from "./scopes.ts";
+import { internScope, intersectScopes, type Scope, scopesExclude } from "./scopes.ts";
 import { intersect, isEmpty, spans } from "./time-and-address.ts";
 
-/** Restrictions, by the allows on which they may bear. */
+/** Finds the restrictions that may limit an allow. */
 export class RestrictionIndex {
   readonly #denies: GrantIndex;
   readonly #requirements: GrantIndex;
 
-  constructor(all: readonly Filed[]) {
+  constructor(all: readonly ActionGrant[]) {
     this.#denies = new GrantIndex(all.filter(({ grant }) => grant.rule.required.length === 0));
     this.#requirements = new GrantIndex(all.filter(({ grant }) => grant.rule.required.length > 0));
   }
 
-  someBearingOn({ action, grant: allow }: Filed, test: (restriction: Filed) => boolean): boolean {
+  someApplyingTo({ action, grant: allow }: ActionGrant, test: (restriction: ActionGrant) => boolean): boolean {
     const passes = (grant: Grant, pattern: Pattern): boolean =>
       !isEmpty(intersect(allow.period, grant.period)) && test({ action: pattern, grant });
     // A parameter is required whatever the scope of the entry that says so.
     return (
-      this.#denies.someOverlapping(action, internScope(allow.bounds), passes) ||
+      this.#denies.someOverlapping(action, internScope(allow.scope), passes) ||
       this.#requirements.someOverlapping(action, undefined, passes)
     );
   }
@@ -30,40 +30,40 @@ export class RestrictionIndex {
 
 const hasInnerWildcard = (pattern: Pattern): boolean => pattern.length > 2;
 
-const scopeHasInnerWildcard = oncePerWrite((bounds: Bound[]) =>
-  bounds.some(({ patterns }) => patterns.some(hasInnerWildcard)),
+const scopeHasInnerWildcard = oncePerWrite((scope: Scope) =>
+  scope.some(({ patterns }) => patterns.some(hasInnerWildcard)),
 );
 
 /**
- * Roles' restrictions are searched first, and last come those of the target's own that no index can tell apart. So
- * the denies that users lay on themselves are not in the way of the one that is looked for.
+ * Restrictions from roles come first, then the target's own, and last its own with an inner wildcard, which no index
+ * can tell apart. Users can give themselves any number of denies, and those must not slow the search for another.
  */
-function inSearchOrder(all: readonly Filed[]): (() => GrantIndex)[] {
-  const rankOf = ({ action, grant }: Filed): number => {
+function inSearchOrder(all: readonly ActionGrant[]): (() => GrantIndex)[] {
+  const rankOf = ({ action, grant }: ActionGrant): number => {
     if (grant.member) return 0;
-    return hasInnerWildcard(action) || scopeHasInnerWildcard(grant.bounds) ? 2 : 1;
+    return hasInnerWildcard(action) || scopeHasInnerWildcard(grant.scope) ? 2 : 1;
   };
   spend(3 * all.length);
   return [0, 1, 2]
-    .map((rank) => all.filter((filed) => rankOf(filed) === rank))
+    .map((rank) => all.filter((each) => rankOf(each) === rank))
     .flatMap((some) => (some.length > 0 ? [lazy(() => new GrantIndex(some))] : []));
 }
 
-/** The assigned role of an allow that the target gains, or null for an allow that it does not gain. */
-export type Gain = Grant["assigned"] | null;
+/** The assigned role through which the target gains an allow. Undefined for its own entries, and null for no gain. */
+export type GainedThrough = Grant["assigned"] | null;
 
 /**
- * Whether the target's `own` restriction stays for as long as the gained allow does, or is the very one that binds the
- * holder. One in a role of its own would not do: AssignRole for that role would be enough to lift it.
+ * Whether the target keeps its `own` restriction for as long as the gained allow, or it is the very one that the holder
+ * has. A restriction in a separate role does not count: AssignRole for that role would be enough to remove it.
  */
-function staysWith(own: Grant, gain: Gain, ofHolder: Grant): boolean {
+function staysWith(own: Grant, gain: GainedThrough, ofHolder: Grant): boolean {
   if (gain === null || own.assigned === undefined || own.assigned === gain) return true;
   return own.assigned === ofHolder.assigned && own.rule === ofHolder.rule;
 }
 
-/** A target's restrictions, by those of a holder that they can stand in for. */
+/** Tells whether a target is restricted at least as much as a holder. */
 export class TargetRestrictions {
-  readonly #all: Filed[];
+  readonly #all: ActionGrant[];
   readonly #index = lazy(() => new GrantIndex(this.#all));
   readonly #denies = lazy(() => inSearchOrder(this.#all.filter(({ grant }) => grant.rule.denies)));
   readonly #requiring = memoize((name: string) => {
@@ -76,7 +76,7 @@ export class TargetRestrictions {
   }
 
   /** Whether the target has the holder's `restriction` too, which settles it for all allows at once. */
-  repeats(restriction: Filed, gain: Gain): boolean {
+  repeats(restriction: ActionGrant, gain: GainedThrough): boolean {
     const { rule, period } = restriction.grant;
     return this.#index().someEqual(restriction, (own) => {
       spend((rule.required.length * own.rule.required.length) >> 3);
@@ -89,19 +89,19 @@ export class TargetRestrictions {
     });
   }
 
-  /** Whether they keep `allow` from whatever the holder's `restriction` keeps the holder from. */
-  restrictEqually(allow: Filed, restriction: Filed, gain: Gain): boolean {
-    const { rule, bounds } = restriction.grant;
+  /** Whether the target's restrictions block all of `allow` that `restriction` blocks for the holder. */
+  restrictEqually(allow: ActionGrant, restriction: ActionGrant, gain: GainedThrough): boolean {
+    const { rule, scope } = restriction.grant;
     spend(90 + rule.required.length * 4 + costOfMatch(allow.action, restriction.action.join().length));
     const period = intersect(allow.grant.period, restriction.grant.period);
     const actions = includes(allow.action, restriction.action)
       ? [restriction.action]
       : [allow.action, restriction.action];
     const counts = (own: Grant): boolean => spans(own.period, period) && staysWith(own, gain, restriction.grant);
-    const someOwn = (indexes: (() => GrantIndex)[], scope?: Bound[]): boolean =>
+    const someOwn = (indexes: (() => GrantIndex)[], scope?: Scope): boolean =>
       indexes.some((index) => actions.some((action) => index().someIncluding(action, scope, counts)));
 
-    const [denied, allowed] = [internScope(bounds), internScope(allow.grant.bounds)];
+    const [denied, allowed] = [internScope(scope), internScope(allow.grant.scope)];
     const alsoDenies = (): boolean =>
       scopesExclude(allowed, denied) || someOwn(this.#denies(), intersectScopes(denied, allowed));
     const alsoRequires = (name: string): boolean =>

@@ -6,7 +6,7 @@ import { exceeds } from "../model/validity.ts";
 /** No caller sets these: they follow from a change of another guarded field. */
 const SIDE_EFFECTS: readonly string[] = ["sessionEpoch", "revocations"];
 
-/** The guarded fields that a write changes for their own sake. */
+/** The guarded fields that a write changes, apart from side effects. */
 export function userChanges(before: Partial<User> | undefined, after: Partial<User> | undefined): (keyof User)[] {
   return guardedChanges(USER_FIELD_CLASSES, before, after).filter((field) => !SIDE_EFFECTS.includes(field));
 }
@@ -21,7 +21,7 @@ export function assignmentsBeyond(one: readonly Assignment[], other: readonly As
   );
 }
 
-/** Whether the write deletes or suspends the user, shortens their validity or takes roles, and does nothing else but edit the profile. */
+/** Whether the write only deletes or suspends the user, shortens their validity or takes roles, profile edits aside. */
 export function isUserRevocation(before: Partial<User> | undefined, after: Partial<User> | undefined): boolean {
   if (!before || !after) return before !== undefined;
   const changed = userChanges(before, after);

@@ -2,12 +2,9 @@ import type { Pattern } from "../engine/pattern.ts";
 import { PatternIndex } from "../engine/pattern-index.ts";
 import { getOrAdd, memoize } from "../model/memoize.ts";
 import { spend } from "./budget.ts";
-import type { Bound } from "./scopes.ts";
-import { folded } from "./scopes.ts";
+import { folded, type Scope } from "./scopes.ts";
 
-type Scope = Bound[];
-
-/** Lists of scopes, which may repeat each other. */
+/** The scopes that a search has found. One scope may be in several of the lists. */
 export interface Candidates {
   lists: Scope[][];
   count: number;
@@ -17,7 +14,7 @@ export interface Candidates {
 interface Shape {
   parameters: string[];
   scopes: Scope[];
-  /** In folded case, which finds all that either way of comparing would. */
+  /** Values are indexed in lower case, so a search misses nothing, whether or not a condition ignores case. */
   byValue(parameter: string): PatternIndex<Scope[]>;
 }
 
@@ -28,7 +25,7 @@ function toShape(parameters: string[]): Shape {
     const index = new PatternIndex<Scope[]>(spend);
     for (const scope of scopes) {
       spend(scope.length);
-      for (const { patterns } of scope.filter((bound) => bound.parameter === parameter)) {
+      for (const { patterns } of scope.filter((condition) => condition.parameter === parameter)) {
         for (const pattern of folded(patterns)) index.getOrAdd(pattern, () => []).push(scope);
       }
     }
@@ -37,7 +34,7 @@ function toShape(parameters: string[]): Shape {
   return { parameters, scopes, byValue };
 }
 
-/** What `search` finds, or `best` if that is no more. */
+/** The smaller of `best` and what `search` finds. The search stops as soon as it cannot be the smaller. */
 function fewerOf(best: Candidates, search: (add: (list: Scope[]) => boolean) => boolean): Candidates {
   const found: Candidates = { lists: [], count: 0 };
   const isNoBetter = search((list) => {
@@ -54,7 +51,7 @@ function hasWildcard(patterns: Pattern[]): boolean {
   return patterns.some((pattern) => pattern.length > 1);
 }
 
-/** Narrows many scopes down to those that are worth comparing with a given one, by its most telling key. */
+/** Narrows many scopes down to those that are worth comparing with a given one, by its most selective key. */
 export class ScopeIndex {
   readonly #shapes = new Map<string, Shape>();
 
@@ -66,15 +63,17 @@ export class ScopeIndex {
     }
   }
 
-  /** Among them are all that include `inner`. */
+  /** Every scope that includes `inner`, and perhaps others. */
   readonly mayInclude = memoize((inner: Scope): Candidates => {
     const named = new Set(inner.map(({ parameter }) => parameter));
     return this.#fromEachShape(inner, ({ parameters, byValue }, all) => {
       if (!parameters.every((parameter) => named.has(parameter))) return undefined;
-      // A key that `inner` has twice may be included through either, so it takes both to rule a scope out.
+      // `inner` may have two conditions on one parameter. A scope that includes either of them is a candidate.
       let best = all;
       for (const parameter of parameters) {
-        const lists = inner.filter((bound) => bound.parameter === parameter).map(({ patterns }) => folded(patterns));
+        const lists = inner
+          .filter((condition) => condition.parameter === parameter)
+          .map(({ patterns }) => folded(patterns));
         const length = Math.min(...lists.map((patterns) => patterns.length));
         spend(4 + inner.length);
         for (let at = 0; at < length && best.count > 1; at++) {
@@ -87,13 +86,13 @@ export class ScopeIndex {
     });
   });
 
-  /** Among them are all that a request can fit together with `other`. */
+  /** Every scope that shares a request with `other`, and perhaps others. */
   readonly mayOverlap = memoize((other: Scope): Candidates => {
     // Plain values first: once they have found few, a search for a wildcard is given up early.
-    const bounds = [false, true].flatMap((kind) => other.filter(({ patterns }) => hasWildcard(patterns) === kind));
+    const conditions = [false, true].flatMap((kind) => other.filter(({ patterns }) => hasWildcard(patterns) === kind));
     return this.#fromEachShape(other, ({ parameters, byValue }, all) => {
       let best = all;
-      for (const { parameter, patterns } of bounds) {
+      for (const { parameter, patterns } of conditions) {
         spend(1 + (parameters.length >> 2));
         if (best.count <= 1 || !parameters.includes(parameter)) continue;
         best = fewerOf(best, (add) => folded(patterns).some((each) => byValue(parameter).someOverlapping(each, add)));

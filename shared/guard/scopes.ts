@@ -1,9 +1,16 @@
-import { includes, overlaps, type Pattern } from "../engine/pattern.ts";
+import { includes, matches, overlaps, type Pattern } from "../engine/pattern.ts";
 import { costOfMatch, toPatternSet } from "../engine/pattern-index.ts";
 import type { Condition } from "../engine/rule.ts";
 import { foldCase } from "../model/text.ts";
 import { oncePerPair, oncePerWrite, spend } from "./budget.ts";
 
+/** One key of a scope, with its `${subject.…}` variables filled in. */
+export type ResolvedCondition = Omit<Condition, "templates">;
+
+/** A request fits a scope if it meets all of the conditions. */
+export type Scope = ResolvedCondition[];
+
+/** ASCII without letters, which reads the same in any case. */
 const CASELESS = /^[ -@[-`{-~]*$/;
 
 /** Up to this many pairs of patterns, an index costs more than it saves. */
@@ -45,17 +52,22 @@ function metered(compare: typeof includes, one: Pattern, other: Pattern): boolea
   return compare(one, other);
 }
 
-function boundIncludes(outer: Bound, inner: Bound): boolean {
+export function conditionMatches({ patterns, ignoreCase }: ResolvedCondition, value: string): boolean {
+  const text = ignoreCase ? foldCase(value) : value;
+  return patterns.some((pattern) => matches(pattern, text));
+}
+
+function conditionIncludes(outer: ResolvedCondition, inner: ResolvedCondition): boolean {
   if (outer.parameter !== inner.parameter) return false;
   spend(2);
-  // Where only the inner one ignores case, just a pattern without letters takes all of its spellings.
+  // If only `inner` ignores case, it matches every spelling, and only a pattern without letters includes them all.
   const candidates = inner.ignoreCase && !outer.ignoreCase ? caseless(outer.patterns) : outer.patterns;
   const wanted = outer.ignoreCase ? folded(inner.patterns) : inner.patterns;
   if (candidates.length * wanted.length > FEW_PAIRS) return indexIncludes(candidates, wanted);
   return wanted.every((pattern) => candidates.some((candidate) => metered(includes, candidate, pattern)));
 }
 
-function boundsExclude(one: Bound, other: Bound): boolean {
+function conditionsExclude(one: ResolvedCondition, other: ResolvedCondition): boolean {
   if (one.parameter !== other.parameter) return false;
   spend(2);
   const ignoreCase = one.ignoreCase || other.ignoreCase;
@@ -66,9 +78,9 @@ function boundsExclude(one: Bound, other: Bound): boolean {
   return !fewer.some((pattern) => more.some((each) => metered(overlaps, pattern, each)));
 }
 
-type Comparison = (one: Bound[], other: Bound[]) => boolean;
+type Comparison = (one: Scope, other: Scope) => boolean;
 
-/** All permissions of an entry share its scope. A comparison of single keys is quicker than remembering it. */
+/** Caches results, since all permissions of an entry share its scope. Tiny scopes are quicker to compare again. */
 function oncePerScopes(compare: Comparison): Comparison {
   const counted: Comparison = (one, other) => {
     spend(1 + ((one.length * other.length) >> 2));
@@ -83,33 +95,32 @@ function oncePerScopes(compare: Comparison): Comparison {
 
 /** Whether every request that fits all of `inner` fits all of `outer`. False where that cannot be shown. */
 export const scopeIncludes = oncePerScopes((outer, inner) =>
-  outer.every((bound) => inner.some((other) => boundIncludes(bound, other))),
+  outer.every((condition) => inner.some((other) => conditionIncludes(condition, other))),
 );
 
 /** Whether no request fits both an allow's scope and a deny's. False where that cannot be shown. */
 export const scopesExclude = oncePerScopes((allow, deny) =>
-  deny.some((bound) => bound.patterns.length === 0 || allow.some((other) => boundsExclude(bound, other))),
+  deny.some(
+    (condition) => condition.patterns.length === 0 || allow.some((other) => conditionsExclude(condition, other)),
+  ),
 );
 
 /** The scope of the requests that fit both. */
-export const intersectScopes = oncePerPair((one: Bound[], other: Bound[]): Bound[] => {
+export const intersectScopes = oncePerPair((one: Scope, other: Scope): Scope => {
   spend(4 + one.length + other.length);
   return [...one, ...other];
 });
 
-export function textOfScope(bounds: Bound[]): string {
-  for (const { patterns } of bounds) spend(4 + sizeOf(patterns));
-  return JSON.stringify(bounds);
+export function textOfScope(scope: Scope): string {
+  for (const { patterns } of scope) spend(4 + sizeOf(patterns));
+  return JSON.stringify(scope);
 }
 
-const firstWithText = oncePerWrite((_: string): { bounds?: Bound[] } => ({}));
+const firstWithText = oncePerWrite((_: string): { scope?: Scope } => ({}));
 
-/** One array for all equal scopes, so that what is known of one is known of all. */
-export const internScope = oncePerWrite((bounds: Bound[]): Bound[] => {
-  const first = firstWithText(textOfScope(bounds));
-  first.bounds ??= bounds;
-  return first.bounds;
+/** Gives the same array for equal scopes, so that results cached by identity serve them all. */
+export const internScope = oncePerWrite((scope: Scope): Scope => {
+  const first = firstWithText(textOfScope(scope));
+  first.scope ??= scope;
+  return first.scope;
 });
-
-/** A scope key whose variables are settled. */
-export type Bound = Omit<Condition, "templates">;

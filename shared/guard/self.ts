@@ -1,6 +1,6 @@
 /**
- * Everybody covers themselves, so covering is not enough for a write to oneself: a copy of what one holds would outlast
- * the removal of the original.
+ * Everybody covers themselves, so coverage is not enough for a write to oneself. Otherwise users could copy a role's
+ * entries into their own record, and keep them after losing the role.
  */
 import type { RoleGraph } from "../engine/role-graph.ts";
 import { toSubject, type UserRules } from "../engine/subject.ts";
@@ -8,7 +8,7 @@ import { quote } from "../model/errors.ts";
 import { foldName } from "../model/text.ts";
 import type { User } from "../model/user.ts";
 import { ALL_IS_GAINED } from "./change.ts";
-import { findGap } from "./cover.ts";
+import { findUncovered } from "./cover.ts";
 import type { Grantor } from "./grantor.ts";
 import { type Holdings, holdingsOfSubject } from "./holdings.ts";
 import { describeGrant, GuardError } from "./refusal.ts";
@@ -21,7 +21,7 @@ export function assignRoleFor(roleId: string): string {
 }
 
 /** Refuses an allow of `after` that `before` does not have already. */
-function refuseAddition(
+function refuseSelfGrant(
   now: number,
   before: [UserRules, RoleGraph],
   after: [UserRules, RoleGraph],
@@ -31,9 +31,9 @@ function refuseAddition(
     allows: holdingsOfSubject(toSubject(...state), now).allows,
     restrictions: [],
   });
-  const gap = findGap(allowsOf(before), allowsOf(after), ALL_IS_GAINED);
-  if (!gap) return;
-  const problem = `${lead} ${describeGrant(gap.grant)}, and nobody adds to their own access`;
+  const uncovered = findUncovered(allowsOf(before), allowsOf(after), ALL_IS_GAINED);
+  if (!uncovered) return;
+  const problem = `${lead} ${describeGrant(uncovered.grant)}, and nobody adds to their own access`;
   throw new GuardError(problem, { remedies: [BY_ANOTHER] });
 }
 
@@ -55,7 +55,7 @@ export function guardOwnRecord(
   }
   const own = { ...before, assignments: [] };
   const { permissions, acl, defaultPolicy } = after;
-  refuseAddition(
+  refuseSelfGrant(
     now,
     [own, roles],
     [{ ...own, permissions, acl, defaultPolicy }, roles],
@@ -63,7 +63,7 @@ export function guardOwnRecord(
   );
 }
 
-/** For a caller who changes a role, and does not hold everything. Nothing is asked of one who does not hold the role. */
+/** For a caller who changes a role, and does not hold everything. It applies only if they hold the role. */
 export function guardHeldRole(
   { subject, now, organizations }: Grantor,
   { number, before, after }: { number: number; before: RoleGraph; after: RoleGraph },
@@ -75,5 +75,5 @@ export function guardHeldRole(
   if (!holdsIt || organizations.own !== organizations.actedIn) return;
   const assignments = [{ role: number, validFrom: null, validTo: null }];
   const holder: UserRules = { ...subject.user, permissions: [], acl: [], defaultPolicy: "deny", assignments };
-  refuseAddition(now, [holder, before], [holder, after], "a role that you hold would gain");
+  refuseSelfGrant(now, [holder, before], [holder, after], "a role that you hold would gain");
 }

@@ -1,8 +1,8 @@
-/** What it takes to lift a user's deny, or to lay one on them, where the caller need not cover the user. */
+/** The rules for removing or adding a user's denies. They matter where a delegation stands in for covering the user. */
 
-import { ALL_IS_GAINED, allowsOnlyOf, requireCover, restrictionsOnlyOf, stoppedBy } from "./change.ts";
+import { ALL_IS_GAINED, allowsOnlyIn, blockedBy, requireCover, restrictionsOnlyIn } from "./change.ts";
 import { allowsUnder, restrictionsOn } from "./cover.ts";
-import type { Side } from "./grantor.ts";
+import type { CallerGrants } from "./grantor.ts";
 import { type Grant, type Holdings, withAllows } from "./holdings.ts";
 import { namesDirectory } from "./organizations.ts";
 import { refusalBy } from "./refusal.ts";
@@ -14,41 +14,44 @@ interface RestrictionChange {
   isExempt(grant: Grant): boolean;
 }
 
-/** Those of `lifted` that leave together with the allows which they were there to limit. */
-function leavingWithAllows(lifted: Grant[], { before, after }: RestrictionChange): Set<Grant> {
+/** The restrictions that are removed together with the allows that they limited. */
+function leavingWithAllows(removed: Grant[], { before, after }: RestrictionChange): Set<Grant> {
   const rolesWithAllows = new Set(before.allows.map(({ assigned }) => assigned));
   const isOwn = ({ assigned }: Grant): boolean => assigned === undefined;
-  const ofRoles = lifted.filter((grant) => !isOwn(grant) && rolesWithAllows.has(grant.assigned));
-  const own = lifted.some(isOwn) ? restrictionsOn(lifted.filter(isOwn), allowsOnlyOf(before, after).filter(isOwn)) : [];
+  const ofRoles = removed.filter((grant) => !isOwn(grant) && rolesWithAllows.has(grant.assigned));
+  const own = removed.some(isOwn)
+    ? restrictionsOn(removed.filter(isOwn), allowsOnlyIn(before, after).filter(isOwn))
+    : [];
   return new Set([...ofRoles, ...own]);
 }
 
 /**
- * A deny may be lifted by whoever holds what it denies. Anybody else may only drop another's, with the allows
- * that it limits, and must cover what it still held back. A deny that stops nothing now is no exception: the allow could come next.
+ * Whoever holds what a deny blocks may remove it. Anybody else may remove it only from another user, together with the
+ * allows that it limits, and must cover the remaining allows that it limited. This also goes for a deny that blocks
+ * nothing now, because the allow could be added next.
  */
-export function guardLifting(sides: Side[], change: RestrictionChange, isSelf: boolean): void {
+export function guardRemovedRestrictions(caller: CallerGrants[], change: RestrictionChange, isSelf: boolean): void {
   const { before, after, isExempt } = change;
-  const lifted = restrictionsOnlyOf(before, after).filter((grant) => !isExempt(grant));
-  if (lifted.length === 0) return;
-  const leaving = isSelf ? new Set<Grant>() : leavingWithAllows(lifted, change);
+  const removed = restrictionsOnlyIn(before, after).filter((grant) => !isExempt(grant));
+  if (removed.length === 0) return;
+  const leaving = isSelf ? new Set<Grant>() : leavingWithAllows(removed, change);
   const requireHolding = (grants: Grant[]): void =>
-    requireCover(sides, stoppedBy(grants, after), "the user would no longer be denied", ALL_IS_GAINED);
+    requireCover(caller, blockedBy(grants, after), "the user would no longer be denied", ALL_IS_GAINED);
 
-  requireHolding(lifted.filter((grant) => !leaving.has(grant)));
+  requireHolding(removed.filter((grant) => !leaving.has(grant)));
   if (!refusalBy(() => requireHolding([...leaving]))) return;
   const freed = withAllows(after, (allows) => allowsUnder(allows, [...leaving]));
-  requireCover(sides, freed, "a deny would no longer limit", ALL_IS_GAINED);
+  requireCover(caller, freed, "a deny would no longer limit", ALL_IS_GAINED);
 }
 
-/** A role that denies one of the directory's own permissions could disarm an administrator, as a suspension would. */
-export function guardDisarming(sides: Side[], { before, after, isExempt }: RestrictionChange): void {
-  const laid = restrictionsOnlyOf(after, before).filter((grant) => isExempt(grant) && namesDirectory(grant));
-  if (laid.length === 0) return;
-  const isAtStake = (grant: Grant): boolean => !isExempt(grant) && namesDirectory(grant);
+/** A role that denies one of the directory's own permissions could lock an administrator out, as a suspension would. */
+export function guardAddedRestrictions(caller: CallerGrants[], { before, after, isExempt }: RestrictionChange): void {
+  const added = restrictionsOnlyIn(after, before).filter((grant) => isExempt(grant) && namesDirectory(grant));
+  if (added.length === 0) return;
+  const isAdministrative = (grant: Grant): boolean => !isExempt(grant) && namesDirectory(grant);
   requireCover(
-    sides,
-    withAllows(before, (allows) => allowsUnder(allows.filter(isAtStake), laid)),
+    caller,
+    withAllows(before, (allows) => allowsUnder(allows.filter(isAdministrative), added)),
     "a deny of the directory's own permissions would fall on a user who holds",
   );
 }

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import type { Member } from "../engine/closure.ts";
+import type { ClosureMember } from "../engine/closure.ts";
 import type { Parameters } from "../engine/request.ts";
 import type { RoleGraph } from "../engine/role-graph.ts";
 import { toSubject } from "../engine/subject.ts";
@@ -12,19 +12,19 @@ import { spend } from "./budget.ts";
 import { ALL_IS_GAINED, guardChange, NOTHING, requireCover } from "./change.ts";
 import { hasFullAccess } from "./cover.ts";
 import { mandateOf, mayOffboard } from "./delegation.ts";
-import { callerAndKeyGrants, type Grantor, hasPermanentFullAccess, type Side } from "./grantor.ts";
-import { deferred, type Grant, type Holdings, hasRestrictions, holdingsOfSubject, withAllows } from "./holdings.ts";
-import { blamingKey, GuardError, refusalBy } from "./refusal.ts";
+import { type CallerGrants, callerAndKeyGrants, type Grantor, hasPermanentFullAccess, userGrants } from "./grantor.ts";
+import { type Grant, type Holdings, hasRestrictions, holdingsOfSubject, lazyHoldings, withAllows } from "./holdings.ts";
+import { GuardError, refusalBy, runGuard } from "./refusal.ts";
 import { assignmentsBeyond, isUserRevocation, userChanges } from "./revocation.ts";
 import { assignRoleFor, guardOwnRecord } from "./self.ts";
-import { guardDisarming, guardLifting } from "./user-restrictions.ts";
+import { guardAddedRestrictions, guardRemovedRestrictions } from "./user-restrictions.ts";
 
 export interface UserChange {
   before: User | undefined;
   after: User | undefined;
   changesCredentials: boolean;
   roles: RoleGraph;
-  /** Those with which the write was authorized; a delegation may be scoped by them too. */
+  /** The parameters with which the write was authorized. A delegation may be scoped by them too. */
   parameters: Parameters;
   /** The user is the caller. */
   isSelf?: boolean;
@@ -35,14 +35,14 @@ function holdingsOf(user: User | undefined, roles: RoleGraph, now: number): Hold
 }
 
 /** Without the assignments of deleted roles, and in one order. */
-function tidied(user: User | undefined, roles: RoleGraph): User | undefined {
+function normalized(user: User | undefined, roles: RoleGraph): User | undefined {
   const assignments = user?.assignments.filter(({ role }) => roles.role(role)).toSorted((a, b) => a.role - b.role);
   return user && assignments && { ...user, assignments };
 }
 
 function requireCoverOfBoth(
   grantor: Grantor,
-  sides: Side[],
+  caller: CallerGrants[],
   { before, after, changesCredentials, roles }: UserChange,
   isExempt: (grant: Grant) => boolean = () => false,
 ): void {
@@ -54,7 +54,7 @@ function requireCoverOfBoth(
     !changesCredentials &&
     after?.status !== "active" &&
     isDeepStrictEqual(userChanges(before, after), ["status"]);
-  guardChange(sides, {
+  guardChange(caller, {
     target: "the user",
     before: notExempt(before),
     after: onlySuspends ? NOTHING : notExempt(after),
@@ -62,7 +62,7 @@ function requireCoverOfBoth(
   });
 
   const highest = Math.max(grantor.subject.user.level, before?.level ?? USER_DEFAULTS.level);
-  if ((after?.level ?? LEVELS.portalUser) > highest && !sides.every(hasFullAccess)) {
+  if ((after?.level ?? LEVELS.portalUser) > highest && !caller.every(hasFullAccess)) {
     const remedies = ["if you had that level"];
     throw new GuardError(`the user would have level ${after?.level}, which is above your own`, { remedies });
   }
@@ -78,14 +78,14 @@ function offboarding(grantor: Grantor, { before, roles, parameters }: UserChange
   const { allows, denies } = mandateOf(grantor, "rolegate:Offboard", parameters);
   const idOf = (role: number): string => roles.role(role)?.id ?? "";
   const held = before?.assignments.map(({ role }) => idOf(role)) ?? [];
-  const isShielded = lazy(() => held.some(denies));
+  const isProtected = lazy(() => held.some(denies));
   return {
     maySuspend: mayOffboard(grantor, parameters, held),
-    mayTake: (role) => allows(idOf(role)) && !isShielded(),
+    mayTake: (role) => allows(idOf(role)) && !isProtected(),
   };
 }
 
-/** `before`, once that part of the write is done which only takes away, and which the caller may do to anybody. */
+/** `before`, after those parts of the write that `rolegate:Offboard` allows. They only take access away. */
 function offboarded(before: User, after: User, { maySuspend, mayTake }: Offboarding): User {
   const assignments = before.assignments.flatMap((held) => {
     const next = after.assignments.find(({ role }) => role === held.role);
@@ -113,9 +113,9 @@ function assignableRoles(
   };
 }
 
-/** The delegations that would stand in for the cover which the caller lacks. */
+/** Adds to a refusal the delegated permissions that would let the write through. */
 function withDelegations(refusal: GuardError, { before, after, changesCredentials, roles }: UserChange): GuardError {
-  const { assigned } = refusal.gap?.grant ?? {};
+  const { assigned } = refusal.uncovered?.grant ?? {};
   const roleId = assigned === undefined ? undefined : roles.role(assigned)?.id;
   if (changesCredentials && before) {
     const reset = `as a password reset, with rolegate:ResetCredentials for the role ${quote(roleId ?? "")}`;
@@ -127,7 +127,7 @@ function withDelegations(refusal: GuardError, { before, after, changesCredential
   );
 }
 
-/** What is left of the write beside the offboarding, as if the assignable roles had stayed as they were. */
+/** The part of the write that no delegation allows: all but the offboarding and the changes of assignable roles. */
 function undelegated(change: UserChange, offboard: Offboarding, isAssignable: (role: number) => boolean): UserChange {
   const { before, after, changesCredentials, roles } = change;
   const start = before && after && !changesCredentials ? offboarded(before, after, offboard) : before;
@@ -135,10 +135,10 @@ function undelegated(change: UserChange, offboard: Offboarding, isAssignable: (r
     ...(after?.assignments.filter(({ role }) => !isAssignable(role)) ?? []),
     ...(start?.assignments.filter(({ role }) => isAssignable(role)) ?? []),
   ];
-  return { ...change, before: start, after: after && tidied({ ...after, assignments }, roles) };
+  return { ...change, before: start, after: after && normalized({ ...after, assignments }, roles) };
 }
 
-/** Whether the write may give the user a restriction, or lift one. */
+/** Whether the write may give the user a restriction, or remove one. */
 function touchesRestrictions({ before, after, roles }: UserChange): boolean {
   if (!before || !after) return false;
   const changed = [
@@ -153,10 +153,10 @@ function touchesRestrictions({ before, after, roles }: UserChange): boolean {
 
 function guardWrite(grantor: Grantor, change: UserChange): void {
   const { before, after, changesCredentials, roles, isSelf = false } = change;
-  const sides = callerAndKeyGrants(grantor, changesCredentials);
-  if (sides.every(hasPermanentFullAccess)) return;
+  const caller = callerAndKeyGrants(grantor, changesCredentials);
+  if (caller.every(hasPermanentFullAccess)) return;
   const onlyTakes = !changesCredentials && isUserRevocation(before, after) && !touchesRestrictions(change);
-  if (onlyTakes && sides.every(hasFullAccess)) return;
+  if (onlyTakes && caller.every(hasFullAccess)) return;
   const offboard = offboarding(grantor, change);
   if (!after && offboard.maySuspend) return;
   const { assignsRoles, isAssignable } = assignableRoles(grantor, change);
@@ -164,46 +164,50 @@ function guardWrite(grantor: Grantor, change: UserChange): void {
 
   // The delegations come first: they need no comparison, which the size of the user's ACL could make too costly.
   const rest = undelegated(change, offboard, isAssignable);
-  const isCovered = lazy(() => !refusalBy(() => requireCoverOfBoth(grantor, sides, change)));
+  const isCovered = lazy(() => !refusalBy(() => requireCoverOfBoth(grantor, caller, change)));
   if (changesCredentials || userChanges(rest.before, rest.after).length > 0) {
     // Whoever may assign a role may also manage its holders, short of setting their credentials.
     const refusal = refusalBy(() =>
-      requireCoverOfBoth(grantor, sides, rest, changesCredentials ? undefined : isExempt),
+      requireCoverOfBoth(grantor, caller, rest, changesCredentials ? undefined : isExempt),
     );
     if (refusal && (isDeepStrictEqual(rest, change) || !isCovered())) throw withDelegations(refusal, change);
   }
 
   if (!before || !after) return;
-  if (isSelf && !hasFullAccess(sides[0] as Side)) guardOwnRecord(grantor, { before, after, roles }, isAssignable);
+  if (isSelf && !hasFullAccess(userGrants(grantor))) guardOwnRecord(grantor, { before, after, roles }, isAssignable);
 
   if (!touchesRestrictions(change)) return;
-  // With the old names, or a deny that uses a variable would seem lifted by every renaming.
+  // With the old names, or a deny that uses a variable would seem removed by every renaming.
   const states = {
     before: holdingsOf(before, roles, grantor.now),
     after: holdingsOf({ ...after, username: before.username, email: before.email }, roles, grantor.now),
     isExempt,
   };
-  const lifting = refusalBy(() => guardLifting(sides, states, isSelf));
-  // Whoever covers another user and can assign no role has nothing to follow the lifted deny with.
-  if (lifting && (assignsRoles || isSelf || !isCovered())) throw lifting;
-  if (!offboard.maySuspend) guardDisarming(sides, states);
+  const refusal = refusalBy(() => guardRemovedRestrictions(caller, states, isSelf));
+  // A caller who covers another user, and can assign no role, cannot go on to grant what the deny blocked.
+  if (refusal && (assignsRoles || isSelf || !isCovered())) throw refusal;
+  if (!offboard.maySuspend) guardAddedRestrictions(caller, states);
 }
 
 /** Throws unless the grantor may make this change to a user. */
 export function guardUser(grantor: Grantor, given: UserChange): void {
-  const change = { ...given, before: tidied(given.before, given.roles), after: tidied(given.after, given.roles) };
+  const change = {
+    ...given,
+    before: normalized(given.before, given.roles),
+    after: normalized(given.after, given.roles),
+  };
   if (!change.changesCredentials && userChanges(change.before, change.after).length === 0) return;
-  blamingKey(grantor, (each) => guardWrite(each, change));
+  runGuard(grantor, (each) => guardWrite(each, change));
 }
 
-/** One user as they stand, and the parameters that name them. */
+/** A stored user, and the parameters that name them. */
 type Target = Pick<UserChange, "roles" | "parameters"> & { user: User };
 
-/** Throws unless the grantor could change how the user is found: it covers all but the roles that it may assign. */
+/** Throws unless the grantor may change the user's identity fields. It must cover all but the roles it may assign. */
 export function guardManagement(grantor: Grantor, { user, roles, parameters }: Target): void {
-  const state = tidied(user, roles);
+  const state = normalized(user, roles);
   const change = { before: state, after: state, changesCredentials: false, roles, parameters };
-  blamingKey(grantor, (each) => {
+  runGuard(grantor, (each) => {
     const { isAssignable } = assignableRoles(each, change);
     requireCoverOfBoth(each, callerAndKeyGrants(each), change, ({ assigned }) => isAssignable(assigned));
   });
@@ -211,26 +215,26 @@ export function guardManagement(grantor: Grantor, { user, roles, parameters }: T
 
 /** Throws unless the grantor may reset the user's password or second factor: see `rolegate:ResetCredentials`. */
 export function guardReset(grantor: Grantor, { user, roles, parameters }: Target): void {
-  blamingKey(grantor, (each) => {
-    const sides = callerAndKeyGrants(each, true);
-    if (sides.every(hasPermanentFullAccess)) return;
-    const mandate = mandateOf(each, "rolegate:ResetCredentials", parameters);
+  runGuard(grantor, (each) => {
+    const caller = callerAndKeyGrants(each, true);
+    if (caller.every(hasPermanentFullAccess)) return;
+    const delegated = mandateOf(each, "rolegate:ResetCredentials", parameters);
     const mayReset = memoize((roleId: string): boolean => {
-      spend(mandate.steps());
-      return mandate.allows(roleId);
+      spend(delegated.steps());
+      return delegated.allows(roleId);
     });
-    const isInScope: (member: Member | undefined) => boolean = memoize(
+    const isInScope: (member: ClosureMember | undefined) => boolean = memoize(
       (member) => member !== undefined && (isInScope(member.via) || mayReset(member.role.id)),
     );
     // Roles in scope are left out before their grants are made, which for large ones is most of the work.
     const subject = toSubject(user, roles);
     const held = subject.held.filter(({ closure }) => !mayReset(closure.role.id));
-    const rest = deferred(
+    const rest = lazyHoldings(
       () => holdingsOfSubject({ ...subject, held }, each.now).allows.filter(({ member }) => !isInScope(member)),
       () => holdingsOfSubject(subject, each.now).restrictions,
     );
-    const refusal = refusalBy(() => requireCover(sides, rest, "the user holds", ALL_IS_GAINED));
-    const role = refusal?.gap?.grant.member?.role;
+    const refusal = refusalBy(() => requireCover(caller, rest, "the user holds", ALL_IS_GAINED));
+    const role = refusal?.uncovered?.grant.member?.role;
     if (refusal) throw role ? refusal.or(`with rolegate:ResetCredentials for the role ${quote(role.id)}`) : refusal;
   });
 }

@@ -5,7 +5,7 @@ import { RoleGraph } from "../../../shared/engine/role-graph.ts";
 import { toSubject } from "../../../shared/engine/subject.ts";
 import { actionPatterns } from "../../../shared/engine/vocabulary.ts";
 import { withinBudget } from "../../../shared/guard/budget.ts";
-import { allowsUnder, findGap, restrictionsOn } from "../../../shared/guard/cover.ts";
+import { allowsUnder, findUncovered, restrictionsOn } from "../../../shared/guard/cover.ts";
 import { holdingsOfSubject } from "../../../shared/guard/holdings.ts";
 import { USER_DEFAULTS } from "../../../shared/model/user.ts";
 import { randomInt } from "../../support/random.ts";
@@ -60,22 +60,22 @@ function randomWorld(seed) {
   return { holder: toSubject(holder, graph), target: toSubject(target, graph), text };
 }
 
-test("the indexed comparison finds the same gaps as the plain one", () => {
-  const counts = { covered: 0, "not-held": 0, restricted: 0, "beyond-reach": 0 };
+test("the indexed comparison finds the same uncovered grants as the plain one", () => {
+  const counts = { covered: 0, "not-held": 0, restricted: 0, "time-or-address": 0 };
   for (let seed = 0; seed < 600; seed++) {
     const world = randomWorld(seed);
     const [holder, target] = [world.holder, world.target].map((subject) => ({ ...holdingsOfSubject(subject, NOW) }));
     const isGain = ({ permission }) => (permission.length + seed) % 3 > 0;
-    const describe = (gap) => [seed, gap?.cause, target.allows.indexOf(gap?.claim)];
+    const describe = (uncovered) => [seed, uncovered?.cause, target.allows.indexOf(uncovered?.grant)];
     // On one budget, so that each comparison meets what the earlier ones have remembered.
     withinBudget(() => {
-      for (const allows of [target.allows, ...target.allows.map((claim) => [claim])]) {
-        const expected = reference.findGap(holder, { ...target, allows }, isGain);
-        expect(describe(findGap(holder, { ...target, allows }, isGain))).toEqual(describe(expected));
+      for (const allows of [target.allows, ...target.allows.map((grant) => [grant])]) {
+        const expected = reference.findUncovered(holder, { ...target, allows }, isGain);
+        expect(describe(findUncovered(holder, { ...target, allows }, isGain))).toEqual(describe(expected));
         counts[expected?.cause ?? "covered"]++;
       }
-      const placesIn = (claims) => (picked) => [seed, picked.map((claim) => claims.indexOf(claim))];
-      const [allows, restrictions] = [placesIn(target.allows), placesIn(holder.restrictions)];
+      const positionsIn = (grants) => (picked) => [seed, picked.map((grant) => grants.indexOf(grant))];
+      const [allows, restrictions] = [positionsIn(target.allows), positionsIn(holder.restrictions)];
       expect(allows(allowsUnder(target.allows, holder.restrictions))).toEqual(
         allows(reference.allowsUnder(target.allows, holder.restrictions)),
       );

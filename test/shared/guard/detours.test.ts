@@ -100,7 +100,7 @@ describe("a provider that may make roles and assign them", () => {
     await refused(() => client.post("/users", body), /same limit stood in the same ACL/);
   });
 
-  test("cannot disarm an administrator with a role that denies", async () => {
+  test("cannot lock an administrator out with a role that denies", async () => {
     const { client } = await provider();
     const gag = await app.role({ acl: [deny("*")] }, client);
     const [boss, staff] = [await app.user({ roleIds: [ADMINISTRATOR] }), await app.user({ roleIds: [the.finance.id] })];

@@ -31,12 +31,12 @@ const NOBODY = () => false;
 
 /** What can be done as `user`, through `key` if there is one. */
 function abilityOf(user, graph, key) {
-  const sides = [toSubject(user, graph), ...(key?.acl ? [toKeySubject(user, key.acl)] : [])];
+  const subjects = [toSubject(user, graph), ...(key?.acl ? [toKeySubject(user, key.acl)] : [])];
   const addresses = toAddressList(key?.allowedIps ?? null);
   return (request) =>
     request.time < (key?.expiresAt ?? Infinity) &&
     admits(addresses, request.address) &&
-    sides.every((side) => decide(side, request).allowed);
+    subjects.every((subject) => decide(subject, request).allowed);
 }
 
 const key = fc.record({ acl: fc.option(any.acl, { freq: 2 }), allowedIps: any.allowedIps, expiresAt: any.end });

@@ -9,14 +9,14 @@ import { foldCase } from "../../../shared/model/text.ts";
 const folded = ({ patterns }) => patterns.map((pattern) => pattern.map(foldCase));
 const isCaseless = (pattern) => /^[ -@[-`{-~]*$/.test(pattern.join(""));
 
-function boundIncludes(outer, inner) {
+function conditionIncludes(outer, inner) {
   if (outer.parameter !== inner.parameter) return false;
   const candidates = inner.ignoreCase && !outer.ignoreCase ? outer.patterns.filter(isCaseless) : outer.patterns;
   const wanted = outer.ignoreCase ? folded(inner) : inner.patterns;
   return wanted.every((pattern) => candidates.some((candidate) => includes(candidate, pattern)));
 }
 
-function boundsExclude(one, other) {
+function conditionsExclude(one, other) {
   if (one.parameter !== other.parameter) return false;
   const [ones, others] = [one, other].map((each) =>
     one.ignoreCase || other.ignoreCase ? folded(each) : each.patterns,
@@ -24,15 +24,18 @@ function boundsExclude(one, other) {
   return ones.every((pattern) => !others.some((each) => overlaps(pattern, each)));
 }
 
-const scopeIncludes = (outer, inner) => outer.every((bound) => inner.some((other) => boundIncludes(bound, other)));
+const scopeIncludes = (outer, inner) =>
+  outer.every((condition) => inner.some((other) => conditionIncludes(condition, other)));
 const scopesExclude = (allow, deny) =>
-  deny.some((bound) => bound.patterns.length === 0 || allow.some((other) => boundsExclude(bound, other)));
+  deny.some(
+    (condition) => condition.patterns.length === 0 || allow.some((other) => conditionsExclude(condition, other)),
+  );
 
-const byAction = (claims) => claims.flatMap((claim) => claim.actions.map((action) => ({ action, claim })));
-const including = (claims, action) => byAction(claims).filter((each) => includes(each.action, action));
-const overlapping = (claims, action) => byAction(claims).filter((each) => overlaps(each.action, action));
+const byAction = (grants) => grants.flatMap((grant) => grant.actions.map((action) => ({ action, grant })));
+const including = (grants, action) => byAction(grants).filter((each) => includes(each.action, action));
+const overlapping = (grants, action) => byAction(grants).filter((each) => overlaps(each.action, action));
 
-const reaches = (outer, inner) =>
+const coversTimeAndAddress = (outer, inner) =>
   isEmpty(inner.period) ||
   (spans(outer.period, inner.period) &&
     outer.addressLists.every((list) => inner.addressLists.some((other) => encloses(list, other))));
@@ -43,44 +46,45 @@ const staysWith = (own, allow, ofHolder) =>
   (own.assigned === ofHolder.assigned && own.rule === ofHolder.rule);
 
 function isEquallyRestricted(allow, restriction, target, isGain) {
-  const { rule, bounds } = restriction.claim;
-  const period = intersect(allow.claim.period, restriction.claim.period);
+  const { rule, scope } = restriction.grant;
+  const period = intersect(allow.grant.period, restriction.grant.period);
   if (isEmpty(period)) return true;
   const shared = includes(allow.action, restriction.action) ? restriction.action : allow.action;
   const own = [shared, restriction.action]
     .flatMap((action) => including(target.restrictions, action))
-    .map(({ claim }) => claim)
-    .filter((claim) => spans(claim.period, period) && (!isGain || staysWith(claim, allow.claim, restriction.claim)));
+    .map(({ grant }) => grant)
+    .filter((grant) => spans(grant.period, period) && (!isGain || staysWith(grant, allow.grant, restriction.grant)));
   const alsoDenies =
-    scopesExclude(allow.claim.bounds, bounds) ||
-    own.some((claim) => claim.rule.denies && scopeIncludes(claim.bounds, [...bounds, ...allow.claim.bounds]));
+    scopesExclude(allow.grant.scope, scope) ||
+    own.some((grant) => grant.rule.denies && scopeIncludes(grant.scope, [...scope, ...allow.grant.scope]));
   const alsoRequires = (name) =>
-    allow.claim.bounds.some(({ parameter }) => parameter === name) ||
-    own.some((claim) => claim.rule.required.includes(name));
+    allow.grant.scope.some(({ parameter }) => parameter === name) ||
+    own.some((grant) => grant.rule.required.includes(name));
   return (!rule.denies || alsoDenies) && rule.required.every(alsoRequires);
 }
 
-export function findGap(holder, target, isGain) {
+export function findUncovered(holder, target, isGain) {
   const unrestricted = holder.restrictions.length === 0 && holder.allows.some(isEverything);
   for (const allow of byAction(target.allows)) {
-    const { claim } = allow;
+    const { grant } = allow;
     const byNameOnly = !unrestricted && DELEGATIONS.map(foldCase).includes(allow.action.join("*"));
     const covering = including(holder.allows, allow.action).filter(
-      (held) => !(byNameOnly && held.action.length > 1) && scopeIncludes(held.claim.bounds, claim.bounds),
+      (held) => !(byNameOnly && held.action.length > 1) && scopeIncludes(held.grant.scope, grant.scope),
     );
-    if (covering.length === 0) return { claim, cause: "not-held" };
-    const isMatched = (each) => isEquallyRestricted(allow, each, target, isGain(claim));
-    if (!overlapping(holder.restrictions, allow.action).every(isMatched)) return { claim, cause: "restricted" };
-    if (isGain(claim) && !covering.some((held) => reaches(held.claim, claim))) return { claim, cause: "beyond-reach" };
+    if (covering.length === 0) return { grant, cause: "not-held" };
+    const isMatched = (each) => isEquallyRestricted(allow, each, target, isGain(grant));
+    if (!overlapping(holder.restrictions, allow.action).every(isMatched)) return { grant, cause: "restricted" };
+    if (isGain(grant) && !covering.some((held) => coversTimeAndAddress(held.grant, grant)))
+      return { grant, cause: "time-or-address" };
   }
   return undefined;
 }
 
 export function allowsUnder(allows, restrictions) {
-  const bearsOn = (allow, { rule, bounds, period }) =>
-    !isEmpty(intersect(allow.period, period)) && (rule.required.length > 0 || !scopesExclude(allow.bounds, bounds));
+  const bearsOn = (allow, { rule, scope, period }) =>
+    !isEmpty(intersect(allow.period, period)) && (rule.required.length > 0 || !scopesExclude(allow.scope, scope));
   return allows.filter((allow) =>
-    allow.actions.some((action) => overlapping(restrictions, action).some(({ claim }) => bearsOn(allow, claim))),
+    allow.actions.some((action) => overlapping(restrictions, action).some(({ grant }) => bearsOn(allow, grant))),
   );
 }
 
