@@ -1,35 +1,31 @@
 import ipaddr from "ipaddr.js";
-import { blockReason } from "../../shared/engine/decide.ts";
-import { effectiveRules } from "../../shared/engine/effective.ts";
-import type { Rule } from "../../shared/engine/rule.ts";
 import type { Subject } from "../../shared/engine/subject.ts";
-import { type Address, admits, type Network, toAddressList } from "../../shared/model/address.ts";
-import { regionsOf, type Standing } from "./request-set.ts";
+import { type Address, admits, type Network } from "../../shared/model/address.ts";
 
 const END = 1n << 128n;
 
-/** Addresses that every list in question treats alike. */
-export interface Place {
-  /** One of them. Undefined stands for a request without an address, and for all that no list names. */
+/** Addresses that are in the same address lists, and so get the same decisions. */
+export interface AddressGroup {
+  /** One of them. Undefined for the addresses that are in no list, and for a request without an address. */
   address: Address | undefined;
   ranges: Network[];
 }
 
-export function placesOf(subjects: Subject[]): Place[] {
+export function addressGroupsOf(subjects: Subject[]): AddressGroup[] {
   const lists = subjects.flatMap(({ addresses, held }) => [
     ...(addresses ? [addresses] : []),
     ...held.flatMap(({ closure }) => closure.addressLists),
   ]);
   const edges = [...new Set([0n, ...lists.flat().flatMap(({ first, last }) => [first, last + 1n]), END])];
-  edges.sort((one, other) => (one < other ? -1 : 1));
+  edges.sort((one, other) => Number(one - other));
   const keyOf = (address: Address | undefined): string => lists.map((list) => Number(admits(list, address))).join("");
-  const places = new Map<string, Place>([[keyOf(undefined), { address: undefined, ranges: [] }]]);
+  const groups = new Map<string, AddressGroup>([[keyOf(undefined), { address: undefined, ranges: [] }]]);
   for (const [index, first] of edges.slice(0, -1).entries()) {
-    const place = places.get(keyOf(first)) ?? { address: first, ranges: [] };
-    place.ranges.push({ first, last: (edges[index + 1] ?? END) - 1n });
-    places.set(keyOf(first), place);
+    const group = groups.get(keyOf(first)) ?? { address: first, ranges: [] };
+    group.ranges.push({ first, last: (edges[index + 1] ?? END) - 1n });
+    groups.set(keyOf(first), group);
   }
-  return [...places.values()];
+  return [...groups.values()];
 }
 
 export function formatAddress(address: Address): string {
@@ -44,34 +40,16 @@ function formatRange({ first, last }: Network): string {
   return `${start}/${(start.includes(":") ? 129 : 33) - size.toString(2).length}`;
 }
 
-/** Null for all of them. */
-export function describePlaces(some: Place[], all: Place[]): string | null {
+/** Null if `some` are all of the groups. */
+export function describeAddresses(some: AddressGroup[], all: AddressGroup[]): string | null {
   if (some.length === all.length) return null;
   const isOutside = some.some(({ address }) => address === undefined);
-  const ranges = all.filter((place) => some.includes(place) !== isOutside).flatMap((place) => place.ranges);
+  const ranges = all.filter((group) => some.includes(group) !== isOutside).flatMap((group) => group.ranges);
   const joined: Network[] = [];
-  for (const { first, last } of ranges.sort((one, other) => (one.first < other.first ? -1 : 1))) {
+  for (const { first, last } of ranges.sort((one, other) => Number(one.first - other.first))) {
     const previous = joined.at(-1);
     if (previous && previous.last + 1n === first) previous.last = last;
     else joined.push({ first, last });
   }
   return `from ${isOutside ? "outside " : ""}${joined.map(formatRange).join(", ")}`;
-}
-
-/** Regions are kept here, and are those of one user: `${subject.…}` is filled in. */
-export type RegionCache = Map<Rule, ReturnType<typeof regionsOf>>;
-
-export function standingOf(subject: Subject, time: number, address: Address | undefined, cache: RegionCache): Standing {
-  const standing: Standing = { allows: [], blocks: [] };
-  if (blockReason(subject, { time, address })) return standing;
-  for (const { rule, roles, allowedIps, isAboveLevel } of effectiveRules(subject, time)) {
-    const regions = cache.get(rule) ?? regionsOf(rule, subject.user);
-    cache.set(rule, regions);
-    for (const region of regions.lacking) standing.blocks.push(region);
-    if (rule.denies) standing.blocks.push(...regions.matched);
-    else if (!isAboveLevel && allowedIps.every((list) => admits(toAddressList(list), address))) {
-      standing.allows.push(...regions.matched.map((region) => ({ ...region, roles })));
-    }
-  }
-  return standing;
 }

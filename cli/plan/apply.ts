@@ -3,7 +3,7 @@ import type { Api } from "../api/client.ts";
 import { type ApiRole, pathOf, ROLES } from "../api/records.ts";
 import { CliError, EXIT, toCliError } from "../io/errors.ts";
 import type { Plan } from "./plan.ts";
-import { moved, numbering, toRole } from "./state.ts";
+import { directoryMoved, numbering, toRole } from "./state.ts";
 import type { Step } from "./steps.ts";
 
 export interface ApplyResult {
@@ -20,9 +20,10 @@ async function readEtags(api: Api, { current, steps }: Plan): Promise<Map<number
   const etags = new Map<number, string>();
   for (const seen of new Set(steps.flatMap(({ role }) => current.get(role.number) ?? []))) {
     const reply = await api.send<ApiRole>("GET", pathOf(ROLES, seen.id)).catch((error: unknown) => {
-      throw toCliError(error).status === 404 ? moved(`the role ${seen.name} is gone`) : error;
+      throw toCliError(error).status === 404 ? directoryMoved(`the role ${seen.name} is gone`) : error;
     });
-    if (!isDeepStrictEqual(toRole(reply.body, numberOf), seen)) throw moved(`the role ${seen.name} has changed`);
+    if (!isDeepStrictEqual(toRole(reply.body, numberOf), seen))
+      throw directoryMoved(`the role ${seen.name} has changed`);
     etags.set(seen.number, reply.etag);
   }
   return etags;

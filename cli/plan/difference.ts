@@ -1,21 +1,26 @@
-import { ANYTHING, matches } from "../../shared/engine/pattern.ts";
+import { ANYTHING } from "../../shared/engine/pattern.ts";
+import type { Subject } from "../../shared/engine/subject.ts";
+import { allowsOnlyIn, restrictionsOnlyIn } from "../../shared/guard/change.ts";
+import { type Holdings, holdingsOfSubject, usableAt } from "../../shared/guard/holdings.ts";
+import { scopeIncludes } from "../../shared/guard/scopes.ts";
+import type { Address } from "../../shared/model/address.ts";
 import { foldCase } from "../../shared/model/text.ts";
 import { type Example, findExample } from "./examples.ts";
 import {
-  type Bound,
+  allowedBy,
   covers,
-  coversActions,
-  describeRegion,
+  describeRequests,
   excludes,
   intersect,
-  type Region,
-  type Standing,
+  type RequestSet,
+  refusedBy,
+  type ScopeCondition,
 } from "./request-set.ts";
 
-/** Access that one standing has and the other lacks. */
+/** Access that a user has with one state of the roles, and lacks with the other. */
 export interface Difference {
   access: string;
-  /** Parts of `access` that another allow or a deny speaks of. If they change too, that is a difference of its own. */
+  /** Parts of `access` that another allow or a deny names. If they change too, that is a difference of its own. */
   except: string[];
   /** The engine has decided some request within it differently. Otherwise a difference could not be ruled out. */
   certain: boolean;
@@ -23,105 +28,83 @@ export interface Difference {
   roles: string[];
 }
 
-export function requiredIn({ blocks }: Standing, action: string): string[] {
-  return blocks.flatMap(({ without, actions }) =>
-    without.length > 0 && actions.every(({ patterns }) => patterns.some((each) => matches(each, action)))
-      ? without
-      : [],
-  );
+/** The grants that count for a request at `time`, from `address`. */
+export function holdingsAt(subject: Subject, time: number, address: Address | undefined): Holdings {
+  const { allows, restrictions } = usableAt(holdingsOfSubject(subject, time), time, address);
+  return { allows, restrictions: restrictions.filter(({ period }) => period.from <= time) };
 }
 
-/** A request without a required parameter is denied, so the region is as good as scoped by it. */
-function withRequired(region: Region, blocks: Region[]): Region {
-  const names = blocks.flatMap((block) =>
-    block.without.length > 0 && coversActions(block, region) ? block.without : [],
-  );
-  const bounds = names.map((name) => ({
-    name,
-    parameter: foldCase(name),
-    ignoreCase: false,
-    texts: ["*"],
-    patterns: [ANYTHING],
-  }));
-  return { ...region, bounds: [...region.bounds, ...bounds] };
+/** A request without a required parameter is refused, which comes to the same as the condition `name=*`. */
+function withRequired(set: RequestSet, refused: RequestSet[]): RequestSet {
+  const conditions = refused
+    .flatMap(({ without, actions }) => (without.length > 0 && scopeIncludes(actions, set.actions) ? without : []))
+    .map((name) => ({ name, parameter: foldCase(name), ignoreCase: false, texts: ["*"], patterns: [ANYTHING] }));
+  return { ...set, scope: [...set.scope, ...conditions] };
 }
 
-function only(bound: Bound, keep: (index: number) => boolean): Bound {
+function keepValues(condition: ScopeCondition, keep: (position: number) => boolean): ScopeCondition {
   return {
-    ...bound,
-    texts: bound.texts.filter((_, at) => keep(at)),
-    patterns: bound.patterns.filter((_, at) => keep(at)),
+    ...condition,
+    texts: condition.texts.filter((_, at) => keep(at)),
+    patterns: condition.patterns.filter((_, at) => keep(at)),
   };
 }
 
-/** Drops each value with which the region is empty, or lies within one of `others`. Undefined if nothing is left. */
-function trim(region: Region, others: Region[]): Region | undefined {
-  const isVoid = (part: Region): boolean => excludes(part, part) || others.some((other) => covers(other, part));
-  if (isVoid(region)) return undefined;
-  let { bounds } = region;
-  for (const [index, bound] of region.bounds.entries()) {
-    const left = only(
-      bound,
-      (at) =>
-        !isVoid({
-          ...region,
-          bounds: bounds.with(
-            index,
-            only(bound, (each) => each === at),
-          ),
-        }),
-    );
+/** Drops each scope value whose requests are none, or are all in one of `others`. Undefined if nothing is left. */
+function subtract(set: RequestSet, others: RequestSet[]): RequestSet | undefined {
+  const isGone = (part: RequestSet): boolean => excludes(part, part) || others.some((other) => covers(other, part));
+  if (isGone(set)) return undefined;
+  let { scope } = set;
+  for (const [index, condition] of set.scope.entries()) {
+    const left = keepValues(condition, (position) => {
+      const oneValue = keepValues(condition, (each) => each === position);
+      return !isGone({ ...set, scope: scope.with(index, oneValue) });
+    });
     if (left.patterns.length === 0) return undefined;
-    bounds = bounds.with(index, left);
+    scope = scope.with(index, left);
   }
-  return { ...region, bounds };
+  return { ...set, scope };
 }
 
-function added<Item extends Region>(items: Item[], known: Region[]): Item[] {
-  const keyOf = ({ actions, bounds, without }: Region): string => JSON.stringify([actions[0]?.name, bounds, without]);
-  // Regions of a role that has not changed share their parts, and need no closer look.
-  const same = new Set(known.map(({ actions, without }) => (without.length > 0 ? without : actions)));
-  const fresh = items.filter(({ actions, without }) => !same.has(without.length > 0 ? without : actions));
-  const keys = new Set(fresh.length > 0 ? known.map(keyOf) : []);
-  return fresh.filter((item) => !keys.has(keyOf(item)));
-}
-
-/** What `to` allows and `from` does not: its new allows, and its allows where a block has gone. */
-export function differences(from: Standing, to: Standing, differs: (example: Example) => boolean): Difference[] {
-  const lifted = added(from.blocks, to.blocks);
+/** What `to` allows and `from` does not: its new allows, and its allows where a restriction has gone. */
+export function differences(
+  from: Holdings,
+  to: Holdings,
+  user: Subject["user"],
+  differs: (example: Example) => boolean,
+): Difference[] {
+  const [added, removed] = [allowsOnlyIn(to, from), restrictionsOnlyIn(from, to)];
+  if (added.length === 0 && removed.length === 0) return [];
+  const [allowedBefore, allowed] = [allowedBy(from.allows, user), allowedBy(to.allows, user)];
+  const refused = refusedBy(to.restrictions, user);
   const candidates = [
-    ...added(to.allows, from.allows).map((allow) => ({ allow, region: allow as Region, had: from.allows as Region[] })),
-    ...lifted.flatMap((block) =>
-      to.allows
-        .filter((allow) => !excludes(allow, block))
-        .map((allow) => ({ allow, region: intersect(allow, block), had: [] })),
+    ...allowedBy(added, user).map((allow) => ({ allow, whole: allow, had: allowedBefore })),
+    ...refusedBy(removed, user).flatMap((freed) =>
+      allowed
+        .filter((allow) => !excludes(allow, freed))
+        .map((allow) => ({ allow, whole: intersect(allow, freed), had: [] })),
     ),
   ];
-  const found: { region: Region; difference: Difference }[] = [];
-  for (const { allow, region: whole, had } of candidates) {
-    const near = (others: Region[]): Region[] => others.filter((other) => !excludes(allow, other));
-    const [blocks, held] = [near(to.blocks), near(had)];
-    const open = trim(withRequired(whole, blocks), blocks);
+  const found: Difference[] = [];
+  const reportedInFull: RequestSet[] = [];
+  for (const { allow, whole, had } of candidates) {
+    const { roles } = allow;
+    const overlapping = (others: RequestSet[]): RequestSet[] => others.filter((other) => !excludes(allow, other));
+    const [blocked, held] = [overlapping(refused), overlapping(had)];
+    const open = subtract(withRequired(whole, blocked), blocked);
     if (!open || held.some((other) => covers(other, open))) continue;
 
-    const region = trim(open, held);
-    if (!region) {
+    const gained = subtract(open, held);
+    if (!gained) {
       // Each value was allowed alone. An allow needs all of a request's values, so one with several may differ.
-      const access = `${describeRegion(open)}, for several values in one request`;
-      found.push({ region: open, difference: { access, except: [], certain: false, roles: allow.roles } });
-      continue;
+      const access = `${describeRequests(open)}, for several values in one request`;
+      found.push({ access, except: [], certain: false, roles });
+    } else if (!reportedInFull.some((wider) => covers(wider, gained))) {
+      const except = new Set([...held, ...blocked].filter((other) => !excludes(gained, other)).map(describeRequests));
+      const certain = typeof findExample(gained, refused, differs) === "object";
+      found.push({ access: describeRequests(gained), except: [...except], certain, roles });
+      if (certain && except.size === 0) reportedInFull.push(gained);
     }
-    const isWhole = ({ difference, region: wider }: (typeof found)[number]): boolean =>
-      difference.certain && difference.except.length === 0 && covers(wider, region);
-    if (found.some(isWhole)) continue;
-    const overlapping = [...held, ...blocks].filter((other) => !excludes(region, other));
-    const difference = {
-      access: describeRegion(region),
-      except: [...new Set(overlapping.map(describeRegion))],
-      certain: typeof findExample(region, (action) => requiredIn(to, action), differs) === "object",
-      roles: allow.roles,
-    };
-    found.push({ region, difference });
   }
-  return found.map(({ difference }) => difference);
+  return found;
 }

@@ -1,6 +1,7 @@
-import { matches, type Pattern } from "../../shared/engine/pattern.ts";
+import type { Pattern } from "../../shared/engine/pattern.ts";
+import { conditionMatches, type Scope } from "../../shared/guard/scopes.ts";
 import { foldCase } from "../../shared/model/text.ts";
-import type { Bound, Region } from "./request-set.ts";
+import type { RequestSet } from "./request-set.ts";
 
 export interface Example {
   action: string;
@@ -28,43 +29,46 @@ function sample(patterns: Pattern[]): string {
   return [longest(0), ...patterns.flatMap((pattern) => pattern.slice(1, -1)), longest(-1)].join(FILLER);
 }
 
-function samples(bounds: Pick<Bound, "patterns" | "ignoreCase">[]): string[] {
+/** Texts that meet all of the conditions. */
+function samples(conditions: Scope): string[] {
   const found = new Set<string>();
-  for (const patterns of product(bounds.map((bound) => bound.patterns))) {
+  for (const patterns of product(conditions.map((condition) => condition.patterns))) {
     const text = sample(patterns);
     found.add(text);
-    if (bounds.some(({ ignoreCase }) => ignoreCase)) {
+    if (conditions.some(({ ignoreCase }) => ignoreCase)) {
       found.add(text.toUpperCase()).add(text.replace(/\p{Ll}(?=\P{Ll}*$)/u, (letter) => letter.toUpperCase()));
     }
   }
-  return [...found].filter((text) =>
-    bounds.every(({ patterns, ignoreCase }) =>
-      patterns.some((each) => matches(each, ignoreCase ? foldCase(text) : text)),
-    ),
+  return [...found].filter((text) => conditions.every((condition) => conditionMatches(condition, text)));
+}
+
+function requiredFor(action: string, refused: RequestSet[]): string[] {
+  return refused.flatMap(({ without, actions }) =>
+    without.length > 0 && actions.every((condition) => conditionMatches(condition, action)) ? without : [],
   );
 }
 
 /**
- * A request within the region that passes `test`, trying each of its patterns with each other. `required` gives the
- * parameters that an action cannot do without.
+ * A request in `set` that passes `test`. It tries every combination of the set's patterns, and adds the parameters
+ * without which the request would be in `refused`.
  */
 export function findExample(
-  region: Region,
-  required: (action: string) => string[],
+  set: RequestSet,
+  refused: RequestSet[],
   test: (example: Example) => boolean,
 ): Example | "none" | "too-many" {
-  const names = new Map(region.bounds.map(({ parameter, name }) => [parameter, name]));
+  const names = new Map(set.scope.map(({ parameter, name }) => [parameter, name]));
   const choices = [...names].map(([parameter, name]) =>
-    samples(region.bounds.filter((bound) => bound.parameter === parameter)).map(
+    samples(set.scope.filter((condition) => condition.parameter === parameter)).map(
       (value): Example["parameters"][number] => [name, [value]],
     ),
   );
   if (choices.some(({ length }) => length === 0)) return "none";
-  const settled = new Set([...names.keys(), ...region.without.map(foldCase)]);
+  const settled = new Set([...names.keys(), ...set.without.map(foldCase)]);
   let tries = 0;
-  for (const action of samples(region.actions.map(({ patterns }) => ({ patterns, ignoreCase: false })))) {
-    const needed = [...new Set(required(action).map(foldCase))].filter((name) => !settled.has(name));
-    // Left out, it stands for the user's own organization, which a deny may name.
+  for (const action of samples(set.actions)) {
+    const needed = [...new Set(requiredFor(action, refused).map(foldCase))].filter((name) => !settled.has(name));
+    // Without organizationId, a request is for the user's own organization, which a deny may name. So try another too.
     const more = settled.has("organizationid") ? [needed] : [needed, [...needed, "organizationId"]];
     for (const chosen of product(choices)) {
       if (++tries > MOST_TRIES) return "too-many";

@@ -2,109 +2,107 @@ import { decide } from "../../shared/engine/decide.ts";
 import { toRequest } from "../../shared/engine/request.ts";
 import type { RoleGraph } from "../../shared/engine/role-graph.ts";
 import { type Subject, toSubject, type UserRules } from "../../shared/engine/subject.ts";
+import { getOrAdd } from "../../shared/model/memoize.ts";
 import { formatTime } from "../../shared/model/time.ts";
-import { describePlaces, type Place, placesOf, type RegionCache, standingOf } from "./addresses.ts";
-import { type Difference, differences } from "./difference.ts";
+import { type AddressGroup, addressGroupsOf, describeAddresses } from "./addresses.ts";
+import { type Difference, differences, holdingsAt } from "./difference.ts";
 
-export interface Shift extends Difference {
+interface AccessChange extends Difference {
   direction: "gains" | "loses";
   /** Null for every address. */
   addresses: string | null;
-  /** Null for now, and for good. */
+  /** Null for "from now", and for "with no end". */
   from: string | null;
   until: string | null;
 }
 
-export interface Impact extends Shift {
+export interface Impact extends AccessChange {
   users: string[];
 }
 
-export interface Worlds {
+/** The roles before and after the plan. */
+export interface Comparison {
   before: RoleGraph;
   after: RoleGraph;
   organizationId: string;
   now: number;
 }
 
-function shiftsAt(
+function changesAt(
   before: Subject,
   after: Subject,
   time: number,
   organizationId: string,
-): Omit<Shift, "from" | "until">[] {
-  const places = placesOf([before, after]);
-  const cache: RegionCache = new Map();
-  const found = new Map<string, { shift: Difference & Pick<Shift, "direction">; at: Place[] }>();
-  for (const place of places) {
-    const { address } = place;
-    const sideOf = (subject: Subject) => ({ subject, standing: standingOf(subject, time, address, cache) });
-    const [old, next] = [sideOf(before), sideOf(after)];
+): Omit<AccessChange, "from" | "until">[] {
+  const groups = addressGroupsOf([before, after]);
+  const found = new Map<string, { change: Difference & Pick<AccessChange, "direction">; at: AddressGroup[] }>();
+  for (const group of groups) {
+    const { address } = group;
+    const stateOf = (subject: Subject) => ({ subject, holdings: holdingsAt(subject, time, address) });
+    const [old, next] = [stateOf(before), stateOf(after)];
     for (const [direction, from, to] of [
       ["gains", old, next],
       ["loses", next, old],
     ] as const) {
-      const list = differences(from.standing, to.standing, (example) => {
+      const list = differences(from.holdings, to.holdings, before.user, (example) => {
         const request = toRequest({ ...example, address, time }, organizationId);
         return decide(to.subject, request).allowed && !decide(from.subject, request).allowed;
       });
       for (const difference of list) {
         const key = JSON.stringify([direction, difference.access, difference.except, difference.certain]);
-        const { shift, at } = found.get(key) ?? { shift: { direction, ...difference }, at: [] };
-        found.set(key, { shift, at: at.includes(place) ? at : [...at, place] });
+        const { change, at } = found.get(key) ?? { change: { direction, ...difference }, at: [] };
+        found.set(key, { change, at: at.includes(group) ? at : [...at, group] });
       }
     }
   }
-  return [...found.values()].map(({ shift, at }) => ({ ...shift, addresses: describePlaces(at, places) }));
+  return [...found.values()].map(({ change, at }) => ({ ...change, addresses: describeAddresses(at, groups) }));
 }
 
-/** Nothing changes for a user between two bounds of their windows, so each span is looked at once. */
-function shiftsOf(user: UserRules, { before, after, organizationId, now }: Worlds): Shift[] {
-  const bounds = [user, ...user.assignments].flatMap(({ validFrom, validTo }) => [validFrom ?? now, validTo ?? now]);
-  const times = [...new Set([now, ...bounds.filter((time) => time > now)])].sort((one, other) => one - other);
+/**
+ * A user's access changes only when their validity or an assignment starts or ends, so only those times are compared.
+ */
+function changesFor(user: UserRules, { before, after, organizationId, now }: Comparison): AccessChange[] {
+  const edges = [user, ...user.assignments].flatMap(({ validFrom, validTo }) => [validFrom ?? now, validTo ?? now]);
+  const times = [...new Set([now, ...edges.filter((time) => time > now)])].sort((one, other) => one - other);
   const [old, next] = [toSubject(user, before), toSubject(user, after)];
-  const shifts: Shift[] = [];
-  const latest = new Map<string, Shift>();
+  const changes: AccessChange[] = [];
+  const latest = new Map<string, AccessChange>();
   for (const [index, time] of times.entries()) {
     const [from, until] = [time === now ? null : formatTime(time), formatTime(times[index + 1] ?? null)];
-    for (const found of shiftsAt(old, next, time, organizationId)) {
+    for (const found of changesAt(old, next, time, organizationId)) {
       const key = JSON.stringify(found);
       const running = latest.get(key);
       if (running?.until === from) {
         running.until = until;
       } else {
-        const shift = { ...found, from, until };
-        latest.set(key, shift);
-        shifts.push(shift);
+        const change = { ...found, from, until };
+        latest.set(key, change);
+        changes.push(change);
       }
     }
   }
-  return shifts;
+  return changes;
 }
 
 /** Who gains or loses what, from now on. Users who are alike are worked out once. */
-export function impactOn(users: UserRules[], worlds: Worlds): Impact[] {
+export function impactOn(users: UserRules[], comparison: Comparison): Impact[] {
   const hasVariables = (value: unknown): boolean => JSON.stringify(value).includes("${subject.");
   const isPersonal = new Map(
     [...new Set(users.flatMap(({ assignments }) => assignments.map(({ role }) => role)))].map((number) => [
       number,
-      [worlds.before, worlds.after].some((graph) =>
+      [comparison.before, comparison.after].some((graph) =>
         graph.closure(number)?.members.some(({ role }) => hasVariables(role.acl)),
       ),
     ]),
   );
-  const known = new Map<string, Shift[]>();
+  const known = new Map<string, AccessChange[]>();
   const impacts = new Map<string, Impact>();
   for (const user of users) {
     const { id, username, email, ...rules } = user;
     const isUnique = hasVariables(user.acl) || user.assignments.some(({ role }) => isPersonal.get(role));
-    const likeness = JSON.stringify(isUnique ? id : rules);
-    const shifts = known.get(likeness) ?? shiftsOf(user, worlds);
-    known.set(likeness, shifts);
-    for (const shift of shifts) {
-      const key = JSON.stringify(shift);
-      const impact = impacts.get(key) ?? { ...shift, users: [] };
-      impact.users.push(username);
-      impacts.set(key, impact);
+    const cacheKey = JSON.stringify(isUnique ? id : rules);
+    for (const change of getOrAdd(known, cacheKey, () => changesFor(user, comparison))) {
+      getOrAdd(impacts, JSON.stringify(change), (): Impact => ({ ...change, users: [] })).users.push(username);
     }
   }
   return [...impacts.values()].sort((one, other) => one.direction.localeCompare(other.direction));

@@ -3,7 +3,7 @@ import { isBuiltInRole } from "../../shared/model/built-in-roles.ts";
 import type { Api } from "../api/client.ts";
 import type { RolesFile } from "../roles-file/schema.ts";
 import { changesBetween, differingFields, type RoleDiff } from "./changes.ts";
-import { type ExpectationResult, judge } from "./expectations.ts";
+import { checkExpectations, type ExpectationResult } from "./expectations.ts";
 import { type Impact, impactOn } from "./impact.ts";
 import { graphOf, type Roles, readRoles, readUsers, type Snapshot } from "./state.ts";
 import { orderSteps, type Step } from "./steps.ts";
@@ -39,7 +39,7 @@ export async function makePlan(api: Api, file: RolesFile, prune: boolean, known?
   const snapshot = known ?? (await readRoles(api));
   const { organizationId, roles: current } = snapshot;
   const target = toTarget(file, current, prune);
-  const worlds = { before: graphOf(current), after: graphOf(target.roles), organizationId, now: Date.now() };
+  const comparison = { before: graphOf(current), after: graphOf(target.roles), organizationId, now: Date.now() };
 
   // A new role has no holders, and reaches users only through a senior that changes.
   const changed = new Set(
@@ -51,10 +51,10 @@ export async function makePlan(api: Api, file: RolesFile, prune: boolean, known?
   );
   const needsUsers = changed.size > 0 || file.expectations.some(({ user }) => user !== undefined);
   const users = needsUsers ? await readUsers(api, current) : [];
-  file.refuse(holderProblems(current, target, users, worlds.now));
+  file.refuse(holderProblems(current, target, users, comparison.now));
   const reached = users.filter(({ assignments }) =>
     assignments.some(({ role }) =>
-      worlds.before.closure(role)?.members.some((member) => changed.has(member.role.number)),
+      comparison.before.closure(role)?.members.some((member) => changed.has(member.role.number)),
     ),
   );
 
@@ -62,10 +62,10 @@ export async function makePlan(api: Api, file: RolesFile, prune: boolean, known?
     report: {
       organizationId,
       changes: changesBetween(current, target.roles),
-      expectations: judge(file, target.roles, users, worlds),
-      access: impactOn(reached, worlds),
+      expectations: checkExpectations(file, target.roles, users, comparison),
+      access: impactOn(reached, comparison),
       unlisted: [...target.roles.values()]
-        .filter(({ number }) => !target.places.has(number) && !isBuiltInRole(number))
+        .filter(({ number }) => !target.paths.has(number) && !isBuiltInRole(number))
         .map(({ name }) => name),
     },
     current,

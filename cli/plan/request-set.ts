@@ -1,122 +1,119 @@
-import { includes, overlaps, type Pattern, parsePattern } from "../../shared/engine/pattern.ts";
+/**
+ * The guard asks only whether one grant covers another. A plan must also name the requests that differ, so it turns
+ * the guard's grants into sets that can be intersected and printed. The guard's functions compare them.
+ */
+import { pathTo } from "../../shared/engine/closure.ts";
+import { parsePattern } from "../../shared/engine/pattern.ts";
 import { patternsFor, type Rule, type Variables } from "../../shared/engine/rule.ts";
-import { actionPatterns } from "../../shared/engine/vocabulary.ts";
-import { scopeIncludes, scopesExclude } from "../../shared/guard/scopes.ts";
+import { DEFAULT_POLICY_RULES, type Grant } from "../../shared/guard/holdings.ts";
+import { type ResolvedCondition, scopeIncludes, scopesExclude } from "../../shared/guard/scopes.ts";
+import { getOrAdd, memoize } from "../../shared/model/memoize.ts";
 import { foldCase } from "../../shared/model/text.ts";
 import { describeValue } from "../io/describe.ts";
 
-/** One key of a scope. `texts` are the `patterns` as they were written. */
-export interface Bound {
+/** A permission, as a condition on the request's action. */
+interface ActionCondition extends ResolvedCondition {
   name: string;
-  parameter: string;
-  ignoreCase: boolean;
+}
+
+/** One key of a scope. `name` and `texts` are its `parameter` and `patterns` as they were written. */
+export interface ScopeCondition extends ResolvedCondition {
+  name: string;
   texts: string[];
-  patterns: Pattern[];
 }
 
-export interface Action {
-  name: string;
-  patterns: Pattern[];
-}
-
-/** The requests that fit all of `actions` and `bounds`, and lack the parameters `without`. */
-export interface Region {
-  actions: Action[];
-  bounds: Bound[];
+/** The requests that fit all of `actions` and `scope`, and lack the parameters `without`. */
+export interface RequestSet {
+  actions: ActionCondition[];
+  scope: ScopeCondition[];
   without: string[];
 }
 
-/** What counts for a user at one time and address. An allow's `roles` are the path to its entry. */
-export interface Standing {
-  allows: (Region & { roles: string[] })[];
-  /** Denies, and requests that lack a required parameter. */
-  blocks: Region[];
+export function toActionCondition({ permission, actions }: Pick<Grant, "permission" | "actions">): ActionCondition {
+  return { name: permission, parameter: "action", ignoreCase: false, patterns: actions };
 }
 
-export function toAction(name: string): Action {
-  return { name, patterns: actionPatterns(name) };
-}
-
-/** A rule's regions, one for each permission. */
-export function regionsOf({ entry }: Rule, user: Variables): { matched: Region[]; lacking: Region[] } {
-  const ignoreCase = entry.ignoreCase === true;
-  const bounds = Object.entries(entry.scope).map(([name, values]): Bound => {
-    const parameter = foldCase(name);
-    const filled = values.flatMap((text) =>
-      patternsFor({ parameter, ignoreCase, patterns: [], templates: [parsePattern(text)] }, user).map((pattern) => ({
-        text,
-        pattern,
-      })),
-    );
-    return {
-      name,
-      parameter,
-      ignoreCase,
-      texts: filled.map(({ text }) => text),
-      patterns: filled.map(({ pattern }) => pattern),
-    };
+/** A grant's own `scope` has lost the spelling and the order of the values, which the report shows. */
+function scopeAsWritten({ entry }: Rule, user: Variables): ScopeCondition[] {
+  return Object.entries(entry.scope).map(([name, values]) => {
+    const key = { parameter: foldCase(name), ignoreCase: entry.ignoreCase === true };
+    const resolve = (text: string) => patternsFor({ ...key, patterns: [], templates: [parsePattern(text)] }, user);
+    const texts = values.filter((text) => resolve(text).length > 0);
+    return { ...key, name, texts, patterns: texts.flatMap(resolve) };
   });
-  const actions = entry.permissions.map((name) => [toAction(name)]);
-  // The service supplies the organization to every request.
-  const required = (entry.required ?? []).filter((name) => foldCase(name) !== "organizationid");
-  return {
-    matched: actions.map((each) => ({ actions: each, bounds, without: [] })),
-    lacking: actions.flatMap((each) => required.map((name) => ({ actions: each, bounds: [], without: [name] }))),
-  };
 }
 
-function actionIncludes(outer: Action, inner: Action): boolean {
-  return inner.patterns.every((pattern) => outer.patterns.some((each) => includes(each, pattern)));
+/** The requests that each allow matches, and the roles that lead to it. The default policy comes last. */
+export function allowedBy(allows: Grant[], user: Variables): (RequestSet & { roles: string[] })[] {
+  const scopeOf = memoize((rule: Rule) => scopeAsWritten(rule, user));
+  const rank = ({ rule }: Grant): number => Number(DEFAULT_POLICY_RULES.includes(rule));
+  return allows
+    .toSorted((one, other) => rank(one) - rank(other))
+    .map((grant) => ({
+      actions: [toActionCondition(grant)],
+      scope: scopeOf(grant.rule),
+      without: [],
+      roles: pathTo(grant.member),
+    }));
 }
 
-export function coversActions(outer: Region, inner: Region): boolean {
-  return outer.actions.every((action) => inner.actions.some((each) => actionIncludes(action, each)));
+/** The requests that lack a required parameter or match a deny, entry by entry. */
+export function refusedBy(restrictions: Grant[], user: Variables): RequestSet[] {
+  const byRule = new Map<Rule, ActionCondition[][]>();
+  for (const grant of restrictions) getOrAdd(byRule, grant.rule, () => []).push([toActionCondition(grant)]);
+  return [...byRule].flatMap(([rule, permissions]) => {
+    // The service supplies the organization to every request.
+    const required = (rule.entry.required ?? []).filter((name) => foldCase(name) !== "organizationid");
+    const scope = scopeAsWritten(rule, user);
+    return [
+      ...permissions.flatMap((actions) => required.map((name) => ({ actions, scope: [], without: [name] }))),
+      ...(rule.denies ? permissions.map((actions) => ({ actions, scope, without: [] })) : []),
+    ];
+  });
 }
 
-/** False where that cannot be shown. */
-export function covers(outer: Region, inner: Region): boolean {
+/** Whether every request of `inner` is in `outer`. False where that cannot be shown. */
+export function covers(outer: RequestSet, inner: RequestSet): boolean {
   return (
-    coversActions(outer, inner) &&
-    scopeIncludes(outer.bounds, inner.bounds) &&
+    scopeIncludes(outer.actions, inner.actions) &&
+    scopeIncludes(outer.scope, inner.scope) &&
     outer.without.every((name) => inner.without.some((each) => foldCase(each) === foldCase(name)))
   );
 }
 
-/** Whether no request lies in both. False where that cannot be shown. */
-export function excludes(allow: Region, other: Region): boolean {
-  const meet = (one: Action, two: Action): boolean =>
-    one.patterns.some((pattern) => two.patterns.some((each) => overlaps(pattern, each)));
-  const needsAbsent = (one: Region, two: Region): boolean =>
-    one.without.some((name) => two.bounds.some(({ parameter }) => parameter === foldCase(name)));
+/** Whether no request is in both. False where that cannot be shown. */
+export function excludes(allow: RequestSet, other: RequestSet): boolean {
+  const lacksParameterOf = (one: RequestSet, two: RequestSet): boolean =>
+    one.without.some((name) => two.scope.some(({ parameter }) => parameter === foldCase(name)));
   return (
-    allow.actions.some((one) => other.actions.some((two) => !meet(one, two))) ||
-    scopesExclude(allow.bounds, other.bounds) ||
-    needsAbsent(allow, other) ||
-    needsAbsent(other, allow)
+    scopesExclude(allow.actions, other.actions) ||
+    scopesExclude(allow.scope, other.scope) ||
+    lacksParameterOf(allow, other) ||
+    lacksParameterOf(other, allow)
   );
 }
 
-export function intersect(one: Region, other: Region): Region {
+export function intersect(one: RequestSet, other: RequestSet): RequestSet {
   return {
     actions: [...one.actions, ...other.actions],
-    bounds: [...one.bounds, ...other.bounds],
+    scope: [...one.scope, ...other.scope],
     without: [...one.without, ...other.without],
   };
 }
 
-/** Leaves out each item that says no more than another. */
-function narrowest<Item>(items: Item[], isWider: (one: Item, other: Item) => boolean): Item[] {
-  return items.reduce<Item[]>(
-    (kept, item) =>
-      kept.some((each) => isWider(item, each)) ? kept : [...kept.filter((each) => !isWider(each, item)), item],
-    [],
-  );
+/** Leaves out each condition that another implies. */
+function narrowest<Condition extends ResolvedCondition>(conditions: Condition[]): Condition[] {
+  let kept: Condition[] = [];
+  for (const next of conditions) {
+    if (!scopeIncludes([next], kept)) kept = [...kept.filter((each) => !scopeIncludes([each], [next])), next];
+  }
+  return kept;
 }
 
-export function describeRegion({ actions, bounds, without }: Region): string {
-  const names = narrowest(actions, actionIncludes).map(({ name }) => describeValue(name));
-  const scope = narrowest(bounds, (one, other) => scopeIncludes([one], [other])).map(
+export function describeRequests({ actions, scope, without }: RequestSet): string {
+  const names = narrowest(actions).map(({ name }) => describeValue(name));
+  const keys = narrowest(scope).map(
     ({ name, texts, ignoreCase }) => `${name}=${texts.map(describeValue).join("|")}${ignoreCase ? " (any case)" : ""}`,
   );
-  return [names.join(" & "), ...scope, ...without.map((name) => `without ${name}`)].join(" ");
+  return [names.join(" & "), ...keys, ...without.map((name) => `without ${name}`)].join(" ");
 }

@@ -4,7 +4,7 @@ import { CliError } from "../io/errors.ts";
 import { printableLines } from "../io/terminal.ts";
 import { readRolesFile } from "../roles-file/read.ts";
 import { digestRoles, makePlan, type Plan } from "./plan.ts";
-import { moved, readRoles } from "./state.ts";
+import { directoryMoved, readRoles } from "./state.ts";
 
 const SavedPlan = z.object({
   rolegatePlan: z.literal(1),
@@ -37,7 +37,7 @@ export function readSavedPlan(name: string, text: string): SavedPlan | undefined
   }
 }
 
-/** The same plan again, or a refusal. */
+/** Makes the saved plan again, and throws unless it comes out the same. */
 export async function resume(api: Api, name: string, saved: SavedPlan): Promise<Plan> {
   const snapshot = await readRoles(api);
   if (snapshot.organizationId !== saved.organizationId) {
@@ -48,10 +48,10 @@ export async function resume(api: Api, name: string, saved: SavedPlan): Promise<
       },
     );
   }
-  if (digestRoles(snapshot) !== saved.basis.roles) throw moved("its roles are not those that the plan saw");
+  if (digestRoles(snapshot) !== saved.basis.roles) throw directoryMoved("its roles are not those that the plan saw");
   const plan = await makePlan(api, readRolesFile(saved.file, saved.source), saved.prune, snapshot);
   if (JSON.stringify(plan.report.changes) !== JSON.stringify(saved.changes)) throw damaged(name);
   if (plan.basis.users !== saved.basis.users)
-    throw moved("the users whom the changes reach are not as the plan saw them");
+    throw directoryMoved("the users whom the changes reach are not as the plan saw them");
   return plan;
 }

@@ -7,7 +7,7 @@ import type { Api } from "../api/client.ts";
 import { type ApiRole, type ApiUser, type ApiWindow, ROLES, USERS } from "../api/records.ts";
 import { CliError, EXIT } from "../io/errors.ts";
 
-/** A role in one spelling, so that equal roles compare equal. A planned one has a made-up number, and perhaps no id. */
+/** A role in normal form, so that equal roles compare equal. A planned one has a made-up number, and perhaps no id. */
 export interface Role extends RoleRules {
   description: string | null;
 }
@@ -18,11 +18,11 @@ export type Roles = ReadonlyMap<number, Role>;
 export interface Snapshot {
   organizationId: string;
   roles: Roles;
-  /** They tell two directories apart whose roles are alike. */
+  /** These tell apart two directories that have the same roles. */
   guids: string[];
 }
 
-export function byText(one: string, other: string): number {
+function compareText(one: string, other: string): number {
   return one < other ? -1 : Number(one > other);
 }
 
@@ -30,7 +30,7 @@ function normalEntry({ permissions, scope, effect, ignoreCase, required }: Entry
   return {
     ...(effect === "deny" && { effect }),
     permissions,
-    scope: Object.fromEntries(Object.entries(scope).sort(([one], [other]) => byText(one, other))),
+    scope: Object.fromEntries(Object.entries(scope).sort(([one], [other]) => compareText(one, other))),
     ...(ignoreCase && { ignoreCase }),
     ...(required?.length ? { required } : {}),
   };
@@ -57,19 +57,19 @@ export function graphOf(roles: Roles): RoleGraph {
   return new RoleGraph((number) => roles.get(number));
 }
 
-export function moved(what: string): CliError {
-  return new CliError(`The directory has moved: ${what}. Nothing was changed.`, {
+export function directoryMoved(what: string): CliError {
+  return new CliError(`The directory has directoryMoved: ${what}. Nothing was changed.`, {
     hint: "Run `rolegate plan` again, and read the new plan.",
     exitCode: EXIT.moved,
   });
 }
 
-/** Throws for a role that was made after the roles were read: it might deny. */
+/** Gives a role's number by its id. It throws for a role that was created after `roles` were read, which might deny. */
 export function numbering(roles: Iterable<{ id: string; number: number }>): (id: string) => number {
   const numbers = new Map([...roles].map(({ id, number }) => [id, number]));
   return (id) => {
     const number = numbers.get(id);
-    if (number === undefined) throw moved(`the role ${id} is new`);
+    if (number === undefined) throw directoryMoved(`the role ${id} is new`);
     return number;
   };
 }
@@ -108,5 +108,5 @@ export async function readUsers(api: Api, roles: Roles): Promise<UserRules[]> {
       users.push({ id, username, email, ...rules, ...toValidity(user) });
     }
   }
-  return users.sort((one, other) => byText(one.username, other.username));
+  return users.sort((one, other) => compareText(one.username, other.username));
 }

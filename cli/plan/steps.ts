@@ -9,8 +9,8 @@ export interface Step {
   role: Role;
 }
 
-/** The roles between two writes. */
-class Rehearsal {
+/** The roles as they would be after the steps so far. */
+class Simulation {
   readonly steps: Step[] = [];
   readonly roles: Map<number, Role>;
   readonly #seniors = new Map<number, Set<number>>();
@@ -58,36 +58,39 @@ class Rehearsal {
 }
 
 /**
- * Some step is always possible: once the links that go have gone, levels can be raised from the top and lowered from
- * the bottom, and then every new link fits.
+ * A step for when no role can be written in full. There always is one: once the unwanted juniors are removed, levels
+ * can be raised from the top and lowered from the bottom, and then every new junior fits.
  */
-function wayOut(rehearsal: Rehearsal, waiting: Role[], doomed: Role[]): Step {
+function breakDeadlock(simulation: Simulation, waiting: Role[], toDelete: Role[]): Step {
   const halfway = waiting.flatMap((wanted) => {
-    const stored = rehearsal.roles.get(wanted.number);
+    const stored = simulation.roles.get(wanted.number);
     if (!stored) return [];
     const unlinked = { ...stored, juniors: stored.juniors.filter((junior) => wanted.juniors.includes(junior)) };
     const both = [{ ...unlinked, requiredLevel: wanted.requiredLevel }, unlinked];
     return both.filter((role) => differingFields(stored, role).length > 0);
   });
-  const senior = doomed.find(({ number }) => rehearsal.roles.get(number)?.juniors.length);
+  const senior = toDelete.find(({ number }) => simulation.roles.get(number)?.juniors.length);
   if (senior) return { action: "delete", role: senior };
-  const role = halfway.find((each) => rehearsal.accepts(each));
+  const role = halfway.find((each) => simulation.accepts(each));
   if (!role) throw new Error("The changes have no valid order");
   return { action: "prepare", role };
 }
 
-/** Writes from `current` to `target` that pass through no loop or invalid level. Deletions, being final, come last if they can. */
+/**
+ * The writes from `current` to `target`, in an order that never forms a loop or an invalid level. Deletions are final,
+ * so they come last if they can.
+ */
 export function orderSteps(current: Roles, target: Roles): Step[] {
-  const rehearsal = new Rehearsal(current);
-  const doomed = [...current.values()].filter(({ number }) => !target.has(number));
-  const isWaiting = (role: Role): boolean => differingFields(rehearsal.roles.get(role.number), role).length > 0;
+  const simulation = new Simulation(current);
+  const toDelete = [...current.values()].filter(({ number }) => !target.has(number));
+  const isWaiting = (role: Role): boolean => differingFields(simulation.roles.get(role.number), role).length > 0;
   for (let waiting = [...target.values()].filter(isWaiting); waiting.length > 0; waiting = waiting.filter(isWaiting)) {
-    const taken = rehearsal.steps.length;
+    const taken = simulation.steps.length;
     for (const role of waiting) {
-      if (rehearsal.accepts(role)) rehearsal.take({ action: current.has(role.number) ? "update" : "create", role });
+      if (simulation.accepts(role)) simulation.take({ action: current.has(role.number) ? "update" : "create", role });
     }
-    if (rehearsal.steps.length === taken) rehearsal.take(wayOut(rehearsal, waiting, doomed));
+    if (simulation.steps.length === taken) simulation.take(breakDeadlock(simulation, waiting, toDelete));
   }
-  for (const role of doomed) if (rehearsal.roles.has(role.number)) rehearsal.take({ action: "delete", role });
-  return rehearsal.steps;
+  for (const role of toDelete) if (simulation.roles.has(role.number)) simulation.take({ action: "delete", role });
+  return simulation.steps;
 }

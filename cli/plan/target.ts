@@ -14,64 +14,64 @@ export const ACCESS_FIELDS = ["requiredLevel", "allowedIps", "juniors", "acl"] a
 /** The roles as the file would leave them. */
 export interface Target {
   roles: Roles;
-  /** Each listed role's place in the file, by number. */
-  places: ReadonlyMap<number, string>;
+  /** Each listed role's path in the file, such as `roles.2`, by number. */
+  paths: ReadonlyMap<number, string>;
 }
 
-/** Gives each role of the file the number of the stored one with its id, or else its name, or a new number. */
+/** Numbers the file's roles. Each is the stored role with its id, or else the one with its name, or else a new one. */
 function identify(file: RolesFile, current: Roles): number[] {
   const byId = new Map([...current.values()].map((role) => [role.id, role]));
   const byName = new Map([...current.values()].map((role) => [foldName(role.name), role]));
   let next = Math.max(FIRST_CUSTOM_ROLE, ...current.keys()) + 1;
   const problems: Problem[] = [];
-  const claims = new Map<string, number>();
+  const seen = new Map<string, number>();
   const numbers = file.roles.map(({ id, name }, index) => {
     const namesake = byName.get(foldName(name));
     const number = ((id === undefined ? undefined : byId.get(id)) ?? namesake)?.number ?? next++;
     const keys = [`name ${foldName(name)}`, `number ${number}`, ...(id === undefined ? [] : [`id ${id}`])];
-    const earlier = keys.map((key) => claims.get(key)).find((each) => each !== undefined);
+    const earlier = keys.map((key) => seen.get(key)).find((each) => each !== undefined);
     const field = `roles.${index}.name`;
     if (earlier !== undefined) {
       problems.push({ field, message: `is the same role, by name or id, as at ${file.locate(`roles.${earlier}`)}` });
     } else if (namesake && namesake.number !== number) {
       problems.push({ field, message: `is the name of the role ${namesake.id}; free it in an earlier apply` });
     }
-    for (const key of keys) claims.set(key, index);
+    for (const key of keys) seen.set(key, index);
     return number;
   });
   file.refuse(problems);
   return numbers;
 }
 
-function fieldProblems(place: string, before: Role | undefined, role: Role): Problem[] {
+function fieldProblems(path: string, before: Role | undefined, role: Role): Problem[] {
   const fixed = before && fixedAcl(role.number) ? ACCESS_FIELDS : [];
   return [
     ...vendorProblems(role, before, { name: 50 }),
     ...fixed
       .filter((field) => !isDeepStrictEqual(before?.[field], role[field]))
       .map((field) => ({ field, message: "cannot be changed in this built-in role" })),
-  ].map(({ field, message }) => ({ field: `${place}.${field}`, message }));
+  ].map(({ field, message }) => ({ field: `${path}.${field}`, message }));
 }
 
-function hierarchyProblems({ roles, places }: Target): Problem[] {
+function hierarchyProblems({ roles, paths }: Target): Problem[] {
   const graph = graphOf(roles);
   const problems: Problem[] = [];
   for (const role of roles.values()) {
-    const place = places.get(role.number);
+    const path = paths.get(role.number);
     const members = graph.closure(role.number)?.members ?? [];
     const last = members.find((member) => member.role.juniors.includes(role.number));
-    if (last && place) {
-      return [{ field: `${place}.juniors`, message: `would form a loop: ${[...pathTo(last), role.name].join(" > ")}` }];
+    if (last && path) {
+      return [{ field: `${path}.juniors`, message: `would form a loop: ${[...pathTo(last), role.name].join(" > ")}` }];
     }
     const depth = last ? 0 : longestChain(role.number, (number) => roles.get(number)?.juniors ?? []);
     if (depth > LIMITS.juniorDepth) {
       const message = `"${role.name}" would have ${depth} levels of juniors; the limit is ${LIMITS.juniorDepth}`;
-      problems.push({ field: place ?? "roles", message });
+      problems.push({ field: path ?? "roles", message });
     }
     for (const junior of role.juniors.flatMap((number) => roles.get(number) ?? [])) {
       if (junior.requiredLevel <= role.requiredLevel) continue;
       const message = `"${junior.name}" needs level ${junior.requiredLevel}, above the ${role.requiredLevel} of its senior "${role.name}"`;
-      problems.push({ field: `${place ?? places.get(junior.number)}.requiredLevel`, message });
+      problems.push({ field: `${path ?? paths.get(junior.number)}.requiredLevel`, message });
     }
   }
   return problems;
@@ -79,8 +79,8 @@ function hierarchyProblems({ roles, places }: Target): Problem[] {
 
 export function toTarget(file: RolesFile, current: Roles, prune: boolean): Target {
   const numbers = identify(file, current);
-  const places = new Map(numbers.map((number, index) => [number, `roles.${index}`]));
-  const kept = [...current.values()].filter(({ number }) => !places.has(number) && (!prune || isBuiltInRole(number)));
+  const paths = new Map(numbers.map((number, index) => [number, `roles.${index}`]));
+  const kept = [...current.values()].filter(({ number }) => !paths.has(number) && (!prune || isBuiltInRole(number)));
   const specs = file.roles.map((spec, index) => ({ ...spec, number: numbers[index] ?? 0 }));
   const named = new Map([...kept, ...specs].map(({ name, number }) => [foldName(name), number]));
   const staying = new Set(named.values());
@@ -101,18 +101,18 @@ export function toTarget(file: RolesFile, current: Roles, prune: boolean): Targe
     problems.push(...fieldProblems(`roles.${index}`, before, role));
     roles.set(role.number, role);
   }
-  file.refuse([...problems, ...hierarchyProblems({ roles, places })]);
-  return { roles, places };
+  file.refuse([...problems, ...hierarchyProblems({ roles, paths })]);
+  return { roles, paths };
 }
 
 /** The service refuses to raise a level above that of a holder whose assignment has not ended. */
-export function holderProblems(current: Roles, { roles, places }: Target, users: UserRules[], now: number): Problem[] {
+export function holderProblems(current: Roles, { roles, paths }: Target, users: UserRules[], now: number): Problem[] {
   return users.flatMap(({ username, level, assignments }) =>
     assignments.flatMap(({ role, validTo }) => {
       const [was = 0, wanted = 0] = [current.get(role)?.requiredLevel, roles.get(role)?.requiredLevel];
       if (wanted <= was || wanted <= level || (validTo !== null && validTo <= now)) return [];
       return {
-        field: `${places.get(role)}.requiredLevel`,
+        field: `${paths.get(role)}.requiredLevel`,
         message: `is above the level ${level} of its holder ${username}`,
       };
     }),

@@ -83,6 +83,30 @@ describe("gains and losses", () => {
     ],
     ["a variable", [allow("A", { x: ["ann"] })], [allow("A", { x: ["${subject.username}"] })], {}, []],
     [
+      "values keep their spelling and order, without those that match nothing",
+      [],
+      [allow("A", { Shop: ["${subject.username}", "${subject.email}", "North"] }, { ignoreCase: true })],
+      {},
+      [{ access: "A Shop=${subject.username}|North (any case)" }],
+    ],
+    [
+      "an entry is named before the default policy",
+      [allow("A"), deny("*")],
+      [allow("A")],
+      { defaultPolicy: "allow" },
+      [
+        { access: "A", roles: ["r"] },
+        { access: "*", roles: [] },
+      ],
+    ],
+    [
+      "a deny that also requires a parameter",
+      [],
+      [allow("*"), { effect: "deny", permissions: ["A", "B"], scope: { x: ["a"] }, required: ["y"] }],
+      {},
+      [{ access: "*", except: ["A without y", "B without y", "A x=a", "B x=a"] }],
+    ],
+    [
       "two entries made one",
       [allow("A", { x: ["a"] }), allow("A", { x: ["b"] })],
       [allow("A", { x: ["a", "b"] })],
