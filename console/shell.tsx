@@ -1,4 +1,5 @@
 import type { VNode } from "preact";
+import type { Organization } from "../api-types/index.ts";
 import { call } from "./api/client.ts";
 import { type Session, setSession } from "./api/session.ts";
 import { Audit } from "./pages/audit.tsx";
@@ -46,12 +47,9 @@ function Content({ page, id, query }: Route): VNode {
   }
 }
 
-interface Organization {
-  id: string;
-  name: string;
-}
+type Named = Pick<Organization, "id" | "name">;
 
-async function loadOrganizations(organizationId: string, signal: AbortSignal): Promise<Organization[]> {
+async function loadOrganizations(organizationId: string, signal: AbortSignal): Promise<Named[]> {
   const all: Organization[] = [];
   for (let cursor: string | undefined = "start"; cursor; ) {
     const query: Record<string, string> = { cursor, limit: "1000" };

@@ -25,7 +25,7 @@ function suspends({ status }: Fields): boolean {
 }
 
 /** Fails if somebody has changed the record since it was fetched. Keys have no PATCH, and go back whole. */
-async function write<Found extends ApiRecord>(
+async function write<Found extends { id: string }>(
   api: Api,
   kind: Kind,
   { body, etag }: Reply<Found>,
@@ -46,7 +46,7 @@ export async function setFields(api: Api, kind: Kind, handle: string, fields: Fi
 }
 
 /** For a change that is worked out from the record. It starts again if another write gets in between. */
-export async function edit<Found extends ApiRecord>(
+export async function edit<Found extends { id: string }>(
   api: Api,
   kind: Kind,
   handle: string,

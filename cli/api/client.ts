@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import type { Problem } from "../../api-types/index.ts";
 import { CliError } from "../io/errors.ts";
 import type { Connection } from "./connection.ts";
 
@@ -41,11 +42,11 @@ function parse(text: string): unknown {
 }
 
 function refusal({ status }: Response, text: string): CliError {
-  const { detail, invalidFields } = Object(parse(text));
+  const { detail, invalidFields }: Partial<Problem> = Object(parse(text));
   if (typeof detail !== "string") {
     return new CliError(`The server answered with HTTP ${status}.`, { status, hint: HINTS[status] ?? HINTS[404] });
   }
-  const fields: { field: string; message: string }[] = Array.isArray(invalidFields) ? invalidFields : [];
+  const fields = Array.isArray(invalidFields) ? invalidFields : [];
   const details = fields.map(({ field, message }) => `${field}: ${message}`).filter((line) => !detail.includes(line));
   return new CliError(detail, { status, details, hint: HINTS[status] });
 }

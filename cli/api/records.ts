@@ -1,37 +1,11 @@
-import type { Entry } from "../../shared/model/entry.ts";
-import { Id, type Level } from "../../shared/model/fields.ts";
-import type { User } from "../../shared/model/user.ts";
+import { Id } from "../../shared/model/fields.ts";
 import { CliError } from "../io/errors.ts";
 import type { Api, Reply } from "./client.ts";
 import { segment } from "./connection.ts";
 
-export interface ApiRecord {
+/** A user, a role or a key, for the commands that treat them alike. */
+export interface ApiRecord extends Record<string, unknown> {
   id: string;
-  [field: string]: unknown;
-}
-
-export interface ApiRole extends ApiRecord {
-  number: number;
-  guid: string;
-  name: string;
-  description: string | null;
-  acl: Entry[];
-  allowedIps: string[] | null;
-  requiredLevel: Level;
-  juniorIds: string[];
-  _links: { rel: string; href: string }[];
-}
-
-export interface ApiWindow {
-  validFrom: string | null;
-  validTo: string | null;
-}
-
-type UserField = "username" | "email" | "status" | "level" | "allowedIps" | "permissions" | "acl" | "defaultPolicy";
-
-export interface ApiUser extends ApiRecord, ApiWindow, Pick<User, UserField> {
-  roleIds: string[];
-  roleWindows: Record<string, ApiWindow>;
 }
 
 export interface Kind {
@@ -56,7 +30,7 @@ async function findByName(api: Api, kind: Kind, name: string): Promise<ApiRecord
 }
 
 /** By id, or else by name. */
-export async function find<Found extends ApiRecord>(api: Api, kind: Kind, handle: string): Promise<Reply<Found>> {
+export async function find<Found = ApiRecord>(api: Api, kind: Kind, handle: string): Promise<Reply<Found>> {
   let failure = new CliError(`There is no ${kind.noun} "${handle}".`, {
     hint: `See \`rolegate ${kind.noun}s list\`, and check --organization.`,
   });

@@ -1,17 +1,6 @@
+import type { AuditEvent } from "../../api-types/index.ts";
 import type { Query } from "../api/client.ts";
 import { examples, type Register, wholeNumber } from "./command.ts";
-
-type State = { username?: string; name?: string } | null;
-
-interface AuditEvent {
-  time: string;
-  type: string;
-  actor: { username: string } | null;
-  door: string;
-  target: { id: string };
-  before: State;
-  after: State;
-}
 
 function toRow({ time, type, actor, door, target, before, after }: AuditEvent): unknown[] {
   const state = after ?? before;

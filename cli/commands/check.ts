@@ -1,19 +1,9 @@
-import type { Decision } from "../../shared/engine/decide.ts";
+import type { Decision, FoundSubject, SubjectSearchReply } from "../../api-types/index.ts";
 import { foldCase } from "../../shared/model/text.ts";
 import type { Reply } from "../api/client.ts";
 import { describeReason } from "../io/describe.ts";
 import { CliError, EXIT } from "../io/errors.ts";
 import { examples, type Register } from "./command.ts";
-
-interface Answer {
-  decision: boolean;
-  context: Omit<Decision, "allowed">;
-}
-
-interface Search {
-  page: { next_token: string };
-  results: { id: string; properties: { username: string; reason: string; roles?: string[] } }[];
-}
 
 /** An AuthZEN request without its subject. A dotted property has the same name as the member that it spells. */
 function toQuestion(action: string, pairs: string[], ip: string | undefined): object {
@@ -43,7 +33,7 @@ export const check: Register = (program, connect) => {
     .action(async (user: string, action: string, pairs: string[], { ip }: { ip?: string }) => {
       const body = { subject: { type: "user", id: user }, ...toQuestion(action, pairs, ip) };
       const { api, out, exitWith } = await connect();
-      const { body: answer } = await api.send<Answer | undefined>("POST", "/access/v1/evaluation", { body });
+      const { body: answer } = await api.send<Decision | undefined>("POST", "/access/v1/evaluation", { body });
       if (typeof answer?.decision !== "boolean" || typeof answer.context?.reason !== "string") {
         throw new CliError("The answer is not a decision.", { hint: "Check that the URL is rolegate's." });
       }
@@ -61,11 +51,11 @@ export const check: Register = (program, connect) => {
     .action(async (action: string, pairs: string[], { ip }: { ip?: string }) => {
       const search = { subject: { type: "user" }, ...toQuestion(action, pairs, ip) };
       const { api, out } = await connect();
-      const found: Search["results"] = [];
+      const found: FoundSubject[] = [];
       let token = "";
       do {
         const request = { body: { ...search, page: { token } } };
-        const { body }: Reply<Search> = await api.send("POST", "/access/v1/search/subject", request);
+        const { body }: Reply<SubjectSearchReply> = await api.send("POST", "/access/v1/search/subject", request);
         found.push(...body.results);
         token = body.page.next_token;
       } while (token);

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import type { ImportJob } from "../../api-types/index.ts";
 import { LIMITS } from "../../shared/model/limits.ts";
 import { segment } from "../api/connection.ts";
 import { CliError, EXIT, toCliError } from "../io/errors.ts";
@@ -6,15 +7,8 @@ import { readBytes } from "../io/files.ts";
 import { count, type Terminal } from "../io/terminal.ts";
 import { type Context, examples, type Register } from "./command.ts";
 
-interface Job extends Record<"created" | "updated" | "unchanged" | "failed", number> {
-  id: string;
-  status: "running" | "done" | "failed";
-  reason: string | null;
-  dryRun: boolean;
-  rows: number | null;
-  errors: { line: number | null; column: string | null; cause: string }[];
-  notes: { line: number | null; count: number; note: string }[];
-}
+/** `GET /imports/{id}` gives a page of the errors too. */
+type Job = Required<ImportJob>;
 
 /** The finished job, with all of its errors. */
 async function follow({ api, out }: Context, id: string): Promise<Job> {
@@ -57,7 +51,8 @@ export const importFile: Register = (program, connect) => {
           hint: "Split it, or put it into the bucket as incoming/ORGANIZATION/FILE.",
         });
       }
-      const { id } = (await api.send<Job>("POST", "/imports", { body, query: { dryRun: dryRun ? "true" : "" } })).body;
+      const { id } = (await api.send<ImportJob>("POST", "/imports", { body, query: { dryRun: dryRun ? "true" : "" } }))
+        .body;
       const job = await follow(context, id)
         .catch((error: unknown) => {
           throw new CliError(toCliError(error).message, { hint: `The job may still run: see GET /imports/${id}.` });

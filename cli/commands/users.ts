@@ -1,5 +1,6 @@
+import type { PasswordResetReply, User } from "../../api-types/index.ts";
 import { edit } from "../api/change.ts";
-import { type ApiUser, type ApiWindow, findId, idsOf, pathOf, ROLES, USERS } from "../api/records.ts";
+import { findId, idsOf, pathOf, ROLES, USERS } from "../api/records.ts";
 import { addCollection, orNull, toAcl, toList } from "./collection.ts";
 import { examples, type Register, repeated, wholeNumber } from "./command.ts";
 import { addPasswordOptions, type PasswordOptions, readPassword } from "./password.ts";
@@ -62,11 +63,11 @@ export const users: Register = (program, connect) => {
     .option("--valid-from <time>", "such as 2027-01-31T12:00:00Z; an empty value lifts it")
     .option("--valid-to <time>")
     .addHelpText("after", examples("users assign ada cashier --valid-to 2027-01-31T12:00:00Z"))
-    .action(async (handle: string, roles: string[], window: Partial<ApiWindow>) => {
+    .action(async (handle: string, roles: string[], window: Pick<Options, "validFrom" | "validTo">) => {
       const { api, out } = await connect();
       const ids = await idsOf(api, ROLES, roles);
       const bounds = Object.fromEntries(Object.entries(window).map(([name, time]) => [name, time || null]));
-      const { before, after: user } = await edit<ApiUser>(api, USERS, handle, ({ roleIds }) => ({
+      const { before, after: user } = await edit<User>(api, USERS, handle, ({ roleIds }) => ({
         roleIds: [...new Set([...roleIds, ...ids])],
         roleWindows: Object.fromEntries(ids.map((id) => [id, bounds])),
       }));
@@ -88,7 +89,7 @@ export const users: Register = (program, connect) => {
     .action(async (handle: string, roles: string[]) => {
       const { api, out } = await connect();
       const ids = await idsOf(api, ROLES, roles);
-      const { before, after: user } = await edit<ApiUser>(api, USERS, handle, ({ roleIds }) => ({
+      const { before, after: user } = await edit<User>(api, USERS, handle, ({ roleIds }) => ({
         roleIds: roleIds.filter((id) => !ids.includes(id)),
       }));
       const taken = before.roleIds.filter((id) => ids.includes(id)).length;
@@ -103,7 +104,7 @@ export const users: Register = (program, connect) => {
       const { api, out } = context;
       const body = { password: await readPassword(options, context) };
       const path = `${pathOf(USERS, await findId(api, USERS, handle))}/password-reset`;
-      const { id, password } = (await api.send<{ id: string; password?: string }>("POST", path, { body })).body;
+      const { id, password } = (await api.send<PasswordResetReply>("POST", path, { body })).body;
       out.result({ id, password }, () => {
         if (password) out.line(password);
         out.note(

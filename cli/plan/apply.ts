@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
+import type { Role as ApiRole } from "../../api-types/index.ts";
 import type { Api } from "../api/client.ts";
-import { type ApiRole, pathOf, ROLES } from "../api/records.ts";
+import { pathOf, ROLES } from "../api/records.ts";
 import { CliError, EXIT, toCliError } from "../io/errors.ts";
 import type { Plan } from "./plan.ts";
 import { directoryMoved, numbering, toRole } from "./state.ts";

@@ -1,10 +1,11 @@
+import type { Role as ApiRole, User as ApiUser } from "../../api-types/index.ts";
 import type { RoleRules } from "../../shared/engine/closure.ts";
 import { RoleGraph } from "../../shared/engine/role-graph.ts";
 import type { UserRules } from "../../shared/engine/subject.ts";
 import type { Entry } from "../../shared/model/entry.ts";
 import type { Validity } from "../../shared/model/validity.ts";
 import type { Api } from "../api/client.ts";
-import { type ApiRole, type ApiUser, type ApiWindow, ROLES, USERS } from "../api/records.ts";
+import { ROLES, USERS } from "../api/records.ts";
 import { CliError, EXIT } from "../io/errors.ts";
 
 /** A role in normal form, so that equal roles compare equal. A planned one has a made-up number, and perhaps no id. */
@@ -91,7 +92,7 @@ export async function readRoles(api: Api): Promise<Snapshot> {
   };
 }
 
-function toValidity(window: ApiWindow | undefined): Validity {
+function toValidity(window: ApiUser["roleWindows"][string] | undefined): Validity {
   const toTime = (text: string | null | undefined): number | null => (text ? Date.parse(text) : null);
   return { validFrom: toTime(window?.validFrom), validTo: toTime(window?.validTo) };
 }

@@ -1,9 +1,7 @@
+import type { Problem } from "../../api-types/index.ts";
 import { sessionState, setSession } from "./session.ts";
 
-export interface FieldProblem {
-  field: string;
-  message: string;
-}
+export type FieldProblem = Required<Problem>["invalidFields"][number];
 
 export class ApiError extends Error {
   /** 0 when there was no reply. */

@@ -1,5 +1,5 @@
+import type { Role, User } from "../../api-types/index.ts";
 import { list, lookUp, type Page } from "./client.ts";
-import type { Role, User } from "./records.ts";
 
 // A text search reads through the directory. So the first page of each is the exact matches, which come by key.
 

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
-import type { Role, User } from "../api/records.ts";
+import type { Role, User } from "../../api-types/index.ts";
 import { href } from "../ui/route.ts";
 import { layOut, NODE } from "./layout.ts";
 

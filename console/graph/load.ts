@@ -1,5 +1,5 @@
+import type { Role } from "../../api-types/index.ts";
 import { list, lookUp } from "../api/client.ts";
-import type { Role } from "../api/records.ts";
 
 /** More than this cannot be read in a drawing, and takes seconds to lay out. */
 export const MAX_ROLES = 150;

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
+import type { AuditEvent } from "../../api-types/index.ts";
 import { list } from "../api/client.ts";
-import type { AuditEvent } from "../api/records.ts";
 import { Form, useDraft } from "../ui/form.tsx";
 import { Choice, Moment, Text } from "../ui/inputs.tsx";
 import { usePages } from "../ui/loading.ts";

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { Role } from "../api/records.ts";
+import type { Role } from "../../api-types/index.ts";
 import { Graph } from "../graph/graph.tsx";
 import { loadAll, loadLinked, merge, type Roles } from "../graph/load.ts";
 import { useLoad } from "../ui/loading.ts";

@@ -1,7 +1,7 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useState } from "preact/hooks";
+import type { ImportJob } from "../../api-types/index.ts";
 import { call, pathOf } from "../api/client.ts";
-import type { ImportJob } from "../api/records.ts";
 import { useLoad, usePages } from "../ui/loading.ts";
 import { Card } from "../ui/page.tsx";
 import { Busy, Failure } from "../ui/states.tsx";

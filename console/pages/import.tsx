@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
+import type { ImportJob } from "../../api-types/index.ts";
 import { call, invalid } from "../api/client.ts";
-import type { ImportJob } from "../api/records.ts";
 import { Field, Form } from "../ui/form.tsx";
 import { Page } from "../ui/page.tsx";
 import { href } from "../ui/route.ts";

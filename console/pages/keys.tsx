@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
+import type { ApiKey, User } from "../../api-types/index.ts";
 import { call, invalid, list, lookUp, pathOf } from "../api/client.ts";
-import type { ApiKey, User } from "../api/records.ts";
 import { sessionState } from "../api/session.ts";
 import { AclEditor, toAcl, toDrafts } from "../ui/acl.tsx";
 import { Confirm } from "../ui/confirm.tsx";

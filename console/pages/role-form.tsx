@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import { LEVELS, type Role } from "../api/records.ts";
+import type { Role } from "../../api-types/index.ts";
 import { AclEditor, toAcl, toDrafts } from "../ui/acl.tsx";
 import { Form, useDraft } from "../ui/form.tsx";
 import { Choice, OptionalText, Text } from "../ui/inputs.tsx";
@@ -7,8 +7,9 @@ import { Card } from "../ui/page.tsx";
 import type { Editing } from "../ui/record-page.tsx";
 import { RolePicker } from "../ui/role-picker.tsx";
 import { Tags } from "../ui/tags.tsx";
+import { LEVELS } from "../ui/values.tsx";
 
-export const BLANK_ROLE: Role = {
+export const BLANK_ROLE = {
   id: "",
   name: "",
   externalId: null,
@@ -20,9 +21,9 @@ export const BLANK_ROLE: Role = {
   usersCount: 0,
   requiredLevel: 100,
   number: 0,
-};
+} satisfies Partial<Role>;
 
-export function RoleForm({ record, save, reload }: Editing<Role>): VNode {
+export function RoleForm({ record, save, reload }: Editing<Pick<Role, keyof typeof BLANK_ROLE>>): VNode {
   const [draft, bind] = useDraft(() => ({ ...record, acl: toDrafts(record.acl) }));
   return (
     <Form

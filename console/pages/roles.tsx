@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
+import type { Holder, Role } from "../../api-types/index.ts";
 import { list, pathOf } from "../api/client.ts";
-import { type Holder, isBuiltIn, type Role } from "../api/records.ts";
 import { searchRoles } from "../api/search.ts";
 import { Search } from "../ui/inputs.tsx";
 import { usePages, useSettled } from "../ui/loading.ts";
@@ -11,6 +11,8 @@ import { href } from "../ui/route.ts";
 import { type Columns, PagedTable } from "../ui/table.tsx";
 import { Chain, Status, Time } from "../ui/values.tsx";
 import { BLANK_ROLE, RoleForm } from "./role-form.tsx";
+
+const isBuiltIn = ({ number }: Role): boolean => number < 100_000;
 
 const COLUMNS: Columns<Role> = {
   Name: (role) => (

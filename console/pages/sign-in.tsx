@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
+import type { Session as SignedIn } from "../../api-types/index.ts";
 import { ApiError, call, invalid } from "../api/client.ts";
 import { type Session, setSession } from "../api/session.ts";
 import { Form, useDraft } from "../ui/form.tsx";
@@ -23,12 +24,6 @@ export async function signOut(): Promise<void> {
         : `This tab is signed out, but the session lasts until it expires. ${error.message}`,
   );
   setSession(undefined, notice);
-}
-
-interface SignedIn {
-  token: string;
-  organizationId: string;
-  mustChangePassword?: boolean;
 }
 
 export function SignIn({ notice }: { notice?: string }): VNode {

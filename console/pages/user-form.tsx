@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import { LEVELS, type User, type Validity } from "../api/records.ts";
+import type { User } from "../../api-types/index.ts";
 import { AclEditor, toAcl, toDrafts } from "../ui/acl.tsx";
 import { Form, useDraft } from "../ui/form.tsx";
 import { Choice, Moment, OptionalText, Text } from "../ui/inputs.tsx";
@@ -7,11 +7,12 @@ import { Card } from "../ui/page.tsx";
 import type { Editing } from "../ui/record-page.tsx";
 import { RolePicker } from "../ui/role-picker.tsx";
 import { Tags } from "../ui/tags.tsx";
+import { LEVELS } from "../ui/values.tsx";
 
-const ALWAYS: Validity = { validFrom: null, validTo: null };
+const ALWAYS = { validFrom: null, validTo: null };
 const STATUSES = { active: "Active", inactive: "Inactive", "pending-confirmation": "Pending confirmation" };
 
-export const BLANK_USER: User = {
+export const BLANK_USER = {
   ...ALWAYS,
   id: "",
   username: "",
@@ -29,9 +30,9 @@ export const BLANK_USER: User = {
   roleWindows: {},
   permissions: [],
   acl: [],
-};
+} satisfies Partial<User>;
 
-export function UserForm({ record, save, reload }: Editing<User>): VNode {
+export function UserForm({ record, save, reload }: Editing<Pick<User, keyof typeof BLANK_USER>>): VNode {
   const [draft, bind] = useDraft(() => ({
     ...record,
     acl: toDrafts(record.acl),

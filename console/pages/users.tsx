@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
+import type { EffectiveEntry, PasswordResetReply, User } from "../../api-types/index.ts";
 import { call, pathOf } from "../api/client.ts";
-import type { Access, User } from "../api/records.ts";
 import { searchUsers } from "../api/search.ts";
 import { Confirm } from "../ui/confirm.tsx";
 import { Search } from "../ui/inputs.tsx";
@@ -53,7 +53,7 @@ export function Users(): VNode {
   );
 }
 
-const ACCESS_COLUMNS: Columns<Access> = {
+const ACCESS_COLUMNS: Columns<EffectiveEntry> = {
   Entry: ({ entry }) => <EntryText entry={entry} />,
   From: ({ source, roles }) =>
     source === "role" ? <Chain names={roles} /> : source === "user" ? "Their own entries" : "Their default policy",
@@ -69,7 +69,7 @@ const ACCESS_COLUMNS: Columns<Access> = {
 };
 
 function EffectiveAccess({ id }: { id: string }): VNode {
-  const access = useLoad(id, (signal) => call<Access[]>("GET", `${pathOf("users", id)}/access`, { signal }));
+  const access = useLoad(id, (signal) => call<EffectiveEntry[]>("GET", `${pathOf("users", id)}/access`, { signal }));
   return (
     <div class="list">
       <Loaded from={access}>
@@ -88,7 +88,7 @@ function EffectiveAccess({ id }: { id: string }): VNode {
 export function UserPage({ id, tab }: { id: string; tab: string }): VNode {
   const [password, setPassword] = useState<string>();
   const resetPassword = async (): Promise<void> => {
-    setPassword((await call<{ password: string }>("POST", `${pathOf("users", id)}/password-reset`)).data.password);
+    setPassword((await call<PasswordResetReply>("POST", `${pathOf("users", id)}/password-reset`)).data.password);
   };
   return (
     <RecordPage<User>

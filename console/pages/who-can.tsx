@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
+import type { FoundSubject, SubjectSearchReply } from "../../api-types/index.ts";
 import { call, type Page as Results } from "../api/client.ts";
 import { usePages } from "../ui/loading.ts";
 import { Page } from "../ui/page.tsx";
@@ -9,12 +10,7 @@ import { type Columns, PagedTable } from "../ui/table.tsx";
 import { Chain } from "../ui/values.tsx";
 import { type Question, QuestionForm } from "./question.tsx";
 
-interface Subject {
-  id: string;
-  properties: { username: string; reason: string; roles?: string[] };
-}
-
-const COLUMNS: Columns<Subject> = {
+const COLUMNS: Columns<FoundSubject> = {
   User: ({ id, properties }) => <a href={href("users", id)}>{properties.username}</a>,
   Through: ({ properties: { roles, reason } }) =>
     roles?.length ? (
@@ -26,20 +22,16 @@ const COLUMNS: Columns<Subject> = {
     ),
 };
 
-async function search(question: Question, token?: string, signal?: AbortSignal): Promise<Results<Subject>> {
+async function search(question: Question, token?: string, signal?: AbortSignal): Promise<Results<FoundSubject>> {
   const body = { ...question, subject: { type: "user" }, page: { limit: 50, token } };
-  const { data } = await call<{ results: Subject[]; page: { next_token: string } }>(
-    "POST",
-    "access/v1/search/subject",
-    { body, signal },
-  );
+  const { data } = await call<SubjectSearchReply>("POST", "access/v1/search/subject", { body, signal });
   return { items: data.results, next: data.page.next_token || undefined };
 }
 
 interface Found {
   question: Question;
   /** Fetched by the form, so that a refusal is shown beside its field. */
-  first: Results<Subject>;
+  first: Results<FoundSubject>;
 }
 
 function Subjects({ question, first }: Found): VNode {

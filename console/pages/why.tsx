@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
+import type { Decision, Reason, Role, User } from "../../api-types/index.ts";
 import { call, lookUp, pathOf } from "../api/client.ts";
-import type { Decision, Role, User } from "../api/records.ts";
 import { Graph } from "../graph/graph.tsx";
 import { loadLinked, merge, type Roles } from "../graph/load.ts";
 import { Text } from "../ui/inputs.tsx";
@@ -11,7 +11,7 @@ import { Empty, Loaded } from "../ui/states.tsx";
 import { Chain, EntryText } from "../ui/values.tsx";
 import { type Question, QuestionForm } from "./question.tsx";
 
-const REASONS: Record<string, string> = {
+const REASONS: Record<Reason, string> = {
   "unknown-subject": "This organization has no such user.",
   inactive: "The user is not active.",
   "not-yet-valid": "The user's validity has not begun.",
@@ -35,22 +35,22 @@ interface Answer extends Decision {
   action: string;
 }
 
-async function loadReach(subject: string, path: string[], signal: AbortSignal): Promise<Roles & { user: User }> {
+async function loadHeldRoles(subject: string, path: string[], signal: AbortSignal): Promise<Roles & { user: User }> {
   const [named] = await lookUp<User>("users", "username", [subject], signal);
   const user = named ?? (await call<User>("GET", pathOf("users", subject), { signal })).data;
   // The path is fetched by itself, so that it is drawn however many other roles are left out.
-  const [reach, roles] = await Promise.all([
+  const [held, roles] = await Promise.all([
     loadLinked(user.roleIds, "juniorIds", signal),
     lookUp<Role>("roles", "name", path, signal),
   ]);
-  return { user, ...merge(reach, { roles, isPartial: false }) };
+  return { user, ...merge(held, { roles, isPartial: false }) };
 }
 
-function Reach({ subject, decision, context: { roles, withheld } }: Answer): VNode {
+function HeldRoles({ subject, decision, context: { roles, withheld } }: Answer): VNode {
   const path = roles ?? withheld?.roles;
-  const reach = useLoad(subject, (signal) => loadReach(subject, path ?? [], signal));
+  const held = useLoad(subject, (signal) => loadHeldRoles(subject, path ?? [], signal));
   return (
-    <Loaded from={reach}>
+    <Loaded from={held}>
       {({ isPartial, ...drawn }) => (
         <>
           <Graph {...drawn} path={path ?? []} tone={decision ? "good" : withheld ? "warn" : "bad"} />
@@ -85,7 +85,7 @@ function Explanation(answer: Answer): VNode {
           <dd>{roles.length > 0 ? <Chain names={roles} /> : "The user's own entries"}</dd>
         </dl>
       )}
-      {context.reason !== "unknown-subject" && <Reach {...answer} />}
+      {context.reason !== "unknown-subject" && <HeldRoles {...answer} />}
     </section>
   );
 }

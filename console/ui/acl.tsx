@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
-import type { Entry } from "../api/records.ts";
-import type { Bound } from "./form.tsx";
+import type { Entry } from "../../api-types/index.ts";
+import type { Binding } from "./form.tsx";
 import { Choice, Tick } from "./inputs.tsx";
 import { fromRows, type Parameter, Parameters, toRows } from "./parameters.tsx";
 import { Tags } from "./tags.tsx";
@@ -18,7 +18,7 @@ export function toAcl(drafts: EntryDraft[]): Entry[] {
   return drafts.map(({ key: _, scope, ...entry }, at) => ({ ...entry, scope: fromRows(scope, `acl.${at}.scope`) }));
 }
 
-export function AclEditor({ value, onChange }: Bound<EntryDraft[]>): VNode {
+export function AclEditor({ value, onChange }: Binding<EntryDraft[]>): VNode {
   return (
     <>
       {value.map((entry, at) => {

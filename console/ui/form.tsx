@@ -93,7 +93,7 @@ export function Field({ label, name, hint, children }: FieldProps & { children(c
   );
 }
 
-export interface Bound<Value> {
+export interface Binding<Value> {
   name: string;
   value: Value;
   onChange(value: Value): void;
@@ -102,7 +102,7 @@ export interface Bound<Value> {
 /** A record that is being edited, and a function that gives the props of the input for one of its fields. */
 export function useDraft<Draft extends object>(
   initial: Draft | (() => Draft),
-): [Draft, <Name extends keyof Draft & string>(name: Name) => Bound<Draft[Name]>] {
+): [Draft, <Name extends keyof Draft & string>(name: Name) => Binding<Draft[Name]>] {
   const [draft, setDraft] = useState(initial);
   return [
     draft,

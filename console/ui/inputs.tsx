@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { type Bound, Field, type FieldProps } from "./form.tsx";
+import { type Binding, Field, type FieldProps } from "./form.tsx";
 
 interface TextProps extends FieldProps {
   value: string | null;
@@ -43,12 +43,12 @@ export function Text({
 }
 
 /** The API takes null, and not empty text, for a field that is not set. */
-export function OptionalText({ onChange, ...rest }: FieldProps & Bound<string | null>): VNode {
+export function OptionalText({ onChange, ...rest }: FieldProps & Binding<string | null>): VNode {
   return <Text {...rest} onChange={(text) => onChange(text || null)} />;
 }
 
 export function Choice<Value extends string | number>(
-  props: FieldProps & Bound<Value> & { options: Record<string, string> },
+  props: FieldProps & Binding<Value> & { options: Record<string, string> },
 ): VNode {
   const { value, onChange, options, ...field } = props;
   const read = (text: string): Value => (typeof value === "number" ? Number(text) : text) as Value;
@@ -67,7 +67,7 @@ export function Choice<Value extends string | number>(
   );
 }
 
-export function Tick({ label, value, onChange }: { label: string } & Omit<Bound<boolean>, "name">): VNode {
+export function Tick({ label, value, onChange }: { label: string } & Omit<Binding<boolean>, "name">): VNode {
   return (
     <label class="tick">
       <input type="checkbox" checked={value} onChange={(event) => onChange(event.currentTarget.checked)} />
@@ -82,7 +82,7 @@ function toLocal(time: string): string {
 }
 
 /** In the browser's time zone. A time that is not touched keeps its seconds. */
-export function Moment({ value, onChange, ...field }: FieldProps & Bound<string | null>): VNode {
+export function Moment({ value, onChange, ...field }: FieldProps & Binding<string | null>): VNode {
   const [text, setText] = useState(value ? toLocal(value) : "");
   const change = (typed: string): void => {
     setText(typed);
@@ -103,7 +103,7 @@ export function Moment({ value, onChange, ...field }: FieldProps & Bound<string 
   );
 }
 
-export function Search({ label, value, onChange }: { label: string } & Omit<Bound<string>, "name">): VNode {
+export function Search({ label, value, onChange }: { label: string } & Omit<Binding<string>, "name">): VNode {
   return (
     <input
       type="search"

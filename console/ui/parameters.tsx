@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { invalid } from "../api/client.ts";
-import type { Bound } from "./form.tsx";
+import type { Binding } from "./form.tsx";
 import { Text } from "./inputs.tsx";
 import { Tags } from "./tags.tsx";
 
@@ -29,7 +29,7 @@ export function fromRows(rows: Parameter[], field: string): Record<string, strin
   return Object.fromEntries(parameters);
 }
 
-export function Parameters({ name, value, onChange, add }: Bound<Parameter[]> & { add: string }): VNode {
+export function Parameters({ name, value, onChange, add }: Binding<Parameter[]> & { add: string }): VNode {
   return (
     <>
       {value.map((row, at) => (

@@ -1,9 +1,9 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useState } from "preact/hooks";
+import type { Role } from "../../api-types/index.ts";
 import { lookUp } from "../api/client.ts";
-import type { Role } from "../api/records.ts";
 import { searchRoles } from "../api/search.ts";
-import { type Bound, Field } from "./form.tsx";
+import { type Binding, Field } from "./form.tsx";
 import { useLoad, usePages, useSettled } from "./loading.ts";
 import { href } from "./route.ts";
 import { Busy, Failure } from "./states.tsx";
@@ -30,7 +30,7 @@ function Offers({ text, except, onPick }: { text: string; except: string[]; onPi
   );
 }
 
-interface PickerProps extends Bound<string[]> {
+interface PickerProps extends Binding<string[]> {
   label: string;
   ownId?: string;
   /** More inputs for a role that is chosen. */

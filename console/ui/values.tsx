@@ -1,5 +1,7 @@
 import { Fragment, type VNode } from "preact";
-import type { Entry } from "../api/records.ts";
+import type { Entry } from "../../api-types/index.ts";
+
+export const LEVELS = { 100: "100 · portal user", 200: "200 · user", 400: "400 · partner", 500: "500 · administrator" };
 
 const TIME = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
 

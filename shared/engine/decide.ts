@@ -6,20 +6,25 @@ import type { RolePath } from "./rule-list.ts";
 import { rulesFor, type Subject } from "./subject.ts";
 
 /** Why a subject may do nothing at all. */
-export type BlockReason = "unknown-subject" | "inactive" | "not-yet-valid" | "expired" | "address-not-allowed";
+const BLOCK_REASONS = ["unknown-subject", "inactive", "not-yet-valid", "expired", "address-not-allowed"] as const;
+export type BlockReason = (typeof BLOCK_REASONS)[number];
+
+export const REASONS = [
+  ...BLOCK_REASONS,
+  "denied-by-entry",
+  "missing-parameter",
+  "allowed-by-entry",
+  "allowed-by-default",
+  "denied-by-default",
+] as const;
 
 /** Why an assigned role's allows do not count. */
-type WithheldCause = "level-too-low" | "address-not-allowed";
+export const WITHHELD_CAUSES = ["level-too-low", "address-not-allowed"] as const;
+type WithheldCause = (typeof WITHHELD_CAUSES)[number];
 
 export interface Decision {
   allowed: boolean;
-  reason:
-    | BlockReason
-    | "denied-by-entry"
-    | "missing-parameter"
-    | "allowed-by-entry"
-    | "allowed-by-default"
-    | "denied-by-default";
+  reason: (typeof REASONS)[number];
   /** The entry that decided. */
   entry?: Entry;
   /** The roles from the assigned one down to the one that has the entry; empty for the user's own. */

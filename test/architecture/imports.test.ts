@@ -4,7 +4,9 @@ import { posix } from "node:path";
 /** Each layer, with those that it may import. `docs/contributing/architecture.md` draws them. */
 const DOMAIN = ["model", "engine", "guard", "store", "auth", "use-cases"].map((name) => `shared/${name}/`);
 const [MODEL, ENGINE, GUARD, STORE, AUTH, USE_CASES] = DOMAIN;
+const API_TYPES = "api-types/";
 const MAY_IMPORT = {
+  [API_TYPES]: [],
   [MODEL]: [],
   [ENGINE]: [MODEL],
   [GUARD]: [MODEL, ENGINE],
@@ -19,11 +21,12 @@ const MAY_IMPORT = {
   "functions/gateway/": [...DOMAIN, "functions/runtime/", "functions/doors/", "functions/operations.ts"],
   "infra/": ["shared/", "functions/"],
   "cli/main.ts": ["cli/", "infra/local/"],
-  "cli/": [MODEL, ENGINE, GUARD, "functions/doors/rest/shapes/"],
-  "console/": [],
+  "cli/plan/": ["cli/", API_TYPES, MODEL, ENGINE, GUARD, "functions/doors/rest/shapes/common.ts"],
+  "cli/": [API_TYPES, MODEL, ENGINE],
+  "console/": [API_TYPES],
 };
 
-const FILES = ["shared", "functions", "infra", "cli", "console"].flatMap((root) =>
+const FILES = ["shared", "functions", "infra", "api-types", "cli", "console"].flatMap((root) =>
   readdirSync(root, { recursive: true })
     .filter((name) => /\.tsx?$/.test(name))
     .map((name) => posix.join(root, name)),

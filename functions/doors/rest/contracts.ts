@@ -71,7 +71,7 @@ export const REST_CONTRACTS: Record<string, Contract> = {
   "list-role-holders": { summary: "List a role's direct and inherited holders", query: PAGING, replies: { 200: z.array(reply.Holder) } },
   "list-user-access": { summary: "List a user's effective entries", query: { limit: z.int().min(0), offset }, replies: { 200: z.array(reply.EffectiveEntry) } },
   "change-user-password": { summary: "Change a user's password", body: PasswordChange, replies: { 201: orWithheld(User) } },
-  "reset-user-password": { summary: "Give a user a temporary password", body: PasswordReset, isBodyOptional: true, replies: { 201: userWith(TEMPORARY) } },
+  "reset-user-password": { summary: "Give a user a temporary password", body: PasswordReset, isBodyOptional: true, replies: { 201: named("PasswordResetReply", userWith(TEMPORARY)) } },
   "get-user-mfa": { summary: "See whether a user has a second factor", replies: { 200: Mfa } },
   "reset-user-totp": { summary: "Set a user's second factor", body: TotpResetBody, isBodyOptional: true, replies: { 201: userWith(SECRET) } },
   "delete-user-mfa": { summary: "Remove a user's second factor", replies: { 204: null } },
