@@ -1,6 +1,5 @@
 import type { Command } from "commander";
-import { setFields } from "../api/change.ts";
-import { type ApiRecord, find, type Kind, pathOf } from "../api/records.ts";
+import { type ApiRecord, find, type Kind, pathOf, setFields } from "../api/records.ts";
 import { CliError } from "../io/errors.ts";
 import { readJson } from "../io/files.ts";
 import { type Connect, type Context, examples, wholeNumber } from "./command.ts";

@@ -1,10 +1,13 @@
 import { extname } from "node:path";
 import { Option } from "commander";
+import { Document, isScalar, visit } from "yaml";
+import { fixedAcl } from "../../shared/model/built-in-roles.ts";
+import { LEVELS } from "../../shared/model/fields.ts";
 import type { Api } from "../api/client.ts";
 import { CliError } from "../io/errors.ts";
 import { writeText } from "../io/files.ts";
-import { toRolesFile, toYaml } from "../plan/export.ts";
-import { readRoles } from "../plan/state.ts";
+import { printable, printableLines } from "../io/terminal.ts";
+import { namesOf, type Roles, readRoles } from "../plan/state.ts";
 import { examples, type Register } from "./command.ts";
 
 interface Options {
@@ -21,6 +24,38 @@ async function download(api: Api, name: string, passwordHashes = false): Promise
   const query = { cursor: "start", passwordHashes: passwordHashes ? "true" : undefined };
   for await (const page of api.pages(`/exports/${name}`, query)) text += page.text;
   return text;
+}
+
+/** The content of a file whose plan is empty. Defaults are left out. */
+function toRolesFile(roles: Roles): { roles: object[] } {
+  const specs = [...roles.values()].map(
+    ({ number, name, id, description, requiredLevel, allowedIps, juniors, acl }) => ({
+      name,
+      id,
+      ...(description !== null && { description }),
+      ...(requiredLevel !== LEVELS.portalUser && { requiredLevel }),
+      ...(allowedIps && { allowedIps }),
+      ...(juniors.length > 0 && { juniors: namesOf(roles, juniors) }),
+      ...(acl.length > 0 && !fixedAcl(number) && { acl }),
+    }),
+  );
+  return { roles: specs };
+}
+
+function toYaml(file: object): string {
+  // Quoted so that older parsers, for which `no` is false, read the same.
+  const document = new Document(file, { compat: "yaml-1.1", aliasDuplicateObjects: false });
+  visit(document, {
+    Seq(_, list) {
+      list.flow = list.items.length <= 6 && list.items.every(isScalar);
+    },
+    Scalar(_, scalar) {
+      const { value } = scalar;
+      if (typeof value === "string" && (value === "<<" || printable(value) !== value)) scalar.type = "QUOTE_DOUBLE";
+    },
+  });
+  // Control characters stand within double quotes by now, where YAML reads their escapes.
+  return printableLines(document.toString({ lineWidth: 0, doubleQuotedAsJSON: true, flowCollectionPadding: false }));
 }
 
 export const exportFile: Register = (program, connect) => {

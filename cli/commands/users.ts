@@ -1,9 +1,38 @@
+import { type Command, Option } from "commander";
 import type { PasswordResetReply, User } from "../../api-types/index.ts";
-import { edit } from "../api/change.ts";
-import { findId, idsOf, pathOf, ROLES, USERS } from "../api/records.ts";
+import { edit, findId, idsOf, pathOf, ROLES, USERS } from "../api/records.ts";
+import { CliError } from "../io/errors.ts";
+import { readText } from "../io/files.ts";
 import { addCollection, orNull, toAcl, toList } from "./collection.ts";
+import type { Context } from "./command.ts";
 import { examples, type Register, repeated, wholeNumber } from "./command.ts";
-import { addPasswordOptions, type PasswordOptions, readPassword } from "./password.ts";
+
+interface PasswordOptions {
+  passwordStdin?: boolean;
+  passwordEnv?: boolean;
+  file?: string;
+}
+
+function addPasswordOptions(command: Command): Command {
+  return command
+    .option("--password-stdin", "read the password from standard input")
+    .addOption(new Option("--password-env", "take the password from ROLEGATE_PASSWORD").conflicts("passwordStdin"));
+}
+
+async function readPassword(
+  { passwordStdin, passwordEnv, file }: PasswordOptions,
+  { io }: Context,
+): Promise<string | undefined> {
+  if (passwordEnv) {
+    if (io.env.ROLEGATE_PASSWORD) return io.env.ROLEGATE_PASSWORD;
+    throw new CliError("ROLEGATE_PASSWORD is not set.", { hint: "Set it, or use --password-stdin." });
+  }
+  if (!passwordStdin) return undefined;
+  if (io.stdin.isTTY || file === "-") {
+    throw new CliError("--password-stdin needs a pipe of its own.", { hint: "Pipe it in, or use --password-env." });
+  }
+  return (await readText(io, "-")).replace(/\r?\n$/, "");
+}
 
 type Texts =
   "email" | "externalId" | "firstName" | "lastName" | "status" | "defaultPolicy" | "validFrom" | "validTo" | "acl";

@@ -1,8 +1,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Holder, Role } from "../../api-types/index.ts";
-import { list, pathOf } from "../api/client.ts";
-import { searchRoles } from "../api/search.ts";
+import { list, pathOf, searchRoles } from "../api/client.ts";
 import { Search } from "../ui/inputs.tsx";
 import { usePages, useSettled } from "../ui/loading.ts";
 import { Page } from "../ui/page.tsx";

@@ -1,8 +1,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { EffectiveEntry, PasswordResetReply, User } from "../../api-types/index.ts";
-import { call, pathOf } from "../api/client.ts";
-import { searchUsers } from "../api/search.ts";
+import { call, pathOf, searchUsers } from "../api/client.ts";
 import { Confirm } from "../ui/confirm.tsx";
 import { Search } from "../ui/inputs.tsx";
 import { useLoad, usePages, useSettled } from "../ui/loading.ts";

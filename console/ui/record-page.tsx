@@ -1,6 +1,5 @@
 import type { ComponentChildren, VNode } from "preact";
 import { call, pathOf } from "../api/client.ts";
-import { changedFields } from "../api/patch.ts";
 import { Confirm } from "./confirm.tsx";
 import { useLoad } from "./loading.ts";
 import { Page } from "./page.tsx";
@@ -19,6 +18,19 @@ export async function create(collection: Collection, body: object): Promise<void
   const { data } = await call<{ id: string }>("POST", collection, { body });
   announce("Created.");
   location.hash = href(collection, data.id);
+}
+
+function isEqual(one: unknown, other: unknown): boolean {
+  if (typeof one !== "object" || typeof other !== "object" || !one || !other) return one === other;
+  const members = new Map(Object.entries(other));
+  const own = Object.entries(one);
+  return own.length === members.size && own.every(([name, value]) => isEqual(value, members.get(name)));
+}
+
+/** The fields of `edited` that differ from `stored`, as the body of a PATCH. */
+function changedFields(stored: object, edited: object): object {
+  const before = new Map(Object.entries(stored));
+  return Object.fromEntries(Object.entries(edited).filter(([name, value]) => !isEqual(value, before.get(name))));
 }
 
 interface RecordProps<Item> {

@@ -1,8 +1,7 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Role } from "../../api-types/index.ts";
-import { lookUp } from "../api/client.ts";
-import { searchRoles } from "../api/search.ts";
+import { lookUp, searchRoles } from "../api/client.ts";
 import { type Binding, Field } from "./form.tsx";
 import { useLoad, usePages, useSettled } from "./loading.ts";
 import { href } from "./route.ts";
