@@ -1,10 +1,11 @@
 import { Id } from "../../shared/model/fields.ts";
 import { CliError } from "../io/errors.ts";
+import { type Fields, isObject } from "../io/files.ts";
 import type { Api, Reply } from "./client.ts";
 import { segment } from "./connection.ts";
 
 /** A user, a role or a key, for the commands that treat them alike. */
-export interface ApiRecord extends Record<string, unknown> {
+export interface ApiRecord extends Fields {
   id: string;
 }
 
@@ -63,15 +64,11 @@ export async function idsOf(api: Api, kind: Kind, handles: string[]): Promise<st
   return [...ids];
 }
 
-type Fields = Record<string, unknown>;
-
 const TRIES = 5;
 
-function isObject(value: unknown): value is Fields {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
-
-/** The merge patch that puts `wanted` in the place of `stored`, where the API would merge two objects. */
+/**
+ * The merge patch that replaces `stored` by `wanted`. It sets the members that go to null, or the API would keep them.
+ */
 function replacing(stored: unknown, wanted: unknown): unknown {
   if (!isObject(stored) || !isObject(wanted)) return wanted;
   const given = new Map(Object.entries(wanted));
@@ -96,7 +93,7 @@ async function write<Found extends { id: string }>(
   return (await api.send<Found>(method, pathOf(kind, body.id), { body: sent, headers: { "if-match": etag } })).body;
 }
 
-/** Replaces the given fields. A suspension rests on nothing that was read, so no other write can get in its way. */
+/** Replaces the given fields. A suspension is sent without If-Match, so that no other write can get in its way. */
 export async function setFields(api: Api, kind: Kind, handle: string, fields: Fields): Promise<ApiRecord> {
   if (suspends(fields) && !Object.values(fields).some(isObject)) {
     return (await api.send<ApiRecord>("PATCH", pathOf(kind, await findId(api, kind, handle)), { body: fields })).body;

@@ -1,10 +1,8 @@
 import type { Command } from "commander";
 import { type ApiRecord, find, type Kind, pathOf, setFields } from "../api/records.ts";
 import { CliError } from "../io/errors.ts";
-import { readJson } from "../io/files.ts";
+import { type Fields, isObject, readJson } from "../io/files.ts";
 import { type Connect, type Context, examples, wholeNumber } from "./command.ts";
-
-export type Fields = Record<string, unknown>;
 
 export interface Collection<Options> extends Kind {
   /** The field that the argument of `create` fills. */
@@ -42,7 +40,7 @@ export function toAcl(text: string | undefined): unknown {
 async function readFields({ io }: Context, path: string | undefined): Promise<Fields> {
   const hint = "It should hold one object with the API's fields.";
   const fields = path === undefined ? {} : await readJson(io, path, hint);
-  if (typeof fields === "object" && fields !== null && !Array.isArray(fields)) return fields as Fields;
+  if (isObject(fields)) return fields;
   throw new CliError(`${path} is not a JSON object.`, { hint });
 }
 

@@ -4,8 +4,7 @@ import { edit, findId, idsOf, pathOf, ROLES, USERS } from "../api/records.ts";
 import { CliError } from "../io/errors.ts";
 import { readText } from "../io/files.ts";
 import { addCollection, orNull, toAcl, toList } from "./collection.ts";
-import type { Context } from "./command.ts";
-import { examples, type Register, repeated, wholeNumber } from "./command.ts";
+import { type Context, examples, type Register, repeated, wholeNumber } from "./command.ts";
 
 interface PasswordOptions {
   passwordStdin?: boolean;

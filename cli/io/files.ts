@@ -26,6 +26,12 @@ export async function readText(io: Io, path: string): Promise<string> {
   }
 }
 
+export type Fields = Record<string, unknown>;
+
+export function isObject(value: unknown): value is Fields {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
 export async function readJson(io: Io, path: string, hint: string): Promise<unknown> {
   const text = await readText(io, path);
   try {

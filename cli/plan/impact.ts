@@ -7,7 +7,7 @@ import { formatTime } from "../../shared/model/time.ts";
 import { type AddressGroup, addressGroupsOf, describeAddresses } from "./addresses.ts";
 import { type Difference, differences, holdingsAt } from "./difference.ts";
 
-interface AccessChange extends Difference {
+interface GainOrLoss extends Difference {
   direction: "gains" | "loses";
   /** Null for every address. */
   addresses: string | null;
@@ -16,7 +16,7 @@ interface AccessChange extends Difference {
   until: string | null;
 }
 
-export interface Impact extends AccessChange {
+export interface Impact extends GainOrLoss {
   users: string[];
 }
 
@@ -33,9 +33,9 @@ function changesAt(
   after: Subject,
   time: number,
   organizationId: string,
-): Omit<AccessChange, "from" | "until">[] {
+): Omit<GainOrLoss, "from" | "until">[] {
   const groups = addressGroupsOf([before, after]);
-  const found = new Map<string, { change: Difference & Pick<AccessChange, "direction">; at: AddressGroup[] }>();
+  const found = new Map<string, { change: Difference & Pick<GainOrLoss, "direction">; at: AddressGroup[] }>();
   for (const group of groups) {
     const { address } = group;
     const stateOf = (subject: Subject) => ({ subject, holdings: holdingsAt(subject, time, address) });
@@ -58,15 +58,13 @@ function changesAt(
   return [...found.values()].map(({ change, at }) => ({ ...change, addresses: describeAddresses(at, groups) }));
 }
 
-/**
- * A user's access changes only when their validity or an assignment starts or ends, so only those times are compared.
- */
-function changesFor(user: UserRules, { before, after, organizationId, now }: Comparison): AccessChange[] {
+/** A user's access changes only when their validity or an assignment starts or ends, so those times are compared. */
+function changesFor(user: UserRules, { before, after, organizationId, now }: Comparison): GainOrLoss[] {
   const edges = [user, ...user.assignments].flatMap(({ validFrom, validTo }) => [validFrom ?? now, validTo ?? now]);
   const times = [...new Set([now, ...edges.filter((time) => time > now)])].sort((one, other) => one - other);
   const [old, next] = [toSubject(user, before), toSubject(user, after)];
-  const changes: AccessChange[] = [];
-  const latest = new Map<string, AccessChange>();
+  const changes: GainOrLoss[] = [];
+  const latest = new Map<string, GainOrLoss>();
   for (const [index, time] of times.entries()) {
     const [from, until] = [time === now ? null : formatTime(time), formatTime(times[index + 1] ?? null)];
     for (const found of changesAt(old, next, time, organizationId)) {
@@ -95,7 +93,7 @@ export function impactOn(users: UserRules[], comparison: Comparison): Impact[] {
       ),
     ]),
   );
-  const known = new Map<string, AccessChange[]>();
+  const known = new Map<string, GainOrLoss[]>();
   const impacts = new Map<string, Impact>();
   for (const user of users) {
     const { id, username, email, ...rules } = user;

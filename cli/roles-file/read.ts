@@ -2,14 +2,13 @@ import { type Document, isAlias, isMap, isScalar, isSeq, LineCounter, type Node,
 import { InvalidError } from "../../shared/model/errors.ts";
 import { validate } from "../../shared/model/validate.ts";
 import { CliError } from "../io/errors.ts";
+import { isObject } from "../io/files.ts";
 import { type Problem, RolesFile } from "./schema.ts";
 
 const QUOTE_HINT = 'Put quotes around a value that starts with * or holds { } [ ] or ": ", such as "*.uk".';
 const LISTS = new Set(["permissions", "required", "juniors", "allowedIps", "may", "mayNot"]);
 const NULLABLE = new Set(["description", "allowedIps", "juniors", "acl", "expectations"]);
 
-const isObject = (value: unknown): value is object =>
-  typeof value === "object" && value !== null && !Array.isArray(value);
 const asList = (value: unknown): unknown => (typeof value === "string" ? [value] : value);
 const mapValues = (object: object, change: (value: unknown, name: string) => unknown): object =>
   Object.fromEntries(Object.entries(object).map(([name, value]) => [name, change(value, name)]));

@@ -109,7 +109,7 @@ export async function lookUp<Item>(
   return pages.flatMap(({ items }) => items);
 }
 
-// A text search reads through the directory. So the first page of each is the exact matches, which come by key.
+// A text search reads through the directory. So its first page is the exact matches, which are read by key.
 
 export async function searchUsers(text: string, cursor: string | undefined, signal: AbortSignal): Promise<Page<User>> {
   if (!text || cursor)

@@ -129,7 +129,7 @@ interface AccessChange {
 
 /**
  * The caller must hold what the target holds, before and after. What the target gains, the caller must also hold
- * for as long and from as many addresses. Only gains are compared so, and a caller who is tied to an office can
+ * for as long and from as many addresses. That applies only to gains, so a caller who is tied to an office can
  * still switch an account off.
  */
 export function guardChange(caller: CallerGrants[], { target, before, after, allIsNew }: AccessChange): void {
