@@ -1,37 +1,12 @@
-import type { Entry } from "../../shared/model/entry.ts";
-import { Id, type Level } from "../../shared/model/fields.ts";
-import type { User } from "../../shared/model/user.ts";
+import { Id } from "../../shared/model/fields.ts";
 import { CliError } from "../io/errors.ts";
+import { type Fields, isObject } from "../io/files.ts";
 import type { Api, Reply } from "./client.ts";
 import { segment } from "./connection.ts";
 
-export interface ApiRecord {
+/** A user, a role or a key, for the commands that treat them alike. */
+export interface ApiRecord extends Fields {
   id: string;
-  [field: string]: unknown;
-}
-
-export interface ApiRole extends ApiRecord {
-  number: number;
-  guid: string;
-  name: string;
-  description: string | null;
-  acl: Entry[];
-  allowedIps: string[] | null;
-  requiredLevel: Level;
-  juniorIds: string[];
-  _links: { rel: string; href: string }[];
-}
-
-export interface ApiWindow {
-  validFrom: string | null;
-  validTo: string | null;
-}
-
-type UserField = "username" | "email" | "status" | "level" | "allowedIps" | "permissions" | "acl" | "defaultPolicy";
-
-export interface ApiUser extends ApiRecord, ApiWindow, Pick<User, UserField> {
-  roleIds: string[];
-  roleWindows: Record<string, ApiWindow>;
 }
 
 export interface Kind {
@@ -56,7 +31,7 @@ async function findByName(api: Api, kind: Kind, name: string): Promise<ApiRecord
 }
 
 /** By id, or else by name. */
-export async function find<Found extends ApiRecord>(api: Api, kind: Kind, handle: string): Promise<Reply<Found>> {
+export async function find<Found = ApiRecord>(api: Api, kind: Kind, handle: string): Promise<Reply<Found>> {
   let failure = new CliError(`There is no ${kind.noun} "${handle}".`, {
     hint: `See \`rolegate ${kind.noun}s list\`, and check --organization.`,
   });
@@ -87,4 +62,60 @@ export async function idsOf(api: Api, kind: Kind, handles: string[]): Promise<st
   const ids = new Set<string>();
   for (const handle of handles) ids.add((await find(api, kind, handle)).body.id);
   return [...ids];
+}
+
+const TRIES = 5;
+
+/**
+ * The merge patch that replaces `stored` by `wanted`. It sets the members that go to null, or the API would keep them.
+ */
+function replacing(stored: unknown, wanted: unknown): unknown {
+  if (!isObject(stored) || !isObject(wanted)) return wanted;
+  const given = new Map(Object.entries(wanted));
+  return Object.fromEntries([
+    ...given,
+    ...Object.entries(stored).map(([name, value]) => [name, replacing(value, given.get(name) ?? null)]),
+  ]);
+}
+
+function suspends({ status }: Fields): boolean {
+  return typeof status === "string" && status.toLowerCase() !== "active";
+}
+
+/** Fails if somebody has changed the record since it was fetched. Keys have no PATCH, and go back whole. */
+async function write<Found extends { id: string }>(
+  api: Api,
+  kind: Kind,
+  { body, etag }: Reply<Found>,
+  changes: Fields,
+): Promise<Found> {
+  const [method, sent] = kind.path === KEYS.path ? ["PUT", { ...body, ...changes }] : ["PATCH", changes];
+  return (await api.send<Found>(method, pathOf(kind, body.id), { body: sent, headers: { "if-match": etag } })).body;
+}
+
+/** Replaces the given fields. A suspension is sent without If-Match, so that no other write can get in its way. */
+export async function setFields(api: Api, kind: Kind, handle: string, fields: Fields): Promise<ApiRecord> {
+  if (suspends(fields) && !Object.values(fields).some(isObject)) {
+    return (await api.send<ApiRecord>("PATCH", pathOf(kind, await findId(api, kind, handle)), { body: fields })).body;
+  }
+  const found = await find(api, kind, handle);
+  const changes = Object.entries(fields).map(([name, value]) => [name, replacing(found.body[name], value)]);
+  return write(api, kind, found, Object.fromEntries(changes));
+}
+
+/** For a change that is worked out from the record. It starts again if another write gets in between. */
+export async function edit<Found extends { id: string }>(
+  api: Api,
+  kind: Kind,
+  handle: string,
+  toChanges: (record: Found) => Fields,
+): Promise<{ before: Found; after: Found }> {
+  for (let attempt = 1; ; attempt++) {
+    const found = await find<Found>(api, kind, handle);
+    try {
+      return { before: found.body, after: await write(api, kind, found, toChanges(found.body)) };
+    } catch (error) {
+      if (!(error instanceof CliError) || error.status !== 412 || attempt === TRIES) throw error;
+    }
+  }
 }

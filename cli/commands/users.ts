@@ -1,8 +1,37 @@
-import { edit } from "../api/change.ts";
-import { type ApiUser, type ApiWindow, findId, idsOf, pathOf, ROLES, USERS } from "../api/records.ts";
+import { type Command, Option } from "commander";
+import type { PasswordResetReply, User } from "../../api-types/index.ts";
+import { edit, findId, idsOf, pathOf, ROLES, USERS } from "../api/records.ts";
+import { CliError } from "../io/errors.ts";
+import { readText } from "../io/files.ts";
 import { addCollection, orNull, toAcl, toList } from "./collection.ts";
-import { examples, type Register, repeated, wholeNumber } from "./command.ts";
-import { addPasswordOptions, type PasswordOptions, readPassword } from "./password.ts";
+import { type Context, examples, type Register, repeated, wholeNumber } from "./command.ts";
+
+interface PasswordOptions {
+  passwordStdin?: boolean;
+  passwordEnv?: boolean;
+  file?: string;
+}
+
+function addPasswordOptions(command: Command): Command {
+  return command
+    .option("--password-stdin", "read the password from standard input")
+    .addOption(new Option("--password-env", "take the password from ROLEGATE_PASSWORD").conflicts("passwordStdin"));
+}
+
+async function readPassword(
+  { passwordStdin, passwordEnv, file }: PasswordOptions,
+  { io }: Context,
+): Promise<string | undefined> {
+  if (passwordEnv) {
+    if (io.env.ROLEGATE_PASSWORD) return io.env.ROLEGATE_PASSWORD;
+    throw new CliError("ROLEGATE_PASSWORD is not set.", { hint: "Set it, or use --password-stdin." });
+  }
+  if (!passwordStdin) return undefined;
+  if (io.stdin.isTTY || file === "-") {
+    throw new CliError("--password-stdin needs a pipe of its own.", { hint: "Pipe it in, or use --password-env." });
+  }
+  return (await readText(io, "-")).replace(/\r?\n$/, "");
+}
 
 type Texts =
   "email" | "externalId" | "firstName" | "lastName" | "status" | "defaultPolicy" | "validFrom" | "validTo" | "acl";
@@ -62,11 +91,11 @@ export const users: Register = (program, connect) => {
     .option("--valid-from <time>", "such as 2027-01-31T12:00:00Z; an empty value lifts it")
     .option("--valid-to <time>")
     .addHelpText("after", examples("users assign ada cashier --valid-to 2027-01-31T12:00:00Z"))
-    .action(async (handle: string, roles: string[], window: Partial<ApiWindow>) => {
+    .action(async (handle: string, roles: string[], window: Pick<Options, "validFrom" | "validTo">) => {
       const { api, out } = await connect();
       const ids = await idsOf(api, ROLES, roles);
       const bounds = Object.fromEntries(Object.entries(window).map(([name, time]) => [name, time || null]));
-      const { before, after: user } = await edit<ApiUser>(api, USERS, handle, ({ roleIds }) => ({
+      const { before, after: user } = await edit<User>(api, USERS, handle, ({ roleIds }) => ({
         roleIds: [...new Set([...roleIds, ...ids])],
         roleWindows: Object.fromEntries(ids.map((id) => [id, bounds])),
       }));
@@ -88,7 +117,7 @@ export const users: Register = (program, connect) => {
     .action(async (handle: string, roles: string[]) => {
       const { api, out } = await connect();
       const ids = await idsOf(api, ROLES, roles);
-      const { before, after: user } = await edit<ApiUser>(api, USERS, handle, ({ roleIds }) => ({
+      const { before, after: user } = await edit<User>(api, USERS, handle, ({ roleIds }) => ({
         roleIds: roleIds.filter((id) => !ids.includes(id)),
       }));
       const taken = before.roleIds.filter((id) => ids.includes(id)).length;
@@ -103,7 +132,7 @@ export const users: Register = (program, connect) => {
       const { api, out } = context;
       const body = { password: await readPassword(options, context) };
       const path = `${pathOf(USERS, await findId(api, USERS, handle))}/password-reset`;
-      const { id, password } = (await api.send<{ id: string; password?: string }>("POST", path, { body })).body;
+      const { id, password } = (await api.send<PasswordResetReply>("POST", path, { body })).body;
       out.result({ id, password }, () => {
         if (password) out.line(password);
         out.note(

@@ -1,9 +1,7 @@
+import type { Problem, Role, User } from "../../api-types/index.ts";
 import { sessionState, setSession } from "./session.ts";
 
-export interface FieldProblem {
-  field: string;
-  message: string;
-}
+export type FieldProblem = Required<Problem>["invalidFields"][number];
 
 export class ApiError extends Error {
   /** 0 when there was no reply. */
@@ -109,4 +107,19 @@ export async function lookUp<Item>(
     chunks.map((chunk) => list<Item>(path, { filter: `${field}:${chunk.join(",")}`, limit: "100", expand }, signal)),
   );
   return pages.flatMap(({ items }) => items);
+}
+
+// A text search reads through the directory. So its first page is the exact matches, which are read by key.
+
+export async function searchUsers(text: string, cursor: string | undefined, signal: AbortSignal): Promise<Page<User>> {
+  if (!text || cursor)
+    return list("users", { q: text, sort: "username", expand: "roles", cursor: cursor ?? "start" }, signal);
+  const fields = ["username", "email"] as const;
+  const found = await Promise.all(fields.map((field) => lookUp<User>("users", field, [text], signal)));
+  return { items: found.flat(), next: "start" };
+}
+
+export async function searchRoles(text: string, cursor: string | undefined, signal: AbortSignal): Promise<Page<Role>> {
+  if (!text || cursor) return list("roles", { q: text, sort: "name", cursor: cursor ?? "start" }, signal);
+  return { items: await lookUp<Role>("roles", "name", [text], signal), next: "start" };
 }

@@ -6,20 +6,25 @@ import type { RolePath } from "./rule-list.ts";
 import { rulesFor, type Subject } from "./subject.ts";
 
 /** Why a subject may do nothing at all. */
-export type BlockReason = "unknown-subject" | "inactive" | "not-yet-valid" | "expired" | "address-not-allowed";
+const BLOCK_REASONS = ["unknown-subject", "inactive", "not-yet-valid", "expired", "address-not-allowed"] as const;
+export type BlockReason = (typeof BLOCK_REASONS)[number];
+
+export const REASONS = [
+  ...BLOCK_REASONS,
+  "denied-by-entry",
+  "missing-parameter",
+  "allowed-by-entry",
+  "allowed-by-default",
+  "denied-by-default",
+] as const;
 
 /** Why an assigned role's allows do not count. */
-type Gate = "level-too-low" | "address-not-allowed";
+export const WITHHELD_CAUSES = ["level-too-low", "address-not-allowed"] as const;
+type WithheldCause = (typeof WITHHELD_CAUSES)[number];
 
 export interface Decision {
   allowed: boolean;
-  reason:
-    | BlockReason
-    | "denied-by-entry"
-    | "missing-parameter"
-    | "allowed-by-entry"
-    | "allowed-by-default"
-    | "denied-by-default";
+  reason: (typeof REASONS)[number];
   /** The entry that decided. */
   entry?: Entry;
   /** The roles from the assigned one down to the one that has the entry; empty for the user's own. */
@@ -27,7 +32,7 @@ export interface Decision {
   /** The required parameter that was absent. */
   parameter?: string;
   /** An allow that matched and did not count. */
-  withheld?: { cause: Gate; roles: readonly string[]; entry: Entry };
+  withheld?: { cause: WithheldCause; roles: readonly string[]; entry: Entry };
 }
 
 export function blockReason(
@@ -40,11 +45,11 @@ export function blockReason(
   return admits(addresses, address) ? undefined : "address-not-allowed";
 }
 
-export function gateOf(
+export function withheldCause(
   { requiredLevel, addressLists }: RolePath,
   subject: Subject,
   request: AccessRequest,
-): Gate | undefined {
+): WithheldCause | undefined {
   if (subject.level < requiredLevel) return "level-too-low";
   for (const list of addressLists) if (!admits(list, request.address)) return "address-not-allowed";
   return undefined;
@@ -66,7 +71,7 @@ export function decide(subject: Subject | undefined, request: AccessRequest): De
     }
     if ((allow && !denies) || !scopeMatches(match, request, subject.user)) continue;
     if (denies) return { allowed: false, reason: "denied-by-entry", roles, entry };
-    const cause = gateOf(match, subject, request);
+    const cause = withheldCause(match, subject, request);
     if (cause) withheld ??= { cause, roles, entry };
     else allow = { allowed: true, reason: "allowed-by-entry", roles, entry };
   }
