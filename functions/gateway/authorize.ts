@@ -3,9 +3,8 @@ import { authenticate } from "../../shared/auth/authenticate.ts";
 import { FederatedTokenError } from "../../shared/auth/federated-claims.ts";
 import { DirectoryError } from "../../shared/model/errors.ts";
 import { logFault } from "../runtime/log.ts";
-import { credentialIn } from "../runtime/pipeline/credential.ts";
-import { tokenHomeOf } from "../runtime/pipeline/token-home.ts";
-import type { Verdict } from "../runtime/pipeline/verdict.ts";
+import type { Verdict } from "../runtime/pipeline/handler.ts";
+import { credentialIn, tokenHomeOf } from "../runtime/pipeline/request.ts";
 import { type Invocation, runtimeOf } from "../runtime/runtime.ts";
 
 async function judge(event: APIGatewayRequestAuthorizerEventV2, context: Invocation): Promise<Verdict> {

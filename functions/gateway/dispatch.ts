@@ -1,4 +1,4 @@
-import { BASE_PATH, errorReply } from "../doors/scim/wire/replies.ts";
+import { BASE_PATH, errorReply } from "../doors/scim/wire/messages.ts";
 import { OPERATIONS } from "../operations.ts";
 import { endpoint, type Handler } from "../runtime/pipeline/endpoint.ts";
 import { handlerOf } from "../runtime/pipeline/operation.ts";

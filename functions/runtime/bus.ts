@@ -1,6 +1,5 @@
 import { EventBridgeClient, PutEventsCommand } from "@aws-sdk/client-eventbridge";
-import { CLIENT_CONFIG } from "./client-config.ts";
-import { type Runtime, requireEnv } from "./runtime.ts";
+import { CLIENT_CONFIG, type Runtime, requireEnv } from "./runtime.ts";
 
 export interface BusEntry {
   Source: string;

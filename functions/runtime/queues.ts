@@ -1,8 +1,7 @@
 import { ChangeMessageVisibilityCommand, SendMessageCommand, SQSClient } from "@aws-sdk/client-sqs";
-import { CLIENT_CONFIG } from "./client-config.ts";
 import type { QueueName, WorkQueue } from "./rights.ts";
-import { type Runtime, requireEnv } from "./runtime.ts";
-import { queueVariable } from "./variables.ts";
+import { queueVariable } from "./rights.ts";
+import { CLIENT_CONFIG, type Runtime, requireEnv } from "./runtime.ts";
 
 export interface Queues {
   send(queue: QueueName, body: string, attributes?: Record<string, string>): Promise<void>;

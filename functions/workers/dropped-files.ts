@@ -6,8 +6,8 @@ import type { ImportJob } from "../../shared/model/import-job.ts";
 import { startImport } from "../../shared/use-cases/imports/start.ts";
 import { DOOR } from "../doors/files/door.ts";
 import { malformed } from "../runtime/pipeline/body.ts";
+import { INCOMING } from "../runtime/rights.ts";
 import type { Runtime } from "../runtime/runtime.ts";
-import { INCOMING } from "../runtime/variables.ts";
 
 const S3Object = z.object({
   key: z.string(),

@@ -4,7 +4,7 @@ import type { Receipt } from "../../shared/model/command.ts";
 import { runAccepted, runCommand } from "../../shared/use-cases/provisioning/run.ts";
 import { DOOR, Pointer } from "../doors/provisioning/door.ts";
 import { toCommand } from "../doors/provisioning/envelope.ts";
-import { parseJson } from "../runtime/pipeline/json.ts";
+import { parseJson } from "../runtime/pipeline/body.ts";
 import { type Delivery, queueWorker } from "./queue-worker.ts";
 
 /** As EventBridge hands an event to a queue. */

@@ -4,7 +4,7 @@ import { failImport, findImport, runImport } from "../../shared/use-cases/import
 import { Pointer, pointerTo } from "../doors/files/door.ts";
 import { filesOf } from "../runtime/files.ts";
 import { logFault } from "../runtime/log.ts";
-import { parseJson } from "../runtime/pipeline/json.ts";
+import { parseJson } from "../runtime/pipeline/body.ts";
 import { queuesOf } from "../runtime/queues.ts";
 import { jobsAnnouncedBy } from "./dropped-files.ts";
 import { openSource } from "./import-source.ts";

@@ -6,7 +6,7 @@ import type { CfnBucket, IBucket } from "aws-cdk-lib/aws-s3";
 import { Queue, QueueEncryption } from "aws-cdk-lib/aws-sqs";
 import { Construct } from "constructs";
 import type { QueueName } from "../../functions/runtime/rights.ts";
-import { INCOMING } from "../../functions/runtime/variables.ts";
+import { INCOMING } from "../../functions/runtime/rights.ts";
 import { MAX_DELIVERIES, type QueueWorker, type Worker } from "../../functions/workers/worker.ts";
 
 const QUEUE_DEFAULTS = {

@@ -1,6 +1,6 @@
 import { PolicyStatement } from "aws-cdk-lib/aws-iam";
 import type { Rights } from "../../functions/runtime/rights.ts";
-import { queueVariable, UPLOADS } from "../../functions/runtime/variables.ts";
+import { queueVariable, UPLOADS } from "../../functions/runtime/rights.ts";
 import type { Messaging } from "./messaging.ts";
 import type { Storage } from "./storage.ts";
 

@@ -2,7 +2,7 @@ import { Duration } from "aws-cdk-lib";
 import { PolicyStatement } from "aws-cdk-lib/aws-iam";
 import { CfnEventSourceMapping, type CfnEventSourceMappingProps } from "aws-cdk-lib/aws-lambda";
 import type { Construct } from "constructs";
-import { queueVariable } from "../../functions/runtime/variables.ts";
+import { queueVariable } from "../../functions/runtime/rights.ts";
 import type { QueueWorker, Worker } from "../../functions/workers/worker.ts";
 import { AUDIT_FILTER } from "../../shared/store/audit-stream.ts";
 import { createFunction, type FunctionNeeds, type Platform } from "./function.ts";

@@ -2,7 +2,7 @@ import { createReadStream, mkdirSync, readdirSync, statSync } from "node:fs";
 import { dirname, join, sep } from "node:path";
 import type { S3EventRecord } from "aws-lambda";
 import type { Files, StoredFile } from "../../functions/runtime/files.ts";
-import { INCOMING } from "../../functions/runtime/variables.ts";
+import { INCOMING } from "../../functions/runtime/rights.ts";
 import { type DataFolder, writeWhole } from "./data-folder.ts";
 
 /** A file counts as complete once it has not changed for this long. */

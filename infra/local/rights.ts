@@ -1,7 +1,7 @@
 import type { DynamoDBClient } from "@aws-sdk/client-dynamodb";
 import type { Rights, TableRight } from "../../functions/runtime/rights.ts";
+import { UPLOADS } from "../../functions/runtime/rights.ts";
 import type { Runtime } from "../../functions/runtime/runtime.ts";
-import { UPLOADS } from "../../functions/runtime/variables.ts";
 
 /** One call to DynamoDB, and the function that made it. */
 export interface TableCall {

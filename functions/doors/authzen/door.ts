@@ -3,13 +3,12 @@ import { readPrincipal } from "../../../shared/auth/principal.ts";
 import type { Decision } from "../../../shared/engine/decide.ts";
 import { DirectoryError } from "../../../shared/model/errors.ts";
 import { type Check, checkAccess } from "../../../shared/use-cases/checks/check-access.ts";
+import { readJson } from "../../runtime/pipeline/body.ts";
 import { callerWith } from "../../runtime/pipeline/caller.ts";
-import { credentialIn, noCredential } from "../../runtime/pipeline/credential.ts";
 import { type Door, endpoint, type Handler } from "../../runtime/pipeline/endpoint.ts";
-import { readJson } from "../../runtime/pipeline/json.ts";
 import { toProblem } from "../../runtime/pipeline/problem.ts";
 import { json } from "../../runtime/pipeline/reply.ts";
-import { tokenHomeOf } from "../../runtime/pipeline/token-home.ts";
+import { credentialIn, noCredential, tokenHomeOf } from "../../runtime/pipeline/request.ts";
 
 export const AUTHZEN: Door = { name: "authzen", refuse: toProblem };
 

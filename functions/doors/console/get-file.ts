@@ -1,9 +1,9 @@
 import { createHash } from "node:crypto";
 import { DirectoryError } from "../../../shared/model/errors.ts";
 import { endpoint } from "../../runtime/pipeline/endpoint.ts";
-import { preconditionOf } from "../../runtime/pipeline/preconditions.ts";
 import { toProblem } from "../../runtime/pipeline/problem.ts";
 import type { Reply } from "../../runtime/pipeline/reply.ts";
+import { preconditionOf } from "../../runtime/pipeline/request.ts";
 import { CONTENT_TYPES, isFileName, readConsoleFile } from "./files.ts";
 
 const POLICY = [

@@ -1,12 +1,12 @@
 import * as z from "zod";
 import { validate } from "../../../shared/model/validate.ts";
+import { readJson } from "../../runtime/pipeline/body.ts";
 import { type Door, endpoint } from "../../runtime/pipeline/endpoint.ts";
-import { readJson } from "../../runtime/pipeline/json.ts";
+import { callerOf } from "../../runtime/pipeline/handler.ts";
 import { toProblem } from "../../runtime/pipeline/problem.ts";
 import { json } from "../../runtime/pipeline/reply.ts";
-import { callerOf } from "../../runtime/pipeline/verdict.ts";
-import { toFailure } from "./jobs/codes.ts";
-import { runJob } from "./jobs/run-job.ts";
+import { runJob } from "./door.ts";
+import { toFailure } from "./jobs/job.ts";
 
 const DOOR: Door = {
   name: "enaio",

@@ -2,10 +2,14 @@ import * as z from "zod";
 import { invalid } from "../../../shared/model/errors.ts";
 import { word } from "../../../shared/model/fields.ts";
 import type { ImportJob, JobName } from "../../../shared/model/import-job.ts";
+import { LIMITS } from "../../../shared/model/limits.ts";
 import { formatTime } from "../../../shared/model/time.ts";
 import { validate } from "../../../shared/model/validate.ts";
+import type { ExportPage } from "../../../shared/use-cases/exports/page.ts";
 import { operationsOf } from "../../runtime/pipeline/handler.ts";
+import { nextPageHeaders } from "../../runtime/pipeline/paging.ts";
 import { toProblem } from "../../runtime/pipeline/problem.ts";
+import type { Reply } from "../../runtime/pipeline/reply.ts";
 import type { HttpRequest } from "../../runtime/pipeline/request.ts";
 
 export const DOOR = "files";
@@ -52,4 +56,18 @@ export function presentJob(job: ImportJob): object {
     createdTime: formatTime(job.createdAt),
     updatedTime: formatTime(job.updatedAt),
   };
+}
+
+export const PAGING = {
+  cursor: z.string(),
+  limit: z.string().transform(Number).pipe(z.int().min(1).max(LIMITS.listRecords)),
+};
+
+export function fileReply(request: HttpRequest, type: string, name: string, { text, nextCursor }: ExportPage): Reply {
+  const headers = {
+    "content-type": `${type}; charset=utf-8`,
+    "content-disposition": `attachment; filename="${name}"`,
+    ...(nextCursor !== undefined && nextPageHeaders(request, nextCursor)),
+  };
+  return { statusCode: 200, headers, body: text };
 }

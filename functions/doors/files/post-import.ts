@@ -8,7 +8,7 @@ import { charsetOf, malformed } from "../../runtime/pipeline/body.ts";
 import { json } from "../../runtime/pipeline/reply.ts";
 import type { HttpRequest } from "../../runtime/pipeline/request.ts";
 import { queuesOf } from "../../runtime/queues.ts";
-import { UPLOADS } from "../../runtime/variables.ts";
+import { UPLOADS } from "../../runtime/rights.ts";
 import { operation, pointerTo, presentJob, readQuery, Switch } from "./door.ts";
 
 const AS_BYTES = "Send the file itself as the body, with Content-Type: application/octet-stream.";

@@ -1,9 +1,9 @@
 import { updateRole } from "../../../shared/use-cases/roles/save.ts";
+import { created, operation } from "./door.ts";
 import { readDutyRef } from "./shapes/duty.ts";
 import { changedBy } from "./shapes/role.ts";
-import { created, resource } from "./wire/resource.ts";
 
-export const handler = resource(async (call, directory) => {
+export const handler = operation(async (call, directory) => {
   const { dutyId, isWrapped } = readDutyRef(call);
   const saved = await updateRole(directory, call.caller, call.ref("roleId"), ({ juniors }) => {
     const held = juniors.map(({ number }) => number);

@@ -2,12 +2,12 @@ import { RoleFields } from "../../../shared/model/role.ts";
 import { validate } from "../../../shared/model/validate.ts";
 import { getRole } from "../../../shared/use-cases/roles/get.ts";
 import { createRole } from "../../../shared/use-cases/roles/save.ts";
+import { operation } from "./door.ts";
 import { finished, operationAmong } from "./shapes/operation-instance.ts";
 import { changedBy } from "./shapes/role.ts";
 import { readDocument } from "./wire/body.ts";
 import { asDuplicateOf } from "./wire/errors.ts";
 import { Flag, group, optional } from "./wire/fields.ts";
-import { resource } from "./wire/resource.ts";
 
 const COPY = 100147;
 
@@ -21,7 +21,7 @@ const CopyBody = group({
   }),
 });
 
-export const handler = resource(async (call, directory) => {
+export const handler = operation(async (call, directory) => {
   operationAmong(call, COPY);
   const { name } = validate(CopyBody, readDocument(call.request)).parameters;
   const source = await getRole(directory, call.caller, call.ref("roleId"));

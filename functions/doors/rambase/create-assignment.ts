@@ -1,8 +1,8 @@
 import { assignRole } from "../../../shared/use-cases/assignments/assign.ts";
+import { created, operation } from "./door.ts";
 import { holdingOf, presentAssignment, readAssignment, readCalendar, toTerms } from "./shapes/assignment.ts";
-import { created, resource } from "./wire/resource.ts";
 
-export const handler = resource(async (call, directory) => {
+export const handler = operation(async (call, directory) => {
   const body = readAssignment(call);
   const calendar = await readCalendar(directory, call);
   const [user, role] = [{ number: body.user.userId }, call.ref("roleId")];

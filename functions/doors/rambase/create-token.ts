@@ -4,17 +4,16 @@ import { verifyLogin } from "../../../shared/auth/login.ts";
 import type { Caller } from "../../../shared/model/caller.ts";
 import { DirectoryError, quote } from "../../../shared/model/errors.ts";
 import { openSession, resume } from "../../../shared/use-cases/sessions/open.ts";
-import { factorKeyOf } from "../../runtime/factor-key.ts";
 import { originOf } from "../../runtime/pipeline/caller.ts";
 import { type Door, endpoint } from "../../runtime/pipeline/endpoint.ts";
 import { json } from "../../runtime/pipeline/reply.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
-import { readTokenForm, type TokenForm } from "./oauth/form.ts";
-import { GrantError, refuseGrant } from "./oauth/refusal.ts";
-import { DOOR, refuseImpersonation } from "./wire/resource.ts";
+import { factorKeyOf } from "../../runtime/secrets.ts";
+import { RAMBASE, refuseImpersonation } from "./door.ts";
+import { GrantError, readTokenForm, refuseGrant, type TokenForm } from "./oauth.ts";
 
 const TOKEN_SECONDS = 3_600;
-const TOKEN_DOOR: Door = { name: DOOR.name, refuse: refuseGrant };
+const TOKEN_DOOR: Door = { name: RAMBASE.name, refuse: refuseGrant };
 
 /** A token acts in its own organization unless `$db` says otherwise, so no other target would be honoured. */
 function requireOwnTarget(form: TokenForm, { identity: { organizationId } }: Caller): void {

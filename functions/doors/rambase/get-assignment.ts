@@ -1,8 +1,8 @@
 import { getUser } from "../../../shared/use-cases/users/get.ts";
+import { found, operation } from "./door.ts";
 import { holdingOf, presentAssignment, readCalendar } from "./shapes/assignment.ts";
-import { found, resource } from "./wire/resource.ts";
 
-export const handler = resource(async (call, directory) => {
+export const handler = operation(async (call, directory) => {
   const [calendar, user] = await Promise.all([
     readCalendar(directory, call),
     getUser(directory, call.caller, call.ref("assignmentId")),

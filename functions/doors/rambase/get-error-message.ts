@@ -1,9 +1,9 @@
 import { DirectoryError } from "../../../shared/model/errors.ts";
 import { readSettings } from "../../../shared/use-cases/organizations/get.ts";
+import { found, operation } from "./door.ts";
 import { ERROR_MESSAGES, type ErrorId } from "./wire/errors.ts";
-import { found, resource } from "./wire/resource.ts";
 
-export const handler = resource(async (call, directory) => {
+export const handler = operation(async (call, directory) => {
   // It takes no permission, and checks the caller's address.
   await readSettings(directory, call.caller);
   const errorMessageId = call.ref("errorMessageId").number;

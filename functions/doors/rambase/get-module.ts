@@ -1,8 +1,8 @@
 import { readSettings } from "../../../shared/use-cases/organizations/get.ts";
-import { presentModule, requireModule } from "./shapes/module.ts";
-import { found, resource } from "./wire/resource.ts";
+import { found, operation } from "./door.ts";
+import { presentModule, requireModule } from "./shapes/role.ts";
 
-export const handler = resource(async (call, directory) => {
+export const handler = operation(async (call, directory) => {
   // It takes no permission, and checks the caller's address.
   await readSettings(directory, call.caller);
   requireModule(call.ref("moduleId").number);

@@ -1,8 +1,8 @@
 import { getUser } from "../../../shared/use-cases/users/get.ts";
+import { found, operation } from "./door.ts";
 import { presentUser } from "./shapes/user.ts";
-import { found, resource } from "./wire/resource.ts";
 
-export const handler = resource(async (call, directory) => {
+export const handler = operation(async (call, directory) => {
   const { user } = await getUser(directory, call.caller, call.ref("userId"));
   return found(call, "user", presentUser(call, user));
 });

@@ -1,12 +1,12 @@
 import { DirectoryError } from "../../../shared/model/errors.ts";
 import { readSettings } from "../../../shared/use-cases/organizations/get.ts";
+import { operation } from "./door.ts";
 import { text } from "./lists/columns.ts";
 import { list, pageOf } from "./lists/list.ts";
 import { DOMAINS } from "./shapes/domain-values.ts";
 import type { Fields } from "./wire/document.ts";
-import { resource } from "./wire/resource.ts";
 
-export const handler = resource(async (call, directory) => {
+export const handler = operation(async (call, directory) => {
   // It takes no permission, and checks the caller's address.
   await readSettings(directory, call.caller);
   const wanted = `${call.query.object}.${call.query.field}`.toLowerCase();

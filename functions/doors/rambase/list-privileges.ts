@@ -1,10 +1,10 @@
 import type { Role } from "../../../shared/model/role.ts";
 import { foldCase } from "../../../shared/model/text.ts";
 import { getRole } from "../../../shared/use-cases/roles/get.ts";
+import { operation } from "./door.ts";
 import { text } from "./lists/columns.ts";
 import { list, pageOf } from "./lists/list.ts";
 import type { Fields } from "./wire/document.ts";
-import { resource } from "./wire/resource.ts";
 
 /** What its own allows name, each once. The vendor has no way to show a scope or a deny. */
 function privilegesOf({ acl }: Role): Fields[] {
@@ -12,7 +12,7 @@ function privilegesOf({ acl }: Role): Fields[] {
   return [...new Map(names.map((name) => [foldCase(name), { permission: { name } }])).values()];
 }
 
-export const handler = resource((call, directory) => {
+export const handler = operation((call, directory) => {
   const duty = call.ref("dutyId");
   return list<Fields>(
     call,

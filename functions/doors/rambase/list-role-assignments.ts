@@ -1,9 +1,9 @@
 import { listHolders } from "../../../shared/use-cases/assignments/list-holders.ts";
+import { operation } from "./door.ts";
 import { list } from "./lists/list.ts";
 import { assignmentList, readCalendar } from "./shapes/assignment.ts";
-import { resource } from "./wire/resource.ts";
 
-export const handler = resource(async (call, directory) => {
+export const handler = operation(async (call, directory) => {
   const role = call.ref("roleId");
   const shape = assignmentList(call, await readCalendar(directory, call), `roles/${role.number}/user-assignments`);
   return list(call, shape, (search, pins) =>

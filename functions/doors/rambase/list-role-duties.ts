@@ -1,10 +1,10 @@
 import type { Role } from "../../../shared/model/role.ts";
 import { listJuniors } from "../../../shared/use-cases/roles/list.ts";
+import { operation } from "./door.ts";
 import { list, pageOf } from "./lists/list.ts";
 import { DUTY_COLUMNS, presentDuty } from "./shapes/duty.ts";
-import { resource } from "./wire/resource.ts";
 
-export const handler = resource((call, directory) => {
+export const handler = operation((call, directory) => {
   const role = call.ref("roleId");
   return list<Role>(
     call,

@@ -1,10 +1,10 @@
 import type { RoleRow } from "../../../shared/use-cases/roles/get.ts";
 import { listRoles } from "../../../shared/use-cases/roles/list.ts";
+import { operation } from "./door.ts";
 import { list } from "./lists/list.ts";
 import { presentRole, ROLE_COLUMNS } from "./shapes/role.ts";
-import { resource } from "./wire/resource.ts";
 
-export const handler = resource((call, directory) =>
+export const handler = operation((call, directory) =>
   list<RoleRow>(
     call,
     {

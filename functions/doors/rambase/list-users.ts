@@ -1,9 +1,9 @@
 import type { ListQuery } from "../../../shared/store/lists/page.ts";
 import type { UserRow } from "../../../shared/use-cases/users/get.ts";
 import { listUsers } from "../../../shared/use-cases/users/list.ts";
+import { operation } from "./door.ts";
 import { list, type Pins } from "./lists/list.ts";
 import { presentUser, USER_COLUMNS } from "./shapes/user.ts";
-import { resource } from "./wire/resource.ts";
 
 function lookUpOf(pins: Pins): ListQuery<UserRow>["only"] {
   const [names, emails] = [pins("Username"), pins("Email")];
@@ -11,7 +11,7 @@ function lookUpOf(pins: Pins): ListQuery<UserRow>["only"] {
   return emails && { by: "email", values: emails.map(String) };
 }
 
-export const handler = resource((call, directory) =>
+export const handler = operation((call, directory) =>
   list<UserRow>(
     call,
     {

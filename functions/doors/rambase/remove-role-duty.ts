@@ -1,9 +1,9 @@
 import { DirectoryError } from "../../../shared/model/errors.ts";
 import { updateRole } from "../../../shared/use-cases/roles/save.ts";
+import { operation } from "./door.ts";
 import { changedBy } from "./shapes/role.ts";
-import { resource } from "./wire/resource.ts";
 
-export const handler = resource(async (call, directory) => {
+export const handler = operation(async (call, directory) => {
   const duty = call.ref("dutyId");
   await updateRole(directory, call.caller, call.ref("roleId"), ({ juniors }) => {
     const others = juniors.filter(({ number }) => number !== duty.number);

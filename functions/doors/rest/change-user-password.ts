@@ -1,7 +1,6 @@
 import { validate } from "../../../shared/model/validate.ts";
 import { changePassword, PasswordChange } from "../../../shared/use-cases/users/change-password.ts";
-import { operation } from "./operation.ts";
-import { created, withheld } from "./replies.ts";
+import { created, operation, withheld } from "./door.ts";
 import { presentUser } from "./shapes/user.ts";
 
 export const handler = operation({ body: true }, async ({ request, caller, id, body }, directory) => {

@@ -1,7 +1,6 @@
 import { getApiKey } from "../../../shared/use-cases/api-keys/get.ts";
 import { createApiKey } from "../../../shared/use-cases/api-keys/save.ts";
-import { operation } from "./operation.ts";
-import { created } from "./replies.ts";
+import { created, operation } from "./door.ts";
 import { presentApiKey, toApiKeyDraft } from "./shapes/api-key.ts";
 import { aclOfOriginal, aclToStore } from "./shapes/sdk-acl.ts";
 

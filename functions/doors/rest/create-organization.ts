@@ -1,6 +1,5 @@
 import { createOrganization } from "../../../shared/use-cases/organizations/create.ts";
-import { operation } from "./operation.ts";
-import { created } from "./replies.ts";
+import { created, operation } from "./door.ts";
 import { presentOrganization, toOrganizationDraft } from "./shapes/organization.ts";
 
 export const handler = operation({ body: true }, async ({ request, caller, body }, directory) => {

@@ -1,8 +1,7 @@
 import { getRole } from "../../../shared/use-cases/roles/get.ts";
 import { createRole } from "../../../shared/use-cases/roles/save.ts";
-import { expands } from "./lists/query.ts";
-import { operation } from "./operation.ts";
-import { created } from "./replies.ts";
+import { created, operation } from "./door.ts";
+import { expands } from "./shapes/common.ts";
 import { presentRole, toRoleDraft } from "./shapes/role.ts";
 import { aclOfOriginal, aclToStore } from "./shapes/sdk-acl.ts";
 

@@ -1,6 +1,5 @@
 import { createIssuer } from "../../../shared/use-cases/issuers/save.ts";
-import { operation } from "./operation.ts";
-import { created } from "./replies.ts";
+import { created, operation } from "./door.ts";
 import { presentIssuer, toIssuerDraft } from "./shapes/trusted-issuer.ts";
 
 export const handler = operation({ body: true }, async ({ request, caller, body }, directory) => {

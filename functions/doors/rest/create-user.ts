@@ -1,7 +1,6 @@
 import { createUser } from "../../../shared/use-cases/users/save.ts";
-import { expands } from "./lists/query.ts";
-import { operation } from "./operation.ts";
-import { created } from "./replies.ts";
+import { created, operation } from "./door.ts";
+import { expands } from "./shapes/common.ts";
 import { presentUser, toUserDraft } from "./shapes/user.ts";
 
 export const handler = operation({ body: true }, async ({ request, caller, body }, directory) => {

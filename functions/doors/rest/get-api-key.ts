@@ -1,6 +1,5 @@
 import { getApiKey } from "../../../shared/use-cases/api-keys/get.ts";
-import { operation } from "./operation.ts";
-import { found } from "./replies.ts";
+import { found, operation } from "./door.ts";
 import { presentApiKey } from "./shapes/api-key.ts";
 
 export const handler = operation({}, async ({ request, caller, id }, directory) => {

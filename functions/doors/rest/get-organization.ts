@@ -1,6 +1,5 @@
 import { getOrganization } from "../../../shared/use-cases/organizations/get.ts";
-import { operation } from "./operation.ts";
-import { found } from "./replies.ts";
+import { found, operation } from "./door.ts";
 import { inNamedOrganization, presentOrganization } from "./shapes/organization.ts";
 
 export const handler = operation({}, async ({ request, caller, id }, directory) => {

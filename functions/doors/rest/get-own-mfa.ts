@@ -1,6 +1,6 @@
 import { getProfile } from "../../../shared/use-cases/users/profile.ts";
 import { json } from "../../runtime/pipeline/reply.ts";
-import { operation } from "./operation.ts";
+import { operation } from "./door.ts";
 import { presentMfa } from "./shapes/mfa.ts";
 
 export const handler = operation({}, async ({ request, caller }, directory) => {

@@ -1,6 +1,5 @@
 import { getProfile } from "../../../shared/use-cases/users/profile.ts";
-import { operation } from "./operation.ts";
-import { found } from "./replies.ts";
+import { found, operation } from "./door.ts";
 import { presentProfile } from "./shapes/profile.ts";
 
 export const handler = operation({}, async ({ request, caller }, directory) => {

@@ -1,6 +1,5 @@
 import { getIssuer } from "../../../shared/use-cases/issuers/get.ts";
-import { operation } from "./operation.ts";
-import { found } from "./replies.ts";
+import { found, operation } from "./door.ts";
 import { presentIssuer } from "./shapes/trusted-issuer.ts";
 
 export const handler = operation({}, async ({ request, caller, id }, directory) => {

@@ -1,6 +1,6 @@
 import { getUser } from "../../../shared/use-cases/users/get.ts";
 import { json } from "../../runtime/pipeline/reply.ts";
-import { operation } from "./operation.ts";
+import { operation } from "./door.ts";
 import { presentMfa } from "./shapes/mfa.ts";
 
 export const handler = operation({}, async ({ request, caller, id }, directory) => {

@@ -1,7 +1,6 @@
 import { getUser } from "../../../shared/use-cases/users/get.ts";
-import { expands } from "./lists/query.ts";
-import { operation } from "./operation.ts";
-import { found } from "./replies.ts";
+import { found, operation } from "./door.ts";
+import { expands } from "./shapes/common.ts";
 import { presentUser } from "./shapes/user.ts";
 
 export const handler = operation({}, async ({ request, caller, id }, directory) => {

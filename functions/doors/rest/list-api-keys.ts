@@ -1,9 +1,9 @@
 import type { ApiKeyView } from "../../../shared/use-cases/api-keys/get.ts";
 import { listApiKeys } from "../../../shared/use-cases/api-keys/list.ts";
 import { listed } from "../../runtime/pipeline/paging.ts";
+import { operation } from "./door.ts";
 import { type ListFields, timeFields } from "./lists/fields.ts";
 import { readListQuery } from "./lists/query.ts";
-import { operation } from "./operation.ts";
 import { presentApiKey } from "./shapes/api-key.ts";
 
 const FIELDS: ListFields<ApiKeyView> = {

@@ -1,9 +1,9 @@
 import type { OrganizationView } from "../../../shared/use-cases/organizations/get.ts";
 import { listOrganizations } from "../../../shared/use-cases/organizations/list.ts";
 import { listed } from "../../runtime/pipeline/paging.ts";
+import { operation } from "./door.ts";
 import { type ListFields, timeFields } from "./lists/fields.ts";
 import { readListQuery } from "./lists/query.ts";
-import { operation } from "./operation.ts";
 import { presentOrganization } from "./shapes/organization.ts";
 
 const FIELDS: ListFields<OrganizationView> = {

@@ -2,8 +2,8 @@ import { LIMITS } from "../../../shared/model/limits.ts";
 import { formatTime } from "../../../shared/model/time.ts";
 import { whoHolds } from "../../../shared/use-cases/checks/who-holds.ts";
 import { DEFAULT_LIMIT, listed, readInteger } from "../../runtime/pipeline/paging.ts";
+import { operation } from "./door.ts";
 import { refuseParameters } from "./lists/query.ts";
-import { operation } from "./operation.ts";
 
 export const handler = operation({}, async ({ request, caller, id }, directory) => {
   refuseParameters(request, ["offset", "filter", "sort", "q"]);

@@ -1,9 +1,10 @@
 import type { RoleRow } from "../../../shared/use-cases/roles/get.ts";
 import { listRoles } from "../../../shared/use-cases/roles/list.ts";
 import { listed } from "../../runtime/pipeline/paging.ts";
+import { operation } from "./door.ts";
 import { type ListFields, timeFields } from "./lists/fields.ts";
-import { expands, readListQuery } from "./lists/query.ts";
-import { operation } from "./operation.ts";
+import { readListQuery } from "./lists/query.ts";
+import { expands } from "./shapes/common.ts";
 import { presentRole } from "./shapes/role.ts";
 
 const FIELDS: ListFields<RoleRow> = {

@@ -1,9 +1,9 @@
 import type { TrustedIssuer } from "../../../shared/model/trusted-issuer.ts";
 import { listIssuers } from "../../../shared/use-cases/issuers/list.ts";
 import { listed } from "../../runtime/pipeline/paging.ts";
+import { operation } from "./door.ts";
 import { type ListFields, timeFields } from "./lists/fields.ts";
 import { readListQuery } from "./lists/query.ts";
-import { operation } from "./operation.ts";
 import { presentIssuer } from "./shapes/trusted-issuer.ts";
 
 const FIELDS: ListFields<TrustedIssuer> = {

@@ -1,8 +1,8 @@
 import { formatTime } from "../../../shared/model/time.ts";
 import { accessOf } from "../../../shared/use-cases/checks/what-can.ts";
 import { listed, readInteger } from "../../runtime/pipeline/paging.ts";
+import { operation } from "./door.ts";
 import { refuseParameters } from "./lists/query.ts";
-import { operation } from "./operation.ts";
 
 /** Whole unless `limit` says otherwise, since an allow means little without the denies. */
 export const handler = operation({}, async ({ request, caller, id }, directory) => {

@@ -1,9 +1,10 @@
 import type { UserRow } from "../../../shared/use-cases/users/get.ts";
 import { listUsers } from "../../../shared/use-cases/users/list.ts";
 import { listed } from "../../runtime/pipeline/paging.ts";
+import { operation } from "./door.ts";
 import { type ListFields, timeFields } from "./lists/fields.ts";
-import { expands, readListQuery } from "./lists/query.ts";
-import { operation } from "./operation.ts";
+import { readListQuery } from "./lists/query.ts";
+import { expands } from "./shapes/common.ts";
 import { presentUser } from "./shapes/user.ts";
 
 const FIELDS: ListFields<UserRow> = {

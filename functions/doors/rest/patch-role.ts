@@ -1,9 +1,7 @@
 import { updateRole } from "../../../shared/use-cases/roles/save.ts";
-import { expands } from "./lists/query.ts";
-import { operation } from "./operation.ts";
-import { found, withheld } from "./replies.ts";
-import { presentRole } from "./shapes/role.ts";
-import { patchToRoleDraft } from "./shapes/role-patch.ts";
+import { found, operation, withheld } from "./door.ts";
+import { expands } from "./shapes/common.ts";
+import { patchToRoleDraft, presentRole } from "./shapes/role.ts";
 
 export const handler = operation({ body: true }, async ({ request, caller, id, body, precondition }, directory) => {
   const options = { precondition, withJuniors: expands(request, "juniors"), disclosure: "if-allowed" } as const;

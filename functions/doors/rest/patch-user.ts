@@ -1,7 +1,6 @@
 import { patchUser } from "../../../shared/use-cases/users/patch.ts";
-import { expands } from "./lists/query.ts";
-import { operation } from "./operation.ts";
-import { found, withheld } from "./replies.ts";
+import { found, operation, withheld } from "./door.ts";
+import { expands } from "./shapes/common.ts";
 import { presentUser } from "./shapes/user.ts";
 import { toUserPatch } from "./shapes/user-patch.ts";
 

@@ -1,8 +1,7 @@
 import type { ApiKeyView } from "../../../shared/use-cases/api-keys/get.ts";
 import { getApiKey } from "../../../shared/use-cases/api-keys/get.ts";
 import { putApiKey } from "../../../shared/use-cases/api-keys/save.ts";
-import { operation } from "./operation.ts";
-import { saved, withheld } from "./replies.ts";
+import { operation, saved, withheld } from "./door.ts";
 import { presentApiKey, toApiKeyDraft } from "./shapes/api-key.ts";
 import { aclOfEither, aclOfOriginal, aclToStore } from "./shapes/sdk-acl.ts";
 

@@ -1,6 +1,5 @@
 import { updateOrganization } from "../../../shared/use-cases/organizations/update.ts";
-import { operation } from "./operation.ts";
-import { found } from "./replies.ts";
+import { found, operation } from "./door.ts";
 import { inNamedOrganization, presentOrganization, toOrganizationDraft } from "./shapes/organization.ts";
 
 export const handler = operation({ body: true }, async ({ request, caller, id, body, precondition }, directory) => {

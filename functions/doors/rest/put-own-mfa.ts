@@ -1,8 +1,8 @@
 import { validate } from "../../../shared/model/validate.ts";
 import { Enrolment, enrol } from "../../../shared/use-cases/second-factor/enrol.ts";
-import { factorKeyOf } from "../../runtime/factor-key.ts";
 import { json } from "../../runtime/pipeline/reply.ts";
-import { operation } from "./operation.ts";
+import { factorKeyOf } from "../../runtime/secrets.ts";
+import { operation } from "./door.ts";
 import { presentMfa } from "./shapes/mfa.ts";
 
 export const handler = operation({ body: true }, async ({ request, runtime, caller, body }, directory) => {

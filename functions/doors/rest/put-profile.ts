@@ -1,6 +1,5 @@
 import { updateProfile } from "../../../shared/use-cases/users/profile.ts";
-import { operation } from "./operation.ts";
-import { found, withheld } from "./replies.ts";
+import { found, operation, withheld } from "./door.ts";
 import { presentProfile, toProfileChanges } from "./shapes/profile.ts";
 
 export const handler = operation({ body: true }, async ({ request, caller, body, precondition }, directory) => {

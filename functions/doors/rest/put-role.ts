@@ -1,8 +1,7 @@
 import { getRole } from "../../../shared/use-cases/roles/get.ts";
 import { type CurrentRole, putRole } from "../../../shared/use-cases/roles/save.ts";
-import { expands } from "./lists/query.ts";
-import { operation } from "./operation.ts";
-import { saved, withheld } from "./replies.ts";
+import { operation, saved, withheld } from "./door.ts";
+import { expands } from "./shapes/common.ts";
 import { presentRole, toRoleDraft } from "./shapes/role.ts";
 import { aclOfEither, aclOfOriginal, aclToStore } from "./shapes/sdk-acl.ts";
 

@@ -1,6 +1,5 @@
 import { putIssuer } from "../../../shared/use-cases/issuers/save.ts";
-import { operation } from "./operation.ts";
-import { saved } from "./replies.ts";
+import { operation, saved } from "./door.ts";
 import { presentIssuer, toIssuerDraft } from "./shapes/trusted-issuer.ts";
 
 export const handler = operation({ body: true }, async ({ request, caller, id, body, precondition }, directory) => {

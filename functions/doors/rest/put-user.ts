@@ -1,8 +1,7 @@
 import { putUser } from "../../../shared/use-cases/users/save.ts";
+import { operation, saved, withheld } from "./door.ts";
 import { readEchoedJson } from "./echoed-body.ts";
-import { expands } from "./lists/query.ts";
-import { operation } from "./operation.ts";
-import { saved, withheld } from "./replies.ts";
+import { expands } from "./shapes/common.ts";
 import { presentUser, toUserDraft } from "./shapes/user.ts";
 
 export const handler = operation({}, async ({ request, caller, id, precondition }, directory) => {

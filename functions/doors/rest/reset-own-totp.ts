@@ -1,9 +1,9 @@
 import { validate } from "../../../shared/model/validate.ts";
 import { proposeSecret } from "../../../shared/use-cases/second-factor/enrol.ts";
 import { getProfile } from "../../../shared/use-cases/users/profile.ts";
-import { operation } from "./operation.ts";
-import { created } from "./replies.ts";
-import { NoBody, presentSecret, readOptionalJson } from "./shapes/mfa.ts";
+import { readOptionalJson } from "../../runtime/pipeline/body.ts";
+import { created, operation } from "./door.ts";
+import { NoBody, presentSecret } from "./shapes/mfa.ts";
 import { presentProfile } from "./shapes/profile.ts";
 
 /** The older clients' form of `POST /profile/mfa`. It shows the profile, so it needs that permission too. */

@@ -1,8 +1,7 @@
 import { validate } from "../../../shared/model/validate.ts";
 import { PasswordReset, resetPassword } from "../../../shared/use-cases/users/reset.ts";
-import { operation } from "./operation.ts";
-import { created, withheld } from "./replies.ts";
-import { readOptionalJson } from "./shapes/mfa.ts";
+import { readOptionalJson } from "../../runtime/pipeline/body.ts";
+import { created, operation, withheld } from "./door.ts";
 import { presentUser } from "./shapes/user.ts";
 
 export const handler = operation({}, async ({ request, caller, id }, directory) => {

@@ -1,10 +1,10 @@
 import { newSecret } from "../../../shared/auth/totp.ts";
 import { validate } from "../../../shared/model/validate.ts";
 import { setFactor } from "../../../shared/use-cases/second-factor/set.ts";
-import { factorKeyOf } from "../../runtime/factor-key.ts";
-import { operation } from "./operation.ts";
-import { created, withheld } from "./replies.ts";
-import { presentSecret, readOptionalJson, TotpResetBody } from "./shapes/mfa.ts";
+import { readOptionalJson } from "../../runtime/pipeline/body.ts";
+import { factorKeyOf } from "../../runtime/secrets.ts";
+import { created, operation, withheld } from "./door.ts";
+import { presentSecret, TotpResetBody } from "./shapes/mfa.ts";
 import { presentUser } from "./shapes/user.ts";
 
 export const handler = operation({}, async ({ request, runtime, caller, id }, directory) => {

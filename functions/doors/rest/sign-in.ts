@@ -1,11 +1,10 @@
 import { signIn } from "../../../shared/use-cases/sessions/sign-in.ts";
-import { factorKeyOf } from "../../runtime/factor-key.ts";
-import { organizationNamedBy, originOf } from "../../runtime/pipeline/caller.ts";
+import { readJson } from "../../runtime/pipeline/body.ts";
+import { originOf } from "../../runtime/pipeline/caller.ts";
 import { endpoint } from "../../runtime/pipeline/endpoint.ts";
-import { readJson } from "../../runtime/pipeline/json.ts";
-import { secretSigningKey } from "../../runtime/signing-key.ts";
-import { REST } from "./operation.ts";
-import { created } from "./replies.ts";
+import { organizationNamedBy } from "../../runtime/pipeline/request.ts";
+import { factorKeyOf, secretSigningKey } from "../../runtime/secrets.ts";
+import { created, REST } from "./door.ts";
 import { presentSession, toLogin } from "./shapes/session.ts";
 
 export const handler = endpoint(REST, async ({ request, runtime }) => {

@@ -1,8 +1,8 @@
 import { validate } from "../../../shared/model/validate.ts";
 import { proposeSecret } from "../../../shared/use-cases/second-factor/enrol.ts";
-import { operation } from "./operation.ts";
-import { created } from "./replies.ts";
-import { NoBody, presentMfa, presentSecret, readOptionalJson } from "./shapes/mfa.ts";
+import { readOptionalJson } from "../../runtime/pipeline/body.ts";
+import { created, operation } from "./door.ts";
+import { NoBody, presentMfa, presentSecret } from "./shapes/mfa.ts";
 
 export const handler = operation({ unmetered: true }, async ({ request, caller }, directory) => {
   validate(NoBody, readOptionalJson(request));

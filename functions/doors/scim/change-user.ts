@@ -3,8 +3,8 @@ import type { Directory } from "../../../shared/store/store.ts";
 import { suspendAlone } from "../../../shared/use-cases/feeds/suspend-alone.ts";
 import type { UserRow } from "../../../shared/use-cases/users/get.ts";
 import { updateUser } from "../../../shared/use-cases/users/save.ts";
+import { readJson } from "../../runtime/pipeline/body.ts";
 import type { Call } from "../../runtime/pipeline/handler.ts";
-import { readJson } from "../../runtime/pipeline/json.ts";
 import { json, type Reply } from "../../runtime/pipeline/reply.ts";
 import type { HttpRequest } from "../../runtime/pipeline/request.ts";
 import { queryOf } from "./parameters.ts";
@@ -14,7 +14,7 @@ import { USER } from "./schema/types.ts";
 import { toBoolean } from "./schema/value.ts";
 import { readSelection, resourceReply } from "./selection.ts";
 import { onRevision, presentUser } from "./shapes/user.ts";
-import { MEDIA_TYPE } from "./wire/replies.ts";
+import { MEDIA_TYPE } from "./wire/messages.ts";
 
 interface UserChange {
   operationsIn(body: unknown): PatchOperation[];

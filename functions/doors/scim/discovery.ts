@@ -6,7 +6,7 @@ import { json, type Reply } from "../../runtime/pipeline/reply.ts";
 import { operation } from "./door.ts";
 import { queryOf } from "./parameters.ts";
 import { sameName } from "./schema/attribute.ts";
-import { listReply, locationOf, MEDIA_TYPE } from "./wire/replies.ts";
+import { listReply, locationOf, MEDIA_TYPE } from "./wire/messages.ts";
 
 export const CORE = "urn:ietf:params:scim:schemas:core:2.0";
 

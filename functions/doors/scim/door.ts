@@ -8,8 +8,7 @@ import {
 import type { Door } from "../../runtime/pipeline/endpoint.ts";
 import { operationsOf } from "../../runtime/pipeline/handler.ts";
 import { FAULT_MESSAGE, toProblem } from "../../runtime/pipeline/problem.ts";
-import { ScimError, type ScimType } from "./wire/errors.ts";
-import { errorReply, MEDIA_TYPE } from "./wire/replies.ts";
+import { errorReply, MEDIA_TYPE, ScimError, type ScimType } from "./wire/messages.ts";
 
 /** The fields that this door names otherwise than the directory does. */
 const FIELD_NAMES = new Map([

@@ -2,7 +2,7 @@ import { LIMITS } from "../../../shared/model/limits.ts";
 import { DEFAULT_LIMIT } from "../../runtime/pipeline/paging.ts";
 import { json } from "../../runtime/pipeline/reply.ts";
 import { CORE, fixedOperation } from "./discovery.ts";
-import { locationOf, MEDIA_TYPE } from "./wire/replies.ts";
+import { locationOf, MEDIA_TYPE } from "./wire/messages.ts";
 
 const FEATURES = {
   patch: { supported: true },

@@ -1,10 +1,10 @@
 import { getRole } from "../../../shared/use-cases/roles/get.ts";
 import { operation } from "./door.ts";
-import { notModified } from "./not-modified.ts";
 import { queryOf } from "./parameters.ts";
 import { GROUP } from "./schema/types.ts";
 import { readSelection, resourceReply } from "./selection.ts";
 import { presentGroup } from "./shapes/group.ts";
+import { notModified } from "./shapes/resource.ts";
 import { showGroup } from "./show-groups.ts";
 
 export const handler = operation({}, async (call, directory) => {

@@ -1,9 +1,9 @@
 import { getUser } from "../../../shared/use-cases/users/get.ts";
 import { operation } from "./door.ts";
-import { notModified } from "./not-modified.ts";
 import { queryOf } from "./parameters.ts";
 import { USER } from "./schema/types.ts";
 import { readSelection, resourceReply } from "./selection.ts";
+import { notModified } from "./shapes/resource.ts";
 import { presentUser } from "./shapes/user.ts";
 
 export const handler = operation({}, async ({ request, caller, id, precondition }, directory) => {

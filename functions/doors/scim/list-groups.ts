@@ -5,7 +5,7 @@ import type { Handler } from "../../runtime/pipeline/endpoint.ts";
 import { operation } from "./door.ts";
 import { membersDemanded, membersNamed } from "./filter/keys.ts";
 import { matches } from "./filter/match.ts";
-import { conjunctsOf } from "./filter/tree.ts";
+import { conjunctsOf } from "./filter/parse.ts";
 import { searchOf } from "./parameters.ts";
 import { GROUP } from "./schema/types.ts";
 import { readSearch, searchReply } from "./search.ts";

@@ -7,7 +7,7 @@ import {
   READS,
   WRITES,
 } from "../../runtime/pipeline/operation.ts";
-import { BASE_PATH } from "./wire/replies.ts";
+import { BASE_PATH } from "./wire/messages.ts";
 
 /** A key belongs to one organization, so no route has the prefix. */
 function row(methods: Method[], paths: string[], name: string, load: Operation["load"], needs: Needs): Operation {

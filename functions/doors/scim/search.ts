@@ -6,8 +6,8 @@ import { DEFAULT_LIMIT } from "../../runtime/pipeline/paging.ts";
 import type { Reply } from "../../runtime/pipeline/reply.ts";
 import { keysOf } from "./filter/keys.ts";
 import { comparable } from "./filter/match.ts";
+import type { Filter, Literal } from "./filter/parse.ts";
 import { parseFilter } from "./filter/parse.ts";
-import type { Filter, Literal } from "./filter/tree.ts";
 import { integerIn, type Parameters, textIn } from "./parameters.ts";
 import { type ResourceType, subAttributeOf } from "./schema/attribute.ts";
 import { asList, memberOf } from "./schema/members.ts";
@@ -16,8 +16,7 @@ import { MEMBERS } from "./schema/types.ts";
 import { isPrimary } from "./schema/value.ts";
 import { readSelection, type Selection, select } from "./selection.ts";
 import type { Resource } from "./shapes/resource.ts";
-import { ScimError } from "./wire/errors.ts";
-import { listReply } from "./wire/replies.ts";
+import { listReply, ScimError } from "./wire/messages.ts";
 
 export interface Search<Row> {
   filter: Filter | undefined;

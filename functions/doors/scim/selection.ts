@@ -6,8 +6,7 @@ import { asList, type Complex, isObject, isUnassigned, withoutUnassigned } from 
 import { type Path, resolvePath } from "./schema/path.ts";
 import { MOST_VALUES } from "./schema/value.ts";
 import { type Resource, schemasOf } from "./shapes/resource.ts";
-import { ScimError } from "./wire/errors.ts";
-import { MEDIA_TYPE } from "./wire/replies.ts";
+import { MEDIA_TYPE, ScimError } from "./wire/messages.ts";
 
 export interface Selection {
   type: ResourceType;

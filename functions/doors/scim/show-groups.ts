@@ -7,7 +7,7 @@ import { MEMBERS } from "./schema/types.ts";
 import { type Selection, shows } from "./selection.ts";
 import { presentGroup } from "./shapes/group.ts";
 import type { Resource } from "./shapes/resource.ts";
-import { ScimError } from "./wire/errors.ts";
+import { ScimError } from "./wire/messages.ts";
 
 function withAdvice(error: unknown): never {
   if (!(error instanceof InvalidError)) throw error;

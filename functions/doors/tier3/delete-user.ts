@@ -1,8 +1,7 @@
 import { deleteUser } from "../../../shared/use-cases/users/delete.ts";
+import type { Command } from "./door.ts";
+import { restHandler } from "./door.ts";
 import { inAccountOfUser } from "./shapes/account.ts";
-import type { Command } from "./transports/command.ts";
-import { restHandler } from "./transports/rest.ts";
-
 export const command: Command = {
   name: "DeleteUser",
   takes: ["UserName", "AccountAlias"],

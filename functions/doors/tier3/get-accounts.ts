@@ -1,8 +1,7 @@
 import { listOrganizations } from "../../../shared/use-cases/organizations/list.ts";
+import type { Command } from "./door.ts";
+import { restHandler, wholeList } from "./door.ts";
 import { toAccount } from "./shapes/account.ts";
-import type { Command } from "./transports/command.ts";
-import { restHandler } from "./transports/rest.ts";
-import { wholeList } from "./whole-list.ts";
 
 /** The caller's own comes first: the Python SDK takes the first for its default. */
 export const command: Command = {

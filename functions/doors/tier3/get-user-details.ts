@@ -1,10 +1,9 @@
 import { readSettings } from "../../../shared/use-cases/organizations/get.ts";
 import { getUser } from "../../../shared/use-cases/users/get.ts";
+import type { Command } from "./door.ts";
+import { restHandler } from "./door.ts";
 import { inAccount } from "./shapes/account.ts";
-import { toDetailsWithStatus } from "./shapes/user-details.ts";
-import type { Command } from "./transports/command.ts";
-import { restHandler } from "./transports/rest.ts";
-
+import { toDetailsWithStatus } from "./shapes/user.ts";
 export const command: Command = {
   name: "GetUserDetails",
   takes: ["AccountAlias", "UserName"],

@@ -1,10 +1,9 @@
 import { readSettings } from "../../../shared/use-cases/organizations/get.ts";
 import { listUsers } from "../../../shared/use-cases/users/list.ts";
+import type { Command } from "./door.ts";
+import { restHandler, wholeList } from "./door.ts";
 import { inAccount } from "./shapes/account.ts";
-import { toDetailsWithStatus } from "./shapes/user-details.ts";
-import type { Command } from "./transports/command.ts";
-import { restHandler } from "./transports/rest.ts";
-import { wholeList } from "./whole-list.ts";
+import { toDetailsWithStatus } from "./shapes/user.ts";
 
 export const command: Command = {
   name: "GetUsers",

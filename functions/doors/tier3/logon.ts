@@ -1,8 +1,8 @@
 import { authenticateKey } from "../../../shared/auth/authenticate.ts";
 import { LIMITS } from "../../../shared/model/limits.ts";
 import { openSession } from "../../../shared/use-cases/sessions/open.ts";
-import type { Command } from "./transports/command.ts";
-import { restHandler } from "./transports/rest.ts";
+import type { Command } from "./door.ts";
+import { restHandler } from "./door.ts";
 import { sessionCookie } from "./wire/cookie.ts";
 
 export const command: Command = {

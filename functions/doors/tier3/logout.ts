@@ -1,6 +1,6 @@
 import { signOut } from "../../../shared/use-cases/sessions/sign-out.ts";
-import type { Command } from "./transports/command.ts";
-import { restHandler } from "./transports/rest.ts";
+import type { Command } from "./door.ts";
+import { restHandler } from "./door.ts";
 import { sessionCookie } from "./wire/cookie.ts";
 
 export const command: Command = {

@@ -1,4 +1,4 @@
 import { command as getAccounts } from "./get-accounts.ts";
-import { soapHandler } from "./transports/soap.ts";
+import { soapHandler } from "./soap.ts";
 
 export const handler = soapHandler("Account", [getAccounts]);

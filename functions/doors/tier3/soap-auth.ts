@@ -1,5 +1,5 @@
 import { command as logon } from "./logon.ts";
 import { command as logout } from "./logout.ts";
-import { soapHandler } from "./transports/soap.ts";
+import { soapHandler } from "./soap.ts";
 
 export const handler = soapHandler("Auth", [logon, logout]);

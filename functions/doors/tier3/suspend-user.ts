@@ -1,8 +1,7 @@
 import { setUserActive } from "../../../shared/use-cases/users/set-active.ts";
+import type { Command } from "./door.ts";
+import { restHandler } from "./door.ts";
 import { inAccountOfUser } from "./shapes/account.ts";
-import type { Command } from "./transports/command.ts";
-import { restHandler } from "./transports/rest.ts";
-
 export const command: Command = {
   name: "SuspendUser",
   takes: ["UserName", "AccountAlias"],

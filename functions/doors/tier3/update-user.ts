@@ -1,11 +1,10 @@
 import { readSettings } from "../../../shared/use-cases/organizations/get.ts";
 import { updateUser } from "../../../shared/use-cases/users/save.ts";
-import { savedUser } from "./saved-user.ts";
+import type { Command } from "./door.ts";
+import { restHandler } from "./door.ts";
 import { inAccountOfUser } from "./shapes/account.ts";
-import { toDraft, USER_FIELDS } from "./shapes/user-draft.ts";
-import type { Command } from "./transports/command.ts";
-import { restHandler } from "./transports/rest.ts";
-
+import { savedUser } from "./shapes/answer.ts";
+import { toDraft, USER_FIELDS } from "./shapes/user.ts";
 export const command: Command = {
   name: "UpdateUser",
   takes: USER_FIELDS,

@@ -2,7 +2,7 @@ import { type InvalidError, invalid, quote } from "../../../shared/model/errors.
 import { LIMITS } from "../../../shared/model/limits.ts";
 import { formatTime } from "../../../shared/model/time.ts";
 import type { Surroundings } from "../../../shared/use-cases/imports/source.ts";
-import { parseJson } from "../../runtime/pipeline/json.ts";
+import { parseJson } from "../../runtime/pipeline/body.ts";
 import { readBound } from "../adm-info/validity.ts";
 import { NONE, ROUNDED_NUMBER, unescapeCell } from "./cell-text.ts";
 

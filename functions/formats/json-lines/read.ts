@@ -3,8 +3,7 @@ import { DirectoryError, InvalidError, invalid } from "../../../shared/model/err
 import { word } from "../../../shared/model/fields.ts";
 import { validate } from "../../../shared/model/validate.ts";
 import type { ImportedRole, ImportedUser, SourceRow } from "../../../shared/use-cases/imports/source.ts";
-import { malformed } from "../../runtime/pipeline/body.ts";
-import { parseJson } from "../../runtime/pipeline/json.ts";
+import { malformed, parseJson } from "../../runtime/pipeline/body.ts";
 import { lineBatches, requireIntact, type Text } from "../text/lines.ts";
 import { toDesiredUser, toRoleDraft, usernameIn } from "./records.ts";
 

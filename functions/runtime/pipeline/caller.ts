@@ -2,14 +2,10 @@ import type { Caller, Identity, Origin } from "../../../shared/model/caller.ts";
 import { spendWrite } from "../../../shared/use-cases/runner/write-allowance.ts";
 import type { Door, Exchange } from "./endpoint.ts";
 import type { HttpRequest } from "./request.ts";
+import { organizationNamedBy } from "./request.ts";
 
 export function originOf(door: Door, { address, requestId }: HttpRequest): Origin {
   return { door: door.name, address, requestId };
-}
-
-/** The organization that a request names: by the prefix of its path, or else by a header. */
-export function organizationNamedBy({ pathParameters, headers }: HttpRequest): string | undefined {
-  return pathParameters.organizationId ?? (headers["organization-id"] || undefined);
 }
 
 /** For a door that checks credentials itself. */

@@ -1,4 +1,6 @@
 import type { APIGatewayProxyEventV2WithLambdaAuthorizer } from "aws-lambda";
+import type { Precondition } from "../../../shared/model/draft.ts";
+import { DirectoryError } from "../../../shared/model/errors.ts";
 import type { Runtime } from "../runtime.ts";
 
 export type HttpEvent = APIGatewayProxyEventV2WithLambdaAuthorizer<Record<string, unknown> | null | undefined>;
@@ -40,4 +42,37 @@ export function toHttpRequest(event: HttpEvent, runtime: Runtime): HttpRequest {
     time: runtime.directory.now(),
     rawBody: { content: event.body ?? "", isBase64: event.isBase64Encoded },
   };
+}
+
+/** The key or token in a request's headers. A client that was built with a key goes on sending it after sign-in, so the bearer wins. */
+export function credentialIn(headers: Record<string, string | undefined>): string | undefined {
+  const bearer = /^bearer\s+(.*)$/i.exec(headers.authorization ?? "")?.[1];
+  return (bearer ?? headers["reb-apikey"])?.trim() || undefined;
+}
+
+export function noCredential(): DirectoryError {
+  return new DirectoryError("unauthenticated", "Send an API key or a session token, as Authorization: Bearer.");
+}
+
+/** The organization that a request names: by the prefix of its path, or else by a header. */
+export function organizationNamedBy({ pathParameters, headers }: HttpRequest): string | undefined {
+  return pathParameters.organizationId ?? (headers["organization-id"] || undefined);
+}
+
+/**
+ * The organization whose user a federated token is to be. The header comes first, so that the prefix can name one
+ * below it to act in. The prefix is read from the path, since the `$default` route has no variables.
+ */
+export function tokenHomeOf({ headers, path }: Pick<HttpRequest, "headers" | "path">): string | undefined {
+  return headers["organization-id"] || /^\/+organizations\/+([^/]+)/i.exec(path)?.[1];
+}
+
+/** A proxy that compresses a reply makes its tag weak, and a shell may drop the quotes. The revision is the same. */
+function revisionsIn(header: string | undefined): string[] | "any" | undefined {
+  if (header === undefined) return undefined;
+  return header.trim() === "*" ? "any" : header.split(",").map((tag) => tag.trim().replace(/^(W\/)?"|"$/g, ""));
+}
+
+export function preconditionOf({ headers }: HttpRequest): Precondition {
+  return { oneOf: revisionsIn(headers["if-match"]), noneOf: revisionsIn(headers["if-none-match"]) };
 }

@@ -4,7 +4,7 @@ import type { JWK } from "jose";
 import { newFactorKey } from "../../../shared/auth/factor-seal.ts";
 import type { RootCredentials } from "../../../shared/use-cases/operator/restore-administrator.ts";
 import { requireEnv } from "../../runtime/runtime.ts";
-import { secretsClient } from "../../runtime/signing-key.ts";
+import { secretsClient } from "../../runtime/secrets.ts";
 
 async function put(variable: string, value: object, ClientRequestToken?: string): Promise<void> {
   const input = { SecretId: requireEnv(variable), SecretString: JSON.stringify(value), ClientRequestToken };

@@ -5,8 +5,8 @@ import { decodeXml, parseXml, readXml } from "../../../formats/xml/read.ts";
 import { openEnvelope, type SoapVersion } from "../../../formats/xml/soap.ts";
 import { malformed, readBody } from "../../../runtime/pipeline/body.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
+import type { JobCall } from "../jobs/job.ts";
 import type { Value } from "../jobs/parameters.ts";
-import type { JobCall } from "../jobs/run-job.ts";
 import { type Part, readMultipart } from "./multipart.ts";
 
 /** One call of the operation `execute`. */

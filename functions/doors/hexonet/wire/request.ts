@@ -1,7 +1,7 @@
 import { charsetOf, malformed, parseForm, readText } from "../../../runtime/pipeline/body.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
 import { type Field, type Parameters, parseCommandText, toParameters } from "./command-text.ts";
-import { Refusal } from "./door.ts";
+import { Refusal } from "./response.ts";
 
 /** The `s_` fields that have a meaning here. */
 export interface Connection {

@@ -1,3 +1,4 @@
+import { DirectoryError } from "../../../../shared/model/errors.ts";
 import type { Reply } from "../../../runtime/pipeline/reply.ts";
 
 const TEXTS = {
@@ -48,4 +49,15 @@ export function respond(code: Code, detail?: string, properties: Properties = {}
     headers: { "content-type": "text/plain; charset=utf-8" },
     body: lines.map(toLine).join(""),
   };
+}
+
+/** A refusal whose code only this door can tell. */
+export class Refusal extends DirectoryError {
+  readonly replyCode: Code;
+
+  constructor(replyCode: Code, detail = "", options?: ErrorOptions) {
+    // The pipeline logs what is unavailable.
+    super(replyCode < 500 ? "unavailable" : "invalid", detail, options);
+    this.replyCode = replyCode;
+  }
 }

@@ -16,7 +16,7 @@ import { readDocument } from "../wire/body.ts";
 import { type Calendar, calendarOf } from "../wire/days.ts";
 import type { Fields } from "../wire/document.ts";
 import { Day, group, Integer, optional } from "../wire/fields.ts";
-import type { Call } from "../wire/resource.ts";
+import type { Call } from "../wire/query.ts";
 import { ASSIGNMENT_STATUSES, described } from "./domain-values.ts";
 
 const STATUS = { waiting: 3, active: 4, ended: 9 };

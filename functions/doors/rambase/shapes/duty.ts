@@ -6,7 +6,7 @@ import { type Columns, number } from "../lists/columns.ts";
 import { readDocument } from "../wire/body.ts";
 import type { Fields } from "../wire/document.ts";
 import { group, Integer, optional } from "../wire/fields.ts";
-import type { Call } from "../wire/resource.ts";
+import type { Call } from "../wire/query.ts";
 import {
   COMMON_COLUMNS,
   COMMON_FIELDS,

@@ -1,7 +1,7 @@
 import { DirectoryError } from "../../../../shared/model/errors.ts";
 import { formatTime } from "../../../../shared/model/time.ts";
 import type { Document, Fields } from "../wire/document.ts";
-import type { Call } from "../wire/resource.ts";
+import type { Call } from "../wire/query.ts";
 
 const FINISHED = 9;
 

@@ -7,10 +7,10 @@ import { NOT_XML } from "../../../formats/xml/element.ts";
 import { type Columns, number, text } from "../lists/columns.ts";
 import { readDocument } from "../wire/body.ts";
 import type { Fields } from "../wire/document.ts";
+import { VendorError } from "../wire/errors.ts";
 import { group, Integer, optional, UserLevel } from "../wire/fields.ts";
-import type { Call } from "../wire/resource.ts";
+import type { Call } from "../wire/query.ts";
 import { described, ROLE_SCOPES, ROLE_STATUSES, USER_LEVELS } from "./domain-values.ts";
-import { presentModule, requireModule } from "./module.ts";
 
 const ACTIVE = 4;
 const SCOPE = "Company";
@@ -100,3 +100,14 @@ export const COMMON_COLUMNS: Columns = {
   RequiredUserLevel: number("requiredUserLevel"),
 };
 export const ROLE_COLUMNS: Columns = { RoleId: number("roleId"), ...COMMON_COLUMNS };
+
+/** There is one module, which every organization has and every role requires. So it keeps nobody from a role. */
+const MODULE_ID = 100_000;
+
+export function requireModule(moduleId: number | undefined): void {
+  if (moduleId !== undefined && moduleId !== MODULE_ID) throw new VendorError(101606);
+}
+
+export function presentModule({ link }: Call): Fields {
+  return { moduleId: MODULE_ID, name: "Directory", moduleLink: link(`modules/${MODULE_ID}`) };
+}

@@ -6,7 +6,7 @@ import { type Columns, number, text } from "../lists/columns.ts";
 import { readDocument } from "../wire/body.ts";
 import type { Fields } from "../wire/document.ts";
 import { Flag, group, Integer, optional, UserLevel } from "../wire/fields.ts";
-import type { Call } from "../wire/resource.ts";
+import type { Call } from "../wire/query.ts";
 import { described, USER_LEVELS, USER_STATUSES } from "./domain-values.ts";
 
 const DEFAULT_SEND_BY = 2;

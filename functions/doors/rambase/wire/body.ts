@@ -1,8 +1,7 @@
 import { invalid } from "../../../../shared/model/errors.ts";
 import { isNil, type XmlElement } from "../../../formats/xml/element.ts";
 import { readXml } from "../../../formats/xml/read.ts";
-import { malformed, readBody } from "../../../runtime/pipeline/body.ts";
-import { readJson } from "../../../runtime/pipeline/json.ts";
+import { malformed, readBody, readJson } from "../../../runtime/pipeline/body.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
 
 /** What serializers add. Any other attribute is data, which must not be dropped without a word. */

@@ -1,15 +1,5 @@
-import { STATUS_CODES } from "node:http";
-import {
-  DirectoryError,
-  type ErrorCode,
-  type FieldProblem,
-  InvalidError,
-  RateLimitedError,
-} from "../../../../shared/model/errors.ts";
-import { FAULT_MESSAGE } from "../../../runtime/pipeline/problem.ts";
+import { DirectoryError, InvalidError, RateLimitedError } from "../../../../shared/model/errors.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
-import { type Document, type Fields, List } from "./document.ts";
-import { linkTo } from "./query.ts";
 
 /** The vendor publishes the first five. The others are ours, and their text is the cause. */
 export const ERROR_MESSAGES = {
@@ -29,35 +19,6 @@ export const ERROR_MESSAGES = {
   900503: [503, "{0}"],
 } as const;
 export type ErrorId = keyof typeof ERROR_MESSAGES;
-
-const IDS: Record<ErrorCode, ErrorId> = {
-  malformed: 900400,
-  invalid: 900400,
-  unauthenticated: 900401,
-  forbidden: 900403,
-  "not-found": 900404,
-  conflict: 900409,
-  "precondition-failed": 900409,
-  "too-large": 900413,
-  "rate-limited": 900429,
-  unavailable: 900503,
-};
-
-const IDS_OF_RULES: Partial<Record<FieldProblem["rule"], ErrorId>> = {
-  "junior-level": 104721,
-  "holder-level": 104722,
-  "unknown-reference": 900404,
-};
-
-const VENDOR_NAMES = new Map([
-  ["requiredLevel", "requiredUserLevel"],
-  ["juniors", "duty"],
-  ["roles", "userAssignment"],
-  ["username", "user.authentication.username"],
-  ["email", "user.authentication.oneTimePassword.email"],
-  ["cursor", "$pageKey"],
-  ["filter", "$filter"],
-]);
 
 /** An error with one of the vendor's ids, and the values for the slots of its text. */
 export class VendorError extends DirectoryError {
@@ -80,61 +41,9 @@ export function asDuplicateOf(name: string | undefined): (error: unknown) => nev
   };
 }
 
-interface Failure {
-  id: ErrorId;
-  values: string[];
-  causes?: string[];
-}
-
-function inVendorTerms(problem: FieldProblem): FieldProblem {
-  const name = problem.rule === "unknown-field" ? undefined : VENDOR_NAMES.get(problem.field.split(".")[0] ?? "");
-  return { ...problem, field: name ?? problem.field };
-}
-
-function classify(error: unknown): Failure {
-  if (error instanceof VendorError) return error;
-  if (!(error instanceof DirectoryError)) return { id: 900500, values: [FAULT_MESSAGE] };
-  if (!(error instanceof InvalidError)) return { id: IDS[error.code], values: [error.message] };
-  const problems = error.problems.map(inVendorTerms);
-  const id = problems.map(({ rule }) => IDS_OF_RULES[rule]).find(Boolean) ?? IDS.invalid;
-  const values = ERROR_MESSAGES[id][1] === "{0}" ? [new InvalidError(problems).message] : [];
-  return { id, values, causes: problems.map(({ field, message }) => `${field}: ${message}`) };
-}
-
-function present(request: HttpRequest, { id, values, causes = [] }: Failure): Fields {
-  const message = ERROR_MESSAGES[id][1].replace("{0}", () => values[0] ?? "");
-  return {
-    message,
-    translatedMessage: message,
-    errorMessage: { errorMessageId: id, errorMessageLink: linkTo(request, `error-messages/${id}`) },
-    parameters: new List(
-      "parameter",
-      values.map((value, index) => ({ index, value })),
-    ),
-    stackTrace: null,
-    innerErrors: new List(
-      "innerError",
-      causes.map((cause) => present(request, { id: IDS.invalid, values: [cause] })),
-    ),
-  };
-}
-
 export function retryHeaders(error: unknown, { time }: HttpRequest): Record<string, string> {
   if (error instanceof RateLimitedError) {
     return { "retry-after": String(Math.max(1, Math.ceil((error.resetsAt - time) / 1000))) };
   }
   return error instanceof DirectoryError && error.code === "unavailable" ? { "retry-after": "1" } : {};
-}
-
-export function toErrorDocument(error: unknown, request: HttpRequest): Document {
-  const failure = classify(error);
-  const [status] = ERROR_MESSAGES[failure.id];
-  return {
-    status,
-    name: "error",
-    isBare: true,
-    // The vendor's C# client looks for `httpStatusCode` at the start.
-    fields: { httpStatusCode: status, httpStatusDescription: STATUS_CODES[status], ...present(request, failure) },
-    headers: status === 401 ? { "www-authenticate": "Bearer" } : retryHeaders(error, request),
-  };
 }

@@ -1,6 +1,8 @@
+import type { Caller } from "../../../../shared/model/caller.ts";
 import { invalid, quote } from "../../../../shared/model/errors.ts";
 import { malformed } from "../../../runtime/pipeline/body.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
+import type { Fields } from "./document.ts";
 
 const ANY = { pattern: /./s, expected: "must not be empty" };
 const NUMBER = { pattern: /^\d{1,9}$/, expected: "must be a whole number" };
@@ -55,4 +57,24 @@ export function linkTo({ baseUrl }: HttpRequest, path: string, query: Query = {}
   const pairs = Object.entries(query).filter(([name, value]) => name !== "$access_token" && value !== undefined);
   const text = pairs.map(([name, value]) => `${name}=${encodeURIComponent(value)}`).join("&");
   return `${baseUrl}/system/${path}${text && `?${text}`}`;
+}
+
+export interface Call {
+  request: HttpRequest;
+  caller: Caller;
+  query: Query;
+  /** The record that a variable of the path names. No record has the number 0. */
+  ref(variable: string): { number: number };
+  /** Numbers belong to one organization, so a link keeps `$db`. */
+  link(path: string): string;
+}
+
+/** The fields that `$select` and `$expand` name. The vendor has fields that we lack, so an unknown one is no error. */
+export function selected({ query }: Call, fields: Fields): Fields {
+  if (query.$select === undefined) return fields;
+  const paths = `${query.$select},${query.$expand ?? ""}`.toLowerCase().split(",");
+  const names = new Set(paths.map((path) => path.trim().split(/[./]/)[0]));
+  const isWanted = (name: string): boolean =>
+    ["*", name, name.replace(/\BDescription$/, "")].some((each) => names.has(each.toLowerCase()));
+  return Object.fromEntries(Object.entries(fields).filter(([name]) => isWanted(name)));
 }

@@ -1,35 +1,22 @@
 import { invalid, quote } from "../../../../shared/model/errors.ts";
 import { LIMITS } from "../../../../shared/model/limits.ts";
+import { foldName } from "../../../../shared/model/text.ts";
 import { FIRST_CURSOR } from "../../../../shared/store/lists/cursor.ts";
 import type { ListQuery } from "../../../../shared/store/lists/page.ts";
 import { DEFAULT_LIMIT, readInteger } from "../../../runtime/pipeline/paging.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
+import { readNames } from "../shapes/common.ts";
 import type { ListFields } from "./fields.ts";
+import { fieldNamed, type ListField, valuesOf } from "./fields.ts";
 import { parseFilter, parseSearch } from "./filter.ts";
-import { type Ordering, parseSort } from "./sort.ts";
 
 const NEWEST_FIRST = { order: "creation", descending: true } as const;
-
-/** Comma-separated, repeated, or as `name[]`. */
-function readNames({ query }: HttpRequest, name: string): string[] {
-  const texts = [...query.getAll(name), ...query.getAll(`${name}[]`)];
-  return texts.flatMap((text) => text.split(",").map((each) => each.trim())).filter(Boolean);
-}
 
 /** Percent-escapes that are not UTF-8 arrive as U+FFFD, and would quietly match nothing. */
 function readTexts({ query }: HttpRequest, name: string): string[] {
   const texts = query.getAll(name);
   if (texts.some((text) => text.includes("\uFFFD"))) throw invalid(name, "format", "must be percent-encoded UTF-8");
   return texts;
-}
-
-/** Whether `expand` names the one thing that this resource can embed. */
-export function expands(request: HttpRequest, embeddable: string): boolean {
-  const names = readNames(request, "expand");
-  const unknown = names.find((name) => name.toLowerCase() !== embeddable);
-  if (unknown !== undefined)
-    throw invalid("expand", "format", `${quote(unknown)} cannot be expanded; only ${embeddable} can`);
-  return names.length > 0;
 }
 
 export function readListQuery<Row>(
@@ -62,4 +49,32 @@ export function readListQuery<Row>(
 export function refuseParameters({ query }: HttpRequest, names: string[]): void {
   const given = names.find((name) => query.get(name) && query.get(name) !== "0");
   if (given) throw invalid(given, "unknown-field", "is not a parameter of this list");
+}
+
+export type Ordering<Row> = Pick<ListQuery<Row>, "order" | "descending" | "compare">;
+
+/** A row without a value comes first. */
+function compareBy<Row>(field: ListField<Row>, one: Row, other: Row): number {
+  const keyOf = (row: Row): string | number | undefined => {
+    const [value] = valuesOf(field, row);
+    return typeof value === "string" ? foldName(value) : value === undefined ? undefined : Number(value);
+  };
+  const [a, b] = [keyOf(one), keyOf(other)];
+  if (a === b) return 0;
+  return a === undefined || (b !== undefined && a < b) ? -1 : 1;
+}
+
+/** `names` are fields, each with a `-` for descending. */
+export function parseSort<Row>(fields: ListFields<Row>, names: string[], fallback: Ordering<Row>): Ordering<Row> {
+  const keys = [...new Set(names)].map((name) => {
+    const field = fieldNamed(fields, name.replace(/^-/, ""));
+    if (!field) throw invalid("sort", "format", `${quote(name)} is not one of: ${Object.keys(fields).join(", ")}`);
+    return { field, descending: name.startsWith("-") };
+  });
+  const [first] = keys;
+  if (!first) return fallback;
+  if (first.field.order && keys.length === 1) return { order: first.field.order, descending: first.descending };
+  const compare = (one: Row, other: Row): number =>
+    keys.reduce((result, { field, descending }) => result || compareBy(field, one, other) * (descending ? -1 : 1), 0);
+  return { ...fallback, compare };
 }

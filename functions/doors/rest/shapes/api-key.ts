@@ -4,8 +4,7 @@ import { formatTime, Time } from "../../../../shared/model/time.ts";
 import { validate } from "../../../../shared/model/validate.ts";
 import type { ApiKeyView } from "../../../../shared/use-cases/api-keys/get.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
-import { ignoring, timesOf, vendorProblems } from "./common.ts";
-import { link, type Resource } from "./links.ts";
+import { ignoring, link, type Resource, timesOf, vendorProblems } from "./common.ts";
 
 const field = ApiKeyFields.shape;
 

@@ -1,8 +1,10 @@
 import * as z from "zod";
 import { isPrivateNetwork } from "../../../../shared/model/address.ts";
 import type { FieldProblem } from "../../../../shared/model/errors.ts";
+import { invalid, quote } from "../../../../shared/model/errors.ts";
 import type { Revisioned } from "../../../../shared/model/fields.ts";
 import { formatTime } from "../../../../shared/model/time.ts";
+import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
 
 export function timesOf({ createdAt, updatedAt }: Revisioned): { createdTime: string; updatedTime: string } {
   return { createdTime: formatTime(createdAt), updatedTime: formatTime(updatedAt) };
@@ -46,4 +48,35 @@ export function vendorProblems<Stored extends { allowedIps: string[] | null }>(
       : [],
   );
   return [...lengths, ...subnets];
+}
+
+export interface Link {
+  rel: string;
+  href: string;
+}
+
+/** Links always name the organization, so they mean the same to every caller. Ids need no escaping. */
+export function link(rel: string, { baseUrl }: HttpRequest, organizationId: string, path = ""): Link {
+  return { rel, href: `${baseUrl}/organizations/${organizationId}${path}` };
+}
+
+/** A record as this door shows it. */
+export interface Resource {
+  [field: string]: unknown;
+  _links: Link[];
+}
+
+/** Comma-separated, repeated, or as `name[]`. */
+export function readNames({ query }: HttpRequest, name: string): string[] {
+  const texts = [...query.getAll(name), ...query.getAll(`${name}[]`)];
+  return texts.flatMap((text) => text.split(",").map((each) => each.trim())).filter(Boolean);
+}
+
+/** Whether `expand` names the one thing that this resource can embed. */
+export function expands(request: HttpRequest, embeddable: string): boolean {
+  const names = readNames(request, "expand");
+  const unknown = names.find((name) => name.toLowerCase() !== embeddable);
+  if (unknown !== undefined)
+    throw invalid("expand", "format", `${quote(unknown)} cannot be expanded; only ${embeddable} can`);
+  return names.length > 0;
 }

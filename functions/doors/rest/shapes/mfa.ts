@@ -1,20 +1,12 @@
 import * as z from "zod";
 import { enrolmentUrl, TotpSecret } from "../../../../shared/auth/totp.ts";
 import type { User } from "../../../../shared/model/user.ts";
-import { readText } from "../../../runtime/pipeline/body.ts";
-import { parseJson } from "../../../runtime/pipeline/json.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
-import { link, type Resource } from "./links.ts";
+import { link, type Resource } from "./common.ts";
 
 /** Without a secret, one is made. */
 export const TotpResetBody = z.strictObject({ totpSecret: TotpSecret.optional() });
 export const NoBody = z.strictObject({});
-
-/** Rebilly's clients send these requests without a body. */
-export function readOptionalJson(request: HttpRequest): unknown {
-  const text = readText(request);
-  return text.trim() === "" ? {} : parseJson(text);
-}
 
 /** Only the reply that issues a secret has these. */
 export function presentSecret(secret: string, user: User): { totpSecret: string; totpUrl: string } {

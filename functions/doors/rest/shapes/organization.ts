@@ -5,9 +5,7 @@ import type { Directory } from "../../../../shared/store/store.ts";
 import type { OrganizationView } from "../../../../shared/use-cases/organizations/get.ts";
 import { resolveOrganization } from "../../../../shared/use-cases/runner/context.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
-import { ignoring, timesOf } from "./common.ts";
-import { link, type Resource } from "./links.ts";
-
+import { ignoring, link, type Resource, timesOf } from "./common.ts";
 export const OrganizationBody = ignoring([], OrganizationDraft.extend({ name: OrganizationFields.shape.name }));
 
 export function toOrganizationDraft(body: unknown): OrganizationDraft {

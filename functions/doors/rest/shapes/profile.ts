@@ -4,8 +4,7 @@ import type { User } from "../../../../shared/model/user.ts";
 import { validate } from "../../../../shared/model/validate.ts";
 import type { UserView } from "../../../../shared/use-cases/users/get.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
-import { ignoring } from "./common.ts";
-import { link, type Resource } from "./links.ts";
+import { ignoring, link, type Resource } from "./common.ts";
 import { Preferences, presentComputed, presentUser, USER_READ_ONLY, UserFieldsOfBody } from "./user.ts";
 
 const READ_ONLY = Object.keys(UserFieldsOfBody.shape).filter((name) => name !== "preferences" && name !== "password");

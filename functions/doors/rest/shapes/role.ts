@@ -1,11 +1,13 @@
+import { isDeepStrictEqual } from "node:util";
 import * as z from "zod";
 import { LIMITS } from "../../../../shared/model/limits.ts";
-import { type Role, type RoleDraft, RoleFields } from "../../../../shared/model/role.ts";
+import { ROLE_DEFAULTS, type Role, type RoleDraft, RoleFields } from "../../../../shared/model/role.ts";
 import { validate } from "../../../../shared/model/validate.ts";
 import type { RoleView } from "../../../../shared/use-cases/roles/get.ts";
+import type { CurrentRole } from "../../../../shared/use-cases/roles/save.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
-import { ignoring, timesOf, vendorProblems } from "./common.ts";
-import { link, type Resource } from "./links.ts";
+import { ignoring, link, type Resource, timesOf, vendorProblems } from "./common.ts";
+import { changedFields, nullish } from "./merge-patch.ts";
 
 const field = RoleFields.shape;
 
@@ -58,5 +60,25 @@ export function presentRole(
       link("juniorRoles", request, organizationId, `/roles?filter=seniorIds:${filterValue}`),
     ],
     _embedded: juniorRows && { juniors: juniorRows.map((junior) => presentRole(junior, request)) },
+  };
+}
+
+const { name, vendor: _, ...clearable } = RoleFields.shape;
+
+export const RolePatch = ignoring(
+  ROLE_READ_ONLY,
+  z.strictObject({
+    name: name.optional(),
+    ...nullish({ ...clearable, juniorIds: z.array(z.string()).max(LIMITS.juniorsPerRole) }),
+  }),
+);
+
+export function patchToRoleDraft(body: unknown, { role, juniors }: CurrentRole): RoleDraft {
+  const { juniorIds, ...fields } = validate(RolePatch, body, { also: vendorProblems(body, role, MAX_LENGTHS) });
+  const stored = juniors.map(({ id }) => id);
+  const wanted = juniorIds === undefined ? stored : (juniorIds ?? []);
+  return {
+    ...changedFields(role, ROLE_DEFAULTS, fields),
+    juniors: isDeepStrictEqual(wanted, stored) ? undefined : wanted.map((id) => ({ id })),
   };
 }

@@ -6,8 +6,7 @@ import { formatTime, Time } from "../../../../shared/model/time.ts";
 import { validate } from "../../../../shared/model/validate.ts";
 import type { SignedIn } from "../../../../shared/use-cases/sessions/sign-in.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
-import { timesOf } from "./common.ts";
-import { link, type Resource } from "./links.ts";
+import { link, type Resource, timesOf } from "./common.ts";
 import { fullNameOf } from "./profile.ts";
 import { presentComputed } from "./user.ts";
 

@@ -2,8 +2,7 @@ import * as z from "zod";
 import type { IssuerDraft, TrustedIssuer } from "../../../../shared/model/trusted-issuer.ts";
 import { validate } from "../../../../shared/model/validate.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
-import { ignoring, timesOf } from "./common.ts";
-import { link, type Resource } from "./links.ts";
+import { ignoring, link, type Resource, timesOf } from "./common.ts";
 
 const Writable = ignoring(["id", "managed"], z.looseObject({}));
 

@@ -12,8 +12,7 @@ import {
 import { validate } from "../../../../shared/model/validate.ts";
 import type { UserRow, UserView } from "../../../../shared/use-cases/users/get.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
-import { ignoring, timesOf, vendorProblems } from "./common.ts";
-import { link, type Resource } from "./links.ts";
+import { ignoring, link, type Resource, timesOf, vendorProblems } from "./common.ts";
 
 const field = UserFields.shape;
 

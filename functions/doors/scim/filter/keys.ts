@@ -1,8 +1,8 @@
 import type { ListQuery, LookUp } from "../../../../shared/store/lists/page.ts";
 import { spell } from "../schema/path.ts";
 import { MEMBERS } from "../schema/types.ts";
-import { ScimError } from "../wire/errors.ts";
-import { conjunctsOf, type Filter } from "./tree.ts";
+import { ScimError } from "../wire/messages.ts";
+import { conjunctsOf, type Filter } from "./parse.ts";
 
 /** The values, if the filter is nothing but `name eq …`, once or joined by `or`. */
 export function valuesNamed(filter: Filter, name: string): string[] | undefined {

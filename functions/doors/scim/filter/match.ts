@@ -2,7 +2,7 @@ import { foldName } from "../../../../shared/model/text.ts";
 import type { Attribute } from "../schema/attribute.ts";
 import { isUnassigned } from "../schema/members.ts";
 import { valuesAt } from "../schema/path.ts";
-import type { Filter, Literal, Operator } from "./tree.ts";
+import type { Filter, Literal, Operator } from "./parse.ts";
 
 /** The form in which an attribute's values are compared and sorted. */
 export function comparable(attribute: Attribute | undefined, value: unknown): unknown {

@@ -4,7 +4,7 @@ import { type ResourceType, sameName } from "../schema/attribute.ts";
 import { asList, type Complex, isObject, isUnassigned, memberOf } from "../schema/members.ts";
 import { isExtension, resolvePath, spell, valuesAt } from "../schema/path.ts";
 import { wrongValue } from "../schema/value.ts";
-import { ScimError } from "../wire/errors.ts";
+import { ScimError } from "../wire/messages.ts";
 import { changeMember } from "./change.ts";
 import { type PatchOperation, readTarget, type Target } from "./read.ts";
 

@@ -2,12 +2,12 @@
 import { isDeepStrictEqual } from "node:util";
 import { quote } from "../../../../shared/model/errors.ts";
 import { comparable, matches } from "../filter/match.ts";
-import { conjunctsOf, type Filter } from "../filter/tree.ts";
+import { conjunctsOf, type Filter } from "../filter/parse.ts";
 import { type Attribute, subAttributeOf } from "../schema/attribute.ts";
 import { asList, type Complex, entriesOf, isObject, isUnassigned, memberOf, withMember } from "../schema/members.ts";
 import { type Path, spell } from "../schema/path.ts";
 import { isPrimary, readItem, readValue, requireFew, wrongValue } from "../schema/value.ts";
-import { ScimError } from "../wire/errors.ts";
+import { ScimError } from "../wire/messages.ts";
 import type { PatchOperation, Target } from "./read.ts";
 
 type TargetedOperation = Target & Pick<PatchOperation, "op" | "value">;

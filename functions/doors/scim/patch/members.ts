@@ -6,7 +6,7 @@ import { asList, readMessage } from "../schema/members.ts";
 import { resolvePath } from "../schema/path.ts";
 import { GROUP, MEMBERS } from "../schema/types.ts";
 import { wrongValue } from "../schema/value.ts";
-import { ScimError } from "../wire/errors.ts";
+import { ScimError } from "../wire/messages.ts";
 import { type PatchOperation, readTarget } from "./read.ts";
 
 function userIdOf(member: unknown): string {

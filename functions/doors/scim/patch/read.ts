@@ -1,10 +1,10 @@
 import { quote } from "../../../../shared/model/errors.ts";
+import type { Filter } from "../filter/parse.ts";
 import { parseValueFilter } from "../filter/parse.ts";
-import type { Filter } from "../filter/tree.ts";
 import type { Attribute, ResourceType } from "../schema/attribute.ts";
 import { entriesOf, isObject, readMessage } from "../schema/members.ts";
 import { type Path, pathBelow, resolvePath } from "../schema/path.ts";
-import { ScimError } from "../wire/errors.ts";
+import { ScimError } from "../wire/messages.ts";
 
 const OPS = ["add", "replace", "remove"] as const;
 const LONGEST_PATH = 1_024;

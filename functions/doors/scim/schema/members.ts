@@ -1,6 +1,6 @@
 /** SCIM's names ignore case. These see only an object's own members, so no name leads to a prototype. */
 import { quote } from "../../../../shared/model/errors.ts";
-import { ScimError } from "../wire/errors.ts";
+import { ScimError } from "../wire/messages.ts";
 import { sameName } from "./attribute.ts";
 
 export type Complex = Record<string, unknown>;

@@ -1,5 +1,5 @@
 import { quote } from "../../../../shared/model/errors.ts";
-import { ScimError } from "../wire/errors.ts";
+import { ScimError } from "../wire/messages.ts";
 import { type Attribute, subAttributeOf } from "./attribute.ts";
 import { asList, entriesOf, isObject, isUnassigned, memberOf, withoutUnassigned } from "./members.ts";
 import { type Path, spell } from "./path.ts";

@@ -4,7 +4,7 @@ import type { RoleRow } from "../../../../shared/use-cases/roles/get.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
 import type { Complex } from "../schema/members.ts";
 import { GROUP, USER } from "../schema/types.ts";
-import { locationOf } from "../wire/replies.ts";
+import { locationOf } from "../wire/messages.ts";
 import { type Resource, toResource } from "./resource.ts";
 import { asVendorData, differences, readStored } from "./stored.ts";
 

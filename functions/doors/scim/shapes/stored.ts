@@ -6,7 +6,7 @@ import { type Complex, isObject, isUnassigned, withoutUnassigned } from "../sche
 import { isExtension } from "../schema/path.ts";
 import { MEMBERS } from "../schema/types.ts";
 import { readValue } from "../schema/value.ts";
-import { ScimError } from "../wire/errors.ts";
+import { ScimError } from "../wire/messages.ts";
 
 /** An import can put anything there. What does not fit the schema is not shown. */
 export function readStored({ root }: ResourceType, stored: Complex): Complex {

@@ -1,6 +1,10 @@
+import { quote } from "../../../../shared/model/errors.ts";
+import type { UserRow } from "../../../../shared/use-cases/users/get.ts";
 import { node, type XmlNode } from "../../../formats/xml/write.ts";
+import type { Fields } from "../wire/fields.ts";
 import type { Account } from "./account.ts";
-import type { UserDetails } from "./user-details.ts";
+import type { UserDetails } from "./user.ts";
+import { ROLE_NUMBERS, toDetails } from "./user.ts";
 
 /** A reply, as its JSON has it. */
 export interface Answer {
@@ -34,4 +38,24 @@ export function answerNode(name: string, { UserDetails, Users, Accounts, ...stat
     Users && node("Users", {}, ...Users.map(userNode)),
     Accounts && node("Accounts", {}, ...Accounts.map((account) => node("Account", { ...account }))),
   );
+}
+
+/** The reply to a write. Its message adds what the vendor's fields would leave the caller unaware of. */
+export function savedUser(message: string, fields: Fields, row: UserRow, accountZone: string): CommandResult {
+  const UserDetails = toDetails(row, accountZone);
+  const notes = [message];
+  const zone = fields.text("TimeZoneID")?.trim();
+  if (zone && zone.toLowerCase() !== UserDetails.TimeZoneID.toLowerCase()) {
+    notes.push(`The time zone ${quote(zone)} is not in the list, so the account's is used.`);
+  }
+  for (const { role, validFrom, validTo } of fields.integers("Roles") ? row.roles : []) {
+    if (!ROLE_NUMBERS.includes(role.number))
+      notes.push(`The role ${quote(role.name)} has no number here, and is kept.`);
+    else if (validFrom !== null || validTo !== null) notes.push(`Role ${role.number} keeps its start and end dates.`);
+  }
+  return { UserDetails, Message: notes.join(" ") };
+}
+
+export interface CommandResult extends Omit<Answer, "Success" | "StatusCode"> {
+  cookie?: string;
 }

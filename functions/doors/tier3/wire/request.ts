@@ -1,10 +1,10 @@
+import JSON5 from "json5";
 import { quote } from "../../../../shared/model/errors.ts";
+import { isNamed, isNil, type XmlElement } from "../../../formats/xml/element.ts";
 import { readXml } from "../../../formats/xml/read.ts";
 import { charsetOf, malformed, parseForm, readBody, readText } from "../../../runtime/pipeline/body.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
-import { type Field, Fields } from "./fields.ts";
-import { jsonFields } from "./loose-json.ts";
-import { xmlFields } from "./xml-fields.ts";
+import { type Field, Fields, isBlank } from "./fields.ts";
 
 export type Format = "json" | "xml";
 
@@ -63,4 +63,54 @@ export function readFields(request: HttpRequest): Fields {
   const query = [...request.query];
   if (query.flat().some((text) => text.includes("\uFFFD"))) throw malformed("The query must be percent-encoded UTF-8.");
   return new Fields([...query, ...bodyFields(request)]);
+}
+
+function parseLoose(text: string): unknown {
+  // JSON5 would read 'CORP\jo' as CORPjo, and would write a warning to the log for each line separator.
+  if (/[\\\u2028\u2029]/.test(text.replace(/\\["'\\/bfnrtu]/g, ""))) {
+    throw malformed("The body is not valid JSON: it has an unknown escape or a line separator. Write \\ as \\\\.");
+  }
+  try {
+    return JSON5.parse(text);
+  } catch (error) {
+    // The parser's own message quotes the body, which may hold a secret.
+    const { lineNumber, columnNumber } = error as { lineNumber?: number; columnNumber?: number };
+    throw malformed(`The body is not valid JSON at line ${lineNumber}, column ${columnNumber}.`);
+  }
+}
+
+function parse(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return parseLoose(text);
+  }
+}
+
+/** The vendor's samples, and the scripts made from them, use single quotes. */
+export function jsonFields(text: string): Field[] {
+  const value = parse(text);
+  if (typeof value !== "object" || value === null || Array.isArray(value)) {
+    throw malformed("The body must be one JSON object.");
+  }
+  return Object.entries(value);
+}
+
+const SCHEMA_ATTRIBUTES = new Set(["nil", "type", "schemaLocation", "noNamespaceSchemaLocation", "encodingStyle"]);
+
+/** What is neither text nor a list of `int` stays an element, which no reader of a field accepts. */
+function contentOf(element: XmlElement): unknown {
+  const { children, text } = element;
+  if (children.length === 0) return isNil(element) ? null : text;
+  const isList = isBlank(text) && children.every((child) => isNamed(child, "int") && child.children.length === 0);
+  return isList ? children.map((child) => child.text) : element;
+}
+
+/** Requests have their fields as elements. Replies have them as attributes, and can be sent back as they are. */
+export function xmlFields({ attributes, children, text }: XmlElement): Field[] {
+  if (!isBlank(text)) throw malformed("The XML request has text outside its fields.");
+  return [
+    ...[...attributes].filter(([name]) => !SCHEMA_ATTRIBUTES.has(name)),
+    ...children.map((child): Field => [child.name, contentOf(child)]),
+  ];
 }

@@ -1,5 +1,5 @@
+import { wholeList } from "../../../../functions/doors/enaio/jobs/job.ts";
 import { Parameters } from "../../../../functions/doors/enaio/jobs/parameters.ts";
-import { wholeList } from "../../../../functions/doors/enaio/jobs/whole-list.ts";
 import { CODES, enaio, itemsOf, succeeded } from "../../../support/enaio.ts";
 import { allow, deny, ok, unique, useService } from "../../../support/service.ts";
 

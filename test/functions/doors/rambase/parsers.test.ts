@@ -1,8 +1,7 @@
 import fc from "fast-check";
-import { day, number, text } from "../../../../functions/doors/rambase/lists/columns.ts";
+import { compileOrder, day, number, text } from "../../../../functions/doors/rambase/lists/columns.ts";
 import { compileFilter, pinnedValues } from "../../../../functions/doors/rambase/lists/filter.ts";
 import { COMPARISONS, parseFilter, SEARCHES } from "../../../../functions/doors/rambase/lists/filter-syntax.ts";
-import { compileOrder } from "../../../../functions/doors/rambase/lists/order.ts";
 import { readDocument } from "../../../../functions/doors/rambase/wire/body.ts";
 import { calendarOf } from "../../../../functions/doors/rambase/wire/days.ts";
 import { toReply } from "../../../../functions/doors/rambase/wire/reply.ts";

@@ -5,7 +5,7 @@ import { applyPatch } from "../../../../functions/doors/scim/patch/apply.ts";
 import { readPatch } from "../../../../functions/doors/scim/patch/read.ts";
 import { USER } from "../../../../functions/doors/scim/schema/types.ts";
 import { presentUser, toUserDraft } from "../../../../functions/doors/scim/shapes/user.ts";
-import { ScimError } from "../../../../functions/doors/scim/wire/errors.ts";
+import { ScimError } from "../../../../functions/doors/scim/wire/messages.ts";
 import { applyFields, mergeVendorData } from "../../../../shared/model/draft.ts";
 import { blankUser } from "../../../../shared/use-cases/users/build.ts";
 import { USER as CORE, ENTERPRISE, patchOf } from "../../../support/scim.ts";

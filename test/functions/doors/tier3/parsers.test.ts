@@ -1,9 +1,8 @@
 import fc from "fast-check";
 import JSON5 from "json5";
+import { failure, wholeList } from "../../../../functions/doors/tier3/door.ts";
 import { LISTED_ZONES, listedZone } from "../../../../functions/doors/tier3/shapes/time-zones.ts";
-import { toDraft } from "../../../../functions/doors/tier3/shapes/user-draft.ts";
-import { failure } from "../../../../functions/doors/tier3/transports/codes.ts";
-import { wholeList } from "../../../../functions/doors/tier3/whole-list.ts";
+import { toDraft } from "../../../../functions/doors/tier3/shapes/user.ts";
 import { sessionCookie, tokenInCookie } from "../../../../functions/doors/tier3/wire/cookie.ts";
 import { readFields, replyFormat } from "../../../../functions/doors/tier3/wire/request.ts";
 import { node, writeXml } from "../../../../functions/formats/xml/write.ts";

@@ -1,6 +1,6 @@
 import { jest } from "@jest/globals";
 import { decodeProtectedHeader } from "jose";
-import { secretSigningKey } from "../../../../functions/runtime/signing-key.ts";
+import { secretSigningKey } from "../../../../functions/runtime/secrets.ts";
 import { handler as install } from "../../../../functions/workers/operator/install.ts";
 import { handler as operate } from "../../../../functions/workers/operator/operate.ts";
 import { OPERATOR_RIGHTS } from "../../../../functions/workers/workers.ts";

@@ -1,8 +1,38 @@
 import type { Outcome } from "../../../shared/model/draft.ts";
+import { InvalidError } from "../../../shared/model/errors.ts";
 import type { Revisioned } from "../../../shared/model/fields.ts";
-import { etagOf } from "../../runtime/pipeline/preconditions.ts";
+import type { Door } from "../../runtime/pipeline/endpoint.ts";
+import { operationsOf } from "../../runtime/pipeline/handler.ts";
+import { toProblem } from "../../runtime/pipeline/problem.ts";
 import { json, type Reply } from "../../runtime/pipeline/reply.ts";
-import type { Resource } from "./shapes/links.ts";
+import type { Resource } from "./shapes/common.ts";
+
+/** The fields that this door names otherwise than the directory does. */
+const FIELD_NAMES = new Map([
+  ["roles", "roleIds"],
+  ["juniors", "juniorIds"],
+  ["expiresAt", "expiredTime"],
+  ["vendor", "preferences"],
+]);
+
+function inRestTerms(error: unknown): unknown {
+  if (!(error instanceof InvalidError) || error.code !== "invalid") return error;
+  return new InvalidError(
+    error.problems.map((problem) =>
+      problem.rule === "unknown-field"
+        ? problem
+        : { ...problem, field: problem.field.replace(/^\w+/, (name) => FIELD_NAMES.get(name) ?? name) },
+    ),
+  );
+}
+
+export const REST: Door = { name: "rest", refuse: (error, request) => toProblem(inRestTerms(error), request) };
+
+export const operation = operationsOf(REST);
+
+export function etagOf({ revision }: Revisioned): string {
+  return `"${revision}"`;
+}
 
 export function found(resource: Resource, record: Revisioned): Reply {
   return json(200, resource, { etag: etagOf(record) });

@@ -1,16 +1,15 @@
-import { DirectoryError, quote } from "../../../../shared/model/errors.ts";
-import { isNamed, type XmlElement } from "../../../formats/xml/element.ts";
-import { readXml } from "../../../formats/xml/read.ts";
-import { openEnvelope, soapFault, soapReply, soapVersionByHeader } from "../../../formats/xml/soap.ts";
-import { node } from "../../../formats/xml/write.ts";
-import { logFault } from "../../../runtime/log.ts";
-import { malformed } from "../../../runtime/pipeline/body.ts";
-import { type Door, endpoint, type Handler } from "../../../runtime/pipeline/endpoint.ts";
-import { answerNode } from "../shapes/answer.ts";
-import { Fields } from "../wire/fields.ts";
-import { xmlFields } from "../wire/xml-fields.ts";
-import { describe, failure } from "./codes.ts";
-import { type Command, DOOR_NAME, perform } from "./command.ts";
+import { DirectoryError, quote } from "../../../shared/model/errors.ts";
+import { isNamed, type XmlElement } from "../../formats/xml/element.ts";
+import { readXml } from "../../formats/xml/read.ts";
+import { openEnvelope, soapFault, soapReply, soapVersionByHeader } from "../../formats/xml/soap.ts";
+import { node } from "../../formats/xml/write.ts";
+import { logFault } from "../../runtime/log.ts";
+import { malformed } from "../../runtime/pipeline/body.ts";
+import { type Door, endpoint, type Handler } from "../../runtime/pipeline/endpoint.ts";
+import { type Command, DOOR_NAME, describe, failure, perform } from "./door.ts";
+import { answerNode } from "./shapes/answer.ts";
+import { Fields } from "./wire/fields.ts";
+import { xmlFields } from "./wire/request.ts";
 import { NAMESPACE, wsdlReply } from "./wsdl.ts";
 
 /** A fault is for a request that names no operation. An operation that fails answers with its `StatusCode`. */

@@ -1,25 +1,18 @@
-import type { Caller } from "../../../../shared/model/caller.ts";
-import { DirectoryError, type ErrorCode, invalid, quote } from "../../../../shared/model/errors.ts";
-import { meterWrite } from "../../../runtime/pipeline/caller.ts";
-import type { Exchange } from "../../../runtime/pipeline/endpoint.ts";
-import { addUserGroupAsc } from "./add-user-group-asc.ts";
-import { JobError, toFailure } from "./codes.ts";
-import { createGroup } from "./create-group.ts";
-import { createUser } from "./create-user.ts";
-import { deleteUser } from "./delete-user.ts";
-import { getGroupList } from "./get-group-list.ts";
-import { getUserAttributes } from "./get-user-attributes.ts";
-import { getUserList } from "./get-user-list.ts";
-import type { Job } from "./job.ts";
-import { Parameters, type Value } from "./parameters.ts";
-import { removeUserGroupAsc } from "./remove-user-group-asc.ts";
-import { setUserAttributes } from "./set-user-attributes.ts";
+import type { Caller } from "../../../shared/model/caller.ts";
+import { DirectoryError, type ErrorCode, invalid, quote } from "../../../shared/model/errors.ts";
+import { meterWrite } from "../../runtime/pipeline/caller.ts";
+import type { Exchange } from "../../runtime/pipeline/endpoint.ts";
+import { addUserGroupAsc, createGroup, getGroupList, removeUserGroupAsc } from "./jobs/groups.ts";
+import type { Job, JobCall, JobResult } from "./jobs/job.ts";
+import { JobError, toFailure } from "./jobs/job.ts";
+import { Parameters } from "./jobs/parameters.ts";
+import { createUserJob, deleteUserJob, getUserAttributes, getUserList, setUserAttributes } from "./jobs/users.ts";
 
 const JOBS = new Map<string, Job>([
-  ["mng.createuser", createUser],
+  ["mng.createuser", createUserJob],
   ["mng.getuserattributes", getUserAttributes],
   ["mng.setuserattributes", setUserAttributes],
-  ["mng.deleteuser", deleteUser],
+  ["mng.deleteuser", deleteUserJob],
   ["mng.getuserlist", getUserList],
   ["mng.creategroup", createGroup],
   ["mng.getgrouplist", getGroupList],
@@ -29,19 +22,6 @@ const JOBS = new Map<string, Job>([
 
 /** These are no verdict on the job. Each transport answers them in its own way. */
 const OF_THE_TRANSPORT: ErrorCode[] = ["unauthenticated", "rate-limited", "unavailable"];
-
-export interface JobCall {
-  name: string;
-  parameters: (readonly [string, Value])[];
-  /** As the caller gave it, if they did. */
-  username?: string;
-}
-
-export interface JobResult {
-  returnCode: number;
-  message?: string;
-  documents?: Record<string, string>;
-}
 
 /** Names in `$$$` make the vendor's server run a job as somebody else. Ignoring one would run it with more rights. */
 function refuseUnknown({ takes }: Job, { names }: Parameters): void {

@@ -1,0 +1,165 @@
+import { authenticate } from "../../../shared/auth/authenticate.ts";
+import type { Caller, Identity } from "../../../shared/model/caller.ts";
+import {
+  DirectoryError,
+  type ErrorCode,
+  type FieldProblem,
+  InvalidError,
+  NotFoundError,
+} from "../../../shared/model/errors.ts";
+import { LIMITS } from "../../../shared/model/limits.ts";
+import { allPages, type ReadByName } from "../../../shared/store/lists/page.ts";
+import type { Directory } from "../../../shared/store/store.ts";
+import { xmlReply } from "../../formats/xml/write.ts";
+import { callerWith, meterWrite } from "../../runtime/pipeline/caller.ts";
+import type { Door, Exchange } from "../../runtime/pipeline/endpoint.ts";
+import { endpoint, type Handler } from "../../runtime/pipeline/endpoint.ts";
+import { FAULT_MESSAGE } from "../../runtime/pipeline/problem.ts";
+import { json, type Reply } from "../../runtime/pipeline/reply.ts";
+import type { HttpRequest } from "../../runtime/pipeline/request.ts";
+import { credentialIn, tokenHomeOf } from "../../runtime/pipeline/request.ts";
+import type { Answer, CommandResult, ResponseType } from "./shapes/answer.ts";
+import { answerNode, PAYLOADS } from "./shapes/answer.ts";
+import { TEXT_FIELDS } from "./shapes/user.ts";
+import { tokenInCookie } from "./wire/cookie.ts";
+import type { Fields } from "./wire/fields.ts";
+import { readFields, replyFormat } from "./wire/request.ts";
+
+export const DOOR_NAME = "tier3";
+
+export interface Call {
+  directory: Directory;
+  caller: Caller;
+  fields: Fields;
+  request: HttpRequest;
+}
+
+/** One operation, whether REST or SOAP brings it. */
+export interface Command {
+  name: string;
+  /** Its fields, in the order of the WSDL. */
+  takes: readonly string[];
+  response: ResponseType;
+  /** It changes a user. So it counts as a write, and refuses a field that it does not know rather than drop it. */
+  writes?: true;
+  /** For the operation whose credential is among its fields. */
+  identify?(directory: Directory, fields: Fields): Promise<Identity>;
+  run(call: Call): Promise<CommandResult>;
+}
+
+/** Only one credential is tried: a bad bearer does not fall back on the cookie. */
+function identifyByHeaders(directory: Directory, request: HttpRequest): Promise<Identity> {
+  const token = credentialIn(request.headers) ?? tokenInCookie(request);
+  if (token) return authenticate(directory, token, tokenHomeOf(request));
+  throw new DirectoryError("unauthenticated", "Log on first and send the cookie, or send a key as a bearer token.");
+}
+
+export async function perform(
+  door: Door,
+  exchange: Exchange,
+  command: Command,
+  readFields: () => Fields,
+): Promise<{ answer: Answer; cookies: string[] | undefined }> {
+  const { request, runtime } = exchange;
+  const { directory } = runtime;
+  const identity = await (command.identify?.(directory, readFields()) ?? identifyByHeaders(directory, request));
+  const identified = callerWith(door, request, identity);
+  const fields = readFields();
+  const caller = command.writes ? await meterWrite(exchange, identified) : identified;
+  if (command.writes) fields.allowOnly(command.takes);
+  const { cookie, Message, ...payload } = await command.run({ directory, caller, fields, request });
+  return { answer: { ...payload, Success: true, Message, StatusCode: 0 }, cookies: cookie ? [cookie] : undefined };
+}
+
+/** 6 (Invalid Operation) and 101 (Access Denied) are the vendor's too, from its pages on servers. */
+const CODES: Record<ErrorCode, number> = {
+  malformed: 3,
+  "too-large": 3,
+  invalid: 3,
+  "not-found": 5,
+  conflict: 6,
+  "precondition-failed": 6,
+  unauthenticated: 100,
+  forbidden: 101,
+  "rate-limited": 2,
+  unavailable: 2,
+};
+const USER_NOT_FOUND = 1705;
+
+/** By field and broken rule, or by field alone. */
+const CODES_OF_PROBLEMS = new Map([
+  ["APIKey missing", 100],
+  ["Password missing", 100],
+  ["AccountAlias missing", 1600],
+  ["EmailAddress missing", 1700],
+  ["UserName duplicate", 1701],
+  ["FirstName missing", 1702],
+  ["LastName missing", 1703],
+  ["UserName missing", 1704],
+  ["Roles", 1706],
+  ["EmailAddress", 1707],
+  ["AlternateEmailAddress", 1707],
+]);
+
+const VENDOR_NAMES = new Map<string, string>([
+  ...Object.entries(TEXT_FIELDS).map(([name, field]) => [field, name] as const),
+  ["organizationId", "AccountAlias"],
+  ["username", "UserName"],
+  ["roles", "Roles"],
+]);
+
+/** An unknown field is named as the client spelled it. */
+function inVendorTerms(problem: FieldProblem): FieldProblem {
+  const name = problem.rule === "unknown-field" ? undefined : VENDOR_NAMES.get(problem.field.split(".")[0] ?? "");
+  return { ...problem, field: name ?? problem.field };
+}
+
+function codeOf({ field, rule }: FieldProblem): number | undefined {
+  if (rule === "unknown-field") return undefined;
+  return CODES_OF_PROBLEMS.get(`${field} ${rule}`) ?? CODES_OF_PROBLEMS.get(field);
+}
+
+export function describe(error: unknown): Pick<Answer, "Message" | "StatusCode"> {
+  if (!(error instanceof DirectoryError)) return { Message: FAULT_MESSAGE, StatusCode: CODES.unavailable };
+  if (error instanceof InvalidError) {
+    const problems = error.problems.map(inVendorTerms);
+    const StatusCode = problems.map(codeOf).find(Boolean) ?? CODES.invalid;
+    return { Message: new InvalidError(problems).message, StatusCode };
+  }
+  const isUser = error instanceof NotFoundError && error.kind === "user";
+  return { Message: error.message, StatusCode: isUser ? USER_NOT_FOUND : CODES[error.code] };
+}
+
+export function failure(response: ResponseType, error: unknown): Answer {
+  const payload = PAYLOADS[response];
+  return { ...(payload && { [payload]: null }), Success: false, ...describe(error) };
+}
+
+/** Always a 200: clients take any other status for a failure of the transport. */
+function respond({ response }: Command, request: HttpRequest, answer: Answer): Reply {
+  return replyFormat(request) === "json"
+    ? json(200, answer, { "content-type": "application/json; charset=utf-8" })
+    : xmlReply(200, answerNode(response, answer));
+}
+
+export function restHandler(command: Command): Handler {
+  const door: Door = {
+    name: DOOR_NAME,
+    refuse: (error, request) => respond(command, request, failure(command.response, error)),
+  };
+  return endpoint(door, async (exchange) => {
+    const { answer, cookies } = await perform(door, exchange, command, () => readFields(exchange.request));
+    return { ...respond(command, exchange.request, answer), cookies };
+  });
+}
+
+export async function wholeList<Row, Item>(
+  pagedAt: string,
+  read: ReadByName<Row>,
+  present: (row: Row) => Item,
+): Promise<Item[]> {
+  const refusal = `The list is too long for one call (${LIMITS.listRecords} records at most). Page it with GET ${pagedAt}.`;
+  const items: Item[] = [];
+  for await (const rows of allPages(read, LIMITS.listRecords, refusal)) items.push(...rows.map(present));
+  return items;
+}
