@@ -1,6 +1,5 @@
 import { ChangeMessageVisibilityCommand, SendMessageCommand, SQSClient } from "@aws-sdk/client-sqs";
-import type { QueueName, WorkQueue } from "./rights.ts";
-import { queueVariable } from "./rights.ts";
+import { type QueueName, queueVariable, type WorkQueue } from "./rights.ts";
 import { CLIENT_CONFIG, type Runtime, requireEnv } from "./runtime.ts";
 
 export interface Queues {

@@ -1,7 +1,6 @@
 import type { FactorKeySource } from "../../shared/auth/factor-seal.ts";
 import type { SigningKeySource } from "../../shared/auth/session-token.ts";
-import type { Directory } from "../../shared/store/store.ts";
-import { createStore } from "../../shared/store/store.ts";
+import { createStore, type Directory } from "../../shared/store/store.ts";
 import { createClient } from "../../shared/store/table/table.ts";
 import type { Bus } from "./bus.ts";
 import type { Files } from "./files.ts";

@@ -33,6 +33,8 @@ export interface Origin {
   door: string;
   address?: string;
   requestId?: string;
+  /** The request has not been counted against the limit on writes. It may read, and start or end a session. */
+  unmetered?: true;
 }
 
 export interface Caller extends Origin {

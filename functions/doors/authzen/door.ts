@@ -4,8 +4,7 @@ import type { Decision } from "../../../shared/engine/decide.ts";
 import { DirectoryError } from "../../../shared/model/errors.ts";
 import { type Check, checkAccess } from "../../../shared/use-cases/checks/check-access.ts";
 import { readJson } from "../../runtime/pipeline/body.ts";
-import { callerWith } from "../../runtime/pipeline/caller.ts";
-import { type Door, endpoint, type Handler } from "../../runtime/pipeline/endpoint.ts";
+import { type Door, endpoint, type Handler, unmeteredCaller } from "../../runtime/pipeline/endpoint.ts";
 import { toProblem } from "../../runtime/pipeline/problem.ts";
 import { json } from "../../runtime/pipeline/reply.ts";
 import { credentialIn, noCredential, tokenHomeOf } from "../../runtime/pipeline/request.ts";
@@ -21,7 +20,7 @@ export function checking(work: (body: unknown, ask: Ask) => Promise<unknown>): H
     if (credential === undefined) throw noCredential();
     return withIdentity(directory, credential, tokenHomeOf(request), async (identity) => {
       const ask: Ask = async (checks) => {
-        const decisions = await checkAccess(directory, callerWith(AUTHZEN, request, identity), checks);
+        const decisions = await checkAccess(directory, unmeteredCaller(AUTHZEN, request, identity), checks);
         notes.allowed = decisions.filter(({ allowed }) => allowed).length;
         notes.denied = decisions.length - notes.allowed;
         return decisions;

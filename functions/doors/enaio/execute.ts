@@ -3,19 +3,12 @@ import { CodeError } from "../../../shared/auth/code-error.ts";
 import { verifyLogin } from "../../../shared/auth/login.ts";
 import type { Identity } from "../../../shared/model/caller.ts";
 import { DirectoryError } from "../../../shared/model/errors.ts";
-import { soapVersionByHeader } from "../../formats/xml/soap.ts";
-import { callerWith, originOf } from "../../runtime/pipeline/caller.ts";
-import { type Door, type Exchange, endpoint } from "../../runtime/pipeline/endpoint.ts";
+import { type Exchange, endpoint, originOf } from "../../runtime/pipeline/endpoint.ts";
 import { credentialIn, organizationNamedBy, tokenHomeOf } from "../../runtime/pipeline/request.ts";
-import { runJob } from "./door.ts";
-import { faultReply, resultReply } from "./soap/reply.ts";
+import { ENAIO_SOAP, runJob } from "./door.ts";
+import { resultReply } from "./soap/reply.ts";
 import { type Execution, readExecution } from "./soap/request.ts";
 import { wsdlReply } from "./soap/wsdl.ts";
-
-const DOOR: Door = {
-  name: "enaio",
-  refuse: (error, request) => faultReply(soapVersionByHeader(request), error, request),
-};
 
 const CANNOT_CARRY_CODE = "This user has a second factor, and this API cannot carry a code. Send a key or a token.";
 
@@ -23,7 +16,7 @@ const CANNOT_CARRY_CODE = "This user has a second factor, and this API cannot ca
 function identify({ request, runtime: { directory } }: Exchange, { user, password }: Execution): Promise<Identity> {
   if (user && password) {
     const login = { organizationId: organizationNamedBy(request), name: user, password };
-    return verifyLogin(directory, originOf(DOOR, request), login).catch((error: unknown) => {
+    return verifyLogin(directory, originOf(ENAIO_SOAP, request), login).catch((error: unknown) => {
       throw error instanceof CodeError ? new DirectoryError("unauthenticated", CANNOT_CARRY_CODE) : error;
     });
   }
@@ -32,10 +25,11 @@ function identify({ request, runtime: { directory } }: Exchange, { user, passwor
   throw new DirectoryError("unauthenticated", "Send user and password in authentication, with every call.");
 }
 
-export const handler = endpoint(DOOR, async (exchange) => {
+export const handler = endpoint(ENAIO_SOAP, async (exchange) => {
   const { request } = exchange;
   if (request.method === "GET") return wsdlReply(request);
   const execution = readExecution(request);
-  const caller = callerWith(DOOR, request, await identify(exchange, execution));
-  return resultReply(execution, await runJob(exchange, caller, { ...execution.job, username: execution.user }));
+  const identity = await identify(exchange, execution);
+  const call = { ...execution.job, username: execution.user };
+  return resultReply(execution, await runJob(ENAIO_SOAP, exchange, identity, call));
 });

@@ -7,14 +7,12 @@ import { updateUserAndFactor } from "../../../shared/use-cases/second-factor/set
 import { openSession } from "../../../shared/use-cases/sessions/open.ts";
 import { signOut } from "../../../shared/use-cases/sessions/sign-out.ts";
 import { deleteUser } from "../../../shared/use-cases/users/delete.ts";
-import type { UserRow } from "../../../shared/use-cases/users/get.ts";
-import { getUser } from "../../../shared/use-cases/users/get.ts";
+import { getUser, type UserRow } from "../../../shared/use-cases/users/get.ts";
 import { listUsersAcross } from "../../../shared/use-cases/users/list-across.ts";
 import { createUser, updateUser } from "../../../shared/use-cases/users/save.ts";
 import { factorKeyOf } from "../../runtime/secrets.ts";
 import { showAcl } from "./acl/show.ts";
-import type { Command } from "./door.ts";
-import { asSessionFailure, command } from "./door.ts";
+import { asSessionFailure, type Command, command } from "./door.ts";
 import {
   descriptionLines,
   formatDate,
@@ -28,8 +26,8 @@ import {
 import { choice, Mandatory, Text, wholeNumber } from "./wire/parameters.ts";
 import { Refusal } from "./wire/response.ts";
 
-export const createRoleUser = command(
-  { shape: RoleUserSettings.extend({ PASSWORD: Mandatory }), writes: true, onOneUser: true, unknownAccount: 541 },
+const createRoleUser = command(
+  { shape: RoleUserSettings.extend({ PASSWORD: Mandatory }), onOneUser: true, unknownAccount: 541 },
   async (given, caller, directory) => {
     await createUser(directory, caller, { ...toUserDraft(given), username: given.ROLEID });
     return {};
@@ -39,13 +37,8 @@ export const createRoleUser = command(
 /** An empty one removes the second factor. */
 const OtpSecret = z.preprocess((text) => text || null, TotpSecret.nullable()).transform((secret) => secret ?? "");
 
-export const updateRoleUser = command(
-  {
-    shape: RoleUserSettings.extend({ OTPSECRET: OtpSecret.optional() }),
-    writes: true,
-    onOneUser: true,
-    unknownAccount: 545,
-  },
+const updateRoleUser = command(
+  { shape: RoleUserSettings.extend({ OTPSECRET: OtpSecret.optional() }), onOneUser: true, unknownAccount: 545 },
   async (given, caller, directory, runtime) => {
     const { ROLEID: username, OTPSECRET: secret } = given;
     const edit = ({ user }: UserRow): UserDraft => toUserDraft(given, user);
@@ -57,16 +50,16 @@ export const updateRoleUser = command(
   },
 );
 
-export const deleteRoleUser = command(
-  { shape: OneRoleUser, writes: true, onOneUser: true, unknownAccount: 545 },
+const deleteRoleUser = command(
+  { shape: OneRoleUser, onOneUser: true, unknownAccount: 545 },
   async ({ ROLEID }, caller, directory) => {
     await deleteUser(directory, caller, { username: ROLEID });
     return {};
   },
 );
 
-export const statusRoleUser = command(
-  { shape: OneRoleUser, onOneUser: true, unknownAccount: 545 },
+const statusRoleUser = command(
+  { shape: OneRoleUser, unmetered: true, onOneUser: true, unknownAccount: 545 },
   async ({ ROLEID }, caller, directory) =>
     presentRoleUser((await getUser(directory, caller, { username: ROLEID })).user),
 );
@@ -94,32 +87,35 @@ function withoutCursorAdvice(error: unknown): never {
   );
 }
 
-export const queryRoleUserList = command({ shape: Query, unknownAccount: 541 }, async (given, caller, directory) => {
-  const { ROLEID, FIRST = 0, LIMIT, ORDERBY, USERDEPTH = "self" } = given;
-  // The SDKs page by the LIMIT that is returned, and would never end on 0.
-  const limit = Math.min(LIMIT || LIMITS.pageSize, LIMITS.pageSize);
-  const { users, total } = await listUsersAcross(directory, caller, {
-    depth: DEPTHS[USERDEPTH],
-    username: ROLEID || undefined,
-    descending: ORDERBY === "roleiddesc",
-    offset: FIRST,
-    limit,
-  }).catch(withoutCursorAdvice);
-  return {
-    FIRST: [FIRST],
-    LAST: [FIRST + users.length - 1],
-    COUNT: [users.length],
-    TOTAL: [total],
-    LIMIT: [limit],
-    USER: users.map((user) => user.organizationId),
-    STATUS: users.map(statusOf),
-    DEFAULTPOLICY: users.map((user) => user.defaultPolicy.toUpperCase()),
-    CREATEDDATE: users.map((user) => formatDate(user.createdAt)),
-    UPDATEDDATE: users.map((user) => formatDate(user.updatedAt)),
-    ROLEID: users.map((user) => user.username),
-    DESCRIPTION: users.map((user) => descriptionLines(user).join(" ")),
-  };
-});
+const queryRoleUserList = command(
+  { shape: Query, unmetered: true, unknownAccount: 541 },
+  async (given, caller, directory) => {
+    const { ROLEID, FIRST = 0, LIMIT, ORDERBY, USERDEPTH = "self" } = given;
+    // The SDKs page by the LIMIT that is returned, and would never end on 0.
+    const limit = Math.min(LIMIT || LIMITS.pageSize, LIMITS.pageSize);
+    const { users, total } = await listUsersAcross(directory, caller, {
+      depth: DEPTHS[USERDEPTH],
+      username: ROLEID || undefined,
+      descending: ORDERBY === "roleiddesc",
+      offset: FIRST,
+      limit,
+    }).catch(withoutCursorAdvice);
+    return {
+      FIRST: [FIRST],
+      LAST: [FIRST + users.length - 1],
+      COUNT: [users.length],
+      TOTAL: [total],
+      LIMIT: [limit],
+      USER: users.map((user) => user.organizationId),
+      STATUS: users.map(statusOf),
+      DEFAULTPOLICY: users.map((user) => user.defaultPolicy.toUpperCase()),
+      CREATEDDATE: users.map((user) => formatDate(user.createdAt)),
+      UPDATEDDATE: users.map((user) => formatDate(user.updatedAt)),
+      ROLEID: users.map((user) => user.username),
+      DESCRIPTION: users.map((user) => descriptionLines(user).join(" ")),
+    };
+  },
+);
 
 const Terms = z.strictObject({
   TYPE: choice("api").default("api"),
@@ -127,8 +123,8 @@ const Terms = z.strictObject({
   MAXTTL: wholeNumber(60, 86_400).default(86_400),
 });
 
-export const startSession = command(
-  { shape: Terms, unknownAccount: 541 },
+const startSession = command(
+  { shape: Terms, unmetered: true, unknownAccount: 541 },
   async ({ TIMEOUT, MAXTTL }, caller, directory) => {
     const terms = { idleMs: TIMEOUT * 1_000, lifetimeMs: MAXTTL * 1_000 };
     const { token } = await openSession(directory, caller, terms).catch(asSessionFailure);
@@ -136,11 +132,14 @@ export const startSession = command(
   },
 );
 
-export const endSession = command({ shape: z.strictObject({}), unknownAccount: 545 }, async (_, caller, directory) => {
-  if (caller.identity.credential.kind !== "session") throw new Refusal(545, "This call is not part of a session.");
-  await signOut(directory, caller);
-  return {};
-});
+const endSession = command(
+  { shape: z.strictObject({}), unmetered: true, unknownAccount: 545 },
+  async (_, caller, directory) => {
+    if (caller.identity.credential.kind !== "session") throw new Refusal(545, "This call is not part of a session.");
+    await signOut(directory, caller);
+    return {};
+  },
+);
 
 export const COMMANDS = new Map<string, Command>([
   ["createroleuser", createRoleUser],

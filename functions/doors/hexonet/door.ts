@@ -2,7 +2,7 @@ import type * as z from "zod";
 import { authenticate } from "../../../shared/auth/authenticate.ts";
 import { CodeError } from "../../../shared/auth/code-error.ts";
 import { type Login, verifyLogin } from "../../../shared/auth/login.ts";
-import type { Caller } from "../../../shared/model/caller.ts";
+import type { Caller, Identity } from "../../../shared/model/caller.ts";
 import {
   DirectoryError,
   type ErrorCode,
@@ -14,8 +14,8 @@ import type { Directory } from "../../../shared/store/store.ts";
 import { PermissionError } from "../../../shared/use-cases/runner/authorize.ts";
 import { actingBelow } from "../../../shared/use-cases/runner/context.ts";
 import { resume } from "../../../shared/use-cases/sessions/open.ts";
-import { callerWith, meterWrite, originOf } from "../../runtime/pipeline/caller.ts";
-import type { Door, Exchange } from "../../runtime/pipeline/endpoint.ts";
+import { type Door, type Exchange, originOf } from "../../runtime/pipeline/endpoint.ts";
+import type { Metering } from "../../runtime/pipeline/handler.ts";
 import { FAULT_MESSAGE } from "../../runtime/pipeline/problem.ts";
 import type { Reply } from "../../runtime/pipeline/reply.ts";
 import { credentialIn, tokenHomeOf } from "../../runtime/pipeline/request.ts";
@@ -24,8 +24,7 @@ import { factorKeyOf } from "../../runtime/secrets.ts";
 import type { Parameters } from "./wire/command-text.ts";
 import { forRules, readParameters, type Values } from "./wire/parameters.ts";
 import type { Connection } from "./wire/request.ts";
-import type { Properties } from "./wire/response.ts";
-import { type Code, Refusal, respond } from "./wire/response.ts";
+import { type Code, type Properties, Refusal, respond } from "./wire/response.ts";
 
 const CODES: Record<ErrorCode, Code> = {
   malformed: 507,
@@ -99,40 +98,33 @@ function toLogin(login: string, password: string): Login {
   return { organizationId, name: rest.length === 0 ? null : rest.join("!"), password };
 }
 
-async function byToken({ request, runtime: { directory } }: Exchange, token: string): Promise<Caller> {
+async function byToken({ request, runtime: { directory } }: Exchange, token: string): Promise<Identity> {
   const identity = await authenticate(directory, token, tokenHomeOf(request));
   // The vendor does not say that it was the address.
   await resume(directory, { ...originOf(HEXONET, request), identity }).catch(refusing("forbidden"));
-  return callerWith(HEXONET, request, identity);
+  return identity;
 }
 
-async function byFirstCredential(exchange: Exchange, { session, login, password, otp }: Connection): Promise<Caller> {
+/** Only one credential is tried: a bad one does not fall back on another. */
+export async function identify(exchange: Exchange, { session, login, password, otp }: Connection): Promise<Identity> {
   const { request, runtime } = exchange;
   if (session)
     return byToken(exchange, session).catch(refusing("unauthenticated", "SESSION NOT FOUND")).catch(asSessionFailure);
   if (login && password) {
     const code = otp ? { text: otp, key: factorKeyOf(runtime) } : undefined;
-    const given = { ...toLogin(login, password), code };
-    const identity = await verifyLogin(runtime.directory, originOf(HEXONET, request), given);
-    return callerWith(HEXONET, request, identity);
+    return verifyLogin(runtime.directory, originOf(HEXONET, request), { ...toLogin(login, password), code });
   }
   const token = credentialIn(request.headers);
   if (!token || login || password) throw new Refusal(530);
   return byToken(exchange, token);
 }
 
-/** Who is calling, and in whose view. Only one credential is tried: a bad one does not fall back on another. */
-export async function identify(exchange: Exchange, connection: Connection): Promise<Caller> {
-  const caller = await byFirstCredential(exchange, connection);
-  return { ...caller, organizationId: connection.view ?? caller.organizationId };
+export interface Command extends Metering {
+  run(parameters: Parameters, caller: Caller, runtime: Runtime): Promise<Properties>;
 }
 
-export type Command = (exchange: Exchange, caller: Caller, parameters: Parameters) => Promise<Properties>;
-
-interface Options<Given> {
+interface Options<Given> extends Metering {
   shape: z.ZodType<Given>;
-  /** Counts against the caller's writes per minute. */
-  writes?: true;
   /** For an unknown SUBUSER or `s_user`. Not every command has 545 among its codes. */
   unknownAccount: 541 | 545;
   /** Its ROLEID names one user, whom the use case itself puts into the permission check. */
@@ -141,25 +133,23 @@ interface Options<Given> {
 
 /** A command that checks its parameters, and acts in the account that SUBUSER names. */
 export function command<Given extends Values & { SUBUSER?: string }>(
-  { shape, writes, unknownAccount, onOneUser }: Options<Given>,
+  { shape, unmetered, unknownAccount, onOneUser }: Options<Given>,
   work: (given: Given, caller: Caller, directory: Directory, runtime: Runtime) => Promise<Properties>,
 ): Command {
-  return async (exchange, identified, parameters) => {
-    const { directory } = exchange.runtime;
-    const caller = writes ? await meterWrite(exchange, identified) : identified;
+  const run: Command["run"] = async (parameters, caller, runtime) => {
+    const { directory } = runtime;
     const given = readParameters(shape, parameters);
     try {
       const acting = given.SUBUSER === undefined ? caller : await actingBelow(directory, caller, given.SUBUSER);
       const asked = forRules({ ...given, SUBUSER: undefined, ...(onOneUser && { ROLEID: undefined }) });
-      return await work(given, { ...acting, parameters: asked }, directory, exchange.runtime);
+      return await work(given, { ...acting, parameters: asked }, directory, runtime);
     } catch (error) {
       if (!(error instanceof NotFoundError)) throw error;
       if (error.kind === "user") throw new Refusal(545, "ROLEID: there is no such role user");
       if (error.kind !== "organization") throw error;
-      throw new Refusal(
-        unknownAccount,
-        `${given.SUBUSER === undefined ? "s_user" : "SUBUSER"}: there is no such account`,
-      );
+      const parameter = given.SUBUSER === undefined ? "s_user" : "SUBUSER";
+      throw new Refusal(unknownAccount, `${parameter}: there is no such account`);
     }
   };
+  return { unmetered, run };
 }

@@ -1,66 +1,17 @@
 import { STATUS_CODES } from "node:http";
 import { authenticate } from "../../../shared/auth/authenticate.ts";
-import type { Caller } from "../../../shared/model/caller.ts";
+import type { Identity } from "../../../shared/model/caller.ts";
 import { DirectoryError, type ErrorCode, type FieldProblem, InvalidError } from "../../../shared/model/errors.ts";
 import type { Directory } from "../../../shared/store/store.ts";
 import { actingBelow } from "../../../shared/use-cases/runner/context.ts";
-import { callerWith, meterWrite } from "../../runtime/pipeline/caller.ts";
 import { type Door, endpoint, type Handler } from "../../runtime/pipeline/endpoint.ts";
+import { callerOf } from "../../runtime/pipeline/handler.ts";
 import { FAULT_MESSAGE } from "../../runtime/pipeline/problem.ts";
-import type { HttpRequest } from "../../runtime/pipeline/request.ts";
-import { credentialIn, tokenHomeOf } from "../../runtime/pipeline/request.ts";
-import type { Document, Fields } from "./wire/document.ts";
-import { List } from "./wire/document.ts";
-import type { ErrorId } from "./wire/errors.ts";
-import { ERROR_MESSAGES, retryHeaders, VendorError } from "./wire/errors.ts";
-import type { Call } from "./wire/query.ts";
-import { linkTo, peek, readQuery, selected } from "./wire/query.ts";
+import { credentialIn, type HttpRequest, tokenHomeOf } from "../../runtime/pipeline/request.ts";
+import { type Document, type Fields, List } from "./wire/document.ts";
+import { ERROR_MESSAGES, type ErrorId, retryHeaders, VendorError } from "./wire/errors.ts";
+import { type Call, linkTo, peek, readQuery, selected } from "./wire/query.ts";
 import { toReply } from "./wire/reply.ts";
-export const RAMBASE: Door = {
-  name: "rambase",
-  refuse: (error, request) => toReply(request, toErrorDocument(error, request)),
-};
-
-export function refuseImpersonation({ headers }: HttpRequest): void {
-  if (headers["impersonate-user"] === undefined) return;
-  throw new DirectoryError("forbidden", "Impersonate-User is not supported. Use that user's own key or token.");
-}
-
-/** The authorizer sees no query, so the door checks the credential itself. */
-export async function identify(directory: Directory, request: HttpRequest): Promise<Caller> {
-  const credential = credentialIn(request.headers) ?? peek(request, "$access_token");
-  if (credential === undefined) {
-    throw new DirectoryError("unauthenticated", "Send a token or a key, as Authorization: Bearer or as $access_token.");
-  }
-  const identity = await authenticate(directory, credential, tokenHomeOf(request));
-  refuseImpersonation(request);
-  return callerWith(RAMBASE, request, identity);
-}
-
-/** Builds the handler of a route below `/system`. No document means 202 without a body, as after a DELETE. */
-export function operation(work: (call: Call, directory: Directory) => Promise<Document | undefined>): Handler {
-  return endpoint(RAMBASE, async (exchange) => {
-    const { request, runtime } = exchange;
-    const identified = await identify(runtime.directory, request);
-    const metered = request.method === "GET" ? identified : await meterWrite(exchange, identified);
-    const query = readQuery(request);
-    const caller = query.$db === undefined ? metered : await actingBelow(runtime.directory, metered, query.$db);
-    const ref = (variable: string): { number: number } => ({
-      number: Number(/^\d{1,10}$/.exec(request.pathParameters[variable] ?? "")?.[0] ?? 0),
-    });
-    const link = (path: string): string => linkTo(request, path, { $db: caller.organizationId });
-    const document = await work({ request, caller, query, ref, link }, runtime.directory);
-    return document ? toReply(request, document) : { statusCode: 202, headers: {} };
-  });
-}
-
-export function found(call: Call, name: string, fields: Fields): Document {
-  return { status: 200, name, fields: selected(call, fields) };
-}
-
-export function created(call: Call, name: string, fields: Fields, path: string): Document {
-  return { ...found(call, name, fields), status: 201, headers: { location: call.link(path) } };
-}
 
 const IDS: Record<ErrorCode, ErrorId> = {
   malformed: 900400,
@@ -130,7 +81,7 @@ function present(request: HttpRequest, { id, values, causes = [] }: Failure): Fi
   };
 }
 
-export function toErrorDocument(error: unknown, request: HttpRequest): Document {
+function toErrorDocument(error: unknown, request: HttpRequest): Document {
   const failure = classify(error);
   const [status] = ERROR_MESSAGES[failure.id];
   return {
@@ -141,4 +92,50 @@ export function toErrorDocument(error: unknown, request: HttpRequest): Document 
     fields: { httpStatusCode: status, httpStatusDescription: STATUS_CODES[status], ...present(request, failure) },
     headers: status === 401 ? { "www-authenticate": "Bearer" } : retryHeaders(error, request),
   };
+}
+
+export const RAMBASE: Door = {
+  name: "rambase",
+  refuse: (error, request) => toReply(request, toErrorDocument(error, request)),
+};
+
+export function refuseImpersonation({ headers }: HttpRequest): void {
+  if (headers["impersonate-user"] === undefined) return;
+  throw new DirectoryError("forbidden", "Impersonate-User is not supported. Use that user's own key or token.");
+}
+
+/** The authorizer sees no query, so the door checks the credential itself. */
+export async function identify(directory: Directory, request: HttpRequest): Promise<Identity> {
+  const credential = credentialIn(request.headers) ?? peek(request, "$access_token");
+  if (credential === undefined) {
+    throw new DirectoryError("unauthenticated", "Send a token or a key, as Authorization: Bearer or as $access_token.");
+  }
+  const identity = await authenticate(directory, credential, tokenHomeOf(request));
+  refuseImpersonation(request);
+  return identity;
+}
+
+/** Builds the handler of a route below `/system`. No document means 202 without a body, as after a DELETE. */
+export function operation(work: (call: Call, directory: Directory) => Promise<Document | undefined>): Handler {
+  return endpoint(RAMBASE, async (exchange) => {
+    const { request, runtime } = exchange;
+    const identity = await identify(runtime.directory, request);
+    const own = await callerOf(RAMBASE, exchange, identity, { unmetered: request.method === "GET" });
+    const query = readQuery(request);
+    const caller = query.$db === undefined ? own : await actingBelow(runtime.directory, own, query.$db);
+    const ref = (variable: string): { number: number } => ({
+      number: Number(/^\d{1,10}$/.exec(request.pathParameters[variable] ?? "")?.[0] ?? 0),
+    });
+    const link = (path: string): string => linkTo(request, path, { $db: caller.organizationId });
+    const document = await work({ request, caller, query, ref, link }, runtime.directory);
+    return document ? toReply(request, document) : { statusCode: 202, headers: {} };
+  });
+}
+
+export function found(call: Call, name: string, fields: Fields): Document {
+  return { status: 200, name, fields: selected(call, fields) };
+}
+
+export function created(call: Call, name: string, fields: Fields, path: string): Document {
+  return { ...found(call, name, fields), status: 201, headers: { location: call.link(path) } };
 }

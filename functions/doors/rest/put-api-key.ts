@@ -1,5 +1,4 @@
-import type { ApiKeyView } from "../../../shared/use-cases/api-keys/get.ts";
-import { getApiKey } from "../../../shared/use-cases/api-keys/get.ts";
+import { type ApiKeyView, getApiKey } from "../../../shared/use-cases/api-keys/get.ts";
 import { putApiKey } from "../../../shared/use-cases/api-keys/save.ts";
 import { operation, saved, withheld } from "./door.ts";
 import { presentApiKey, toApiKeyDraft } from "./shapes/api-key.ts";

@@ -1,7 +1,6 @@
 import { signIn } from "../../../shared/use-cases/sessions/sign-in.ts";
 import { readJson } from "../../runtime/pipeline/body.ts";
-import { originOf } from "../../runtime/pipeline/caller.ts";
-import { endpoint } from "../../runtime/pipeline/endpoint.ts";
+import { endpoint, originOf } from "../../runtime/pipeline/endpoint.ts";
 import { organizationNamedBy } from "../../runtime/pipeline/request.ts";
 import { factorKeyOf, secretSigningKey } from "../../runtime/secrets.ts";
 import { created, REST } from "./door.ts";

@@ -10,8 +10,7 @@ import {
   planHolders,
   planHoldersOfNewRole,
 } from "../../../shared/use-cases/assignments/plan-holders.ts";
-import type { RoleRow } from "../../../shared/use-cases/roles/get.ts";
-import { getRole } from "../../../shared/use-cases/roles/get.ts";
+import { getRole, type RoleRow } from "../../../shared/use-cases/roles/get.ts";
 import { createRole, updateRole } from "../../../shared/use-cases/roles/save.ts";
 import { rereadGroup, TIME_FOR_MEMBERS_MS } from "./change-group.ts";
 import { operation } from "./door.ts";

@@ -1,6 +1,7 @@
 import type { Call } from "../../runtime/pipeline/handler.ts";
 import { readMessage } from "./schema/members.ts";
 import { ScimError } from "./wire/messages.ts";
+
 /** By lower-case name. */
 export type Parameters = ReadonlyMap<string, unknown>;
 

@@ -1,12 +1,11 @@
 import { deleteUser } from "../../../shared/use-cases/users/delete.ts";
-import type { Command } from "./door.ts";
-import { restHandler } from "./door.ts";
+import { type Command, restHandler } from "./door.ts";
 import { inAccountOfUser } from "./shapes/account.ts";
+
 export const command: Command = {
   name: "DeleteUser",
   takes: ["UserName", "AccountAlias"],
   response: "APIResponse",
-  writes: true,
   async run({ directory, caller, fields }) {
     const username = fields.required("UserName");
     const acting = await inAccountOfUser(directory, caller, fields, "DeleteUser");

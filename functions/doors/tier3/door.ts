@@ -11,15 +11,12 @@ import { LIMITS } from "../../../shared/model/limits.ts";
 import { allPages, type ReadByName } from "../../../shared/store/lists/page.ts";
 import type { Directory } from "../../../shared/store/store.ts";
 import { xmlReply } from "../../formats/xml/write.ts";
-import { callerWith, meterWrite } from "../../runtime/pipeline/caller.ts";
-import type { Door, Exchange } from "../../runtime/pipeline/endpoint.ts";
-import { endpoint, type Handler } from "../../runtime/pipeline/endpoint.ts";
+import { type Door, type Exchange, endpoint, type Handler } from "../../runtime/pipeline/endpoint.ts";
+import { callerOf } from "../../runtime/pipeline/handler.ts";
 import { FAULT_MESSAGE } from "../../runtime/pipeline/problem.ts";
 import { json, type Reply } from "../../runtime/pipeline/reply.ts";
-import type { HttpRequest } from "../../runtime/pipeline/request.ts";
-import { credentialIn, tokenHomeOf } from "../../runtime/pipeline/request.ts";
-import type { Answer, CommandResult, ResponseType } from "./shapes/answer.ts";
-import { answerNode, PAYLOADS } from "./shapes/answer.ts";
+import { credentialIn, type HttpRequest, tokenHomeOf } from "../../runtime/pipeline/request.ts";
+import { type Answer, answerNode, type CommandResult, PAYLOADS, type ResponseType } from "./shapes/answer.ts";
 import { TEXT_FIELDS } from "./shapes/user.ts";
 import { tokenInCookie } from "./wire/cookie.ts";
 import type { Fields } from "./wire/fields.ts";
@@ -40,8 +37,8 @@ export interface Command {
   /** Its fields, in the order of the WSDL. */
   takes: readonly string[];
   response: ResponseType;
-  /** It changes a user. So it counts as a write, and refuses a field that it does not know rather than drop it. */
-  writes?: true;
+  /** It changes no user, so it is not counted as a write and passes over unknown fields. A write refuses those. */
+  unmetered?: true;
   /** For the operation whose credential is among its fields. */
   identify?(directory: Directory, fields: Fields): Promise<Identity>;
   run(call: Call): Promise<CommandResult>;
@@ -63,10 +60,9 @@ export async function perform(
   const { request, runtime } = exchange;
   const { directory } = runtime;
   const identity = await (command.identify?.(directory, readFields()) ?? identifyByHeaders(directory, request));
-  const identified = callerWith(door, request, identity);
   const fields = readFields();
-  const caller = command.writes ? await meterWrite(exchange, identified) : identified;
-  if (command.writes) fields.allowOnly(command.takes);
+  const caller = await callerOf(door, exchange, identity, command);
+  if (!command.unmetered) fields.allowOnly(command.takes);
   const { cookie, Message, ...payload } = await command.run({ directory, caller, fields, request });
   return { answer: { ...payload, Success: true, Message, StatusCode: 0 }, cookies: cookie ? [cookie] : undefined };
 }

@@ -1,6 +1,5 @@
 import { listOrganizations } from "../../../shared/use-cases/organizations/list.ts";
-import type { Command } from "./door.ts";
-import { restHandler, wholeList } from "./door.ts";
+import { type Command, restHandler, wholeList } from "./door.ts";
 import { toAccount } from "./shapes/account.ts";
 
 /** The caller's own comes first: the Python SDK takes the first for its default. */
@@ -8,6 +7,7 @@ export const command: Command = {
   name: "GetAccounts",
   takes: [],
   response: "AccountsResponse",
+  unmetered: true,
   async run({ directory, caller }) {
     const Accounts = await wholeList(
       "/organizations",

@@ -1,13 +1,14 @@
 import { readSettings } from "../../../shared/use-cases/organizations/get.ts";
 import { getUser } from "../../../shared/use-cases/users/get.ts";
-import type { Command } from "./door.ts";
-import { restHandler } from "./door.ts";
+import { type Command, restHandler } from "./door.ts";
 import { inAccount } from "./shapes/account.ts";
 import { toDetailsWithStatus } from "./shapes/user.ts";
+
 export const command: Command = {
   name: "GetUserDetails",
   takes: ["AccountAlias", "UserName"],
   response: "UserDetailsResponse",
+  unmetered: true,
   async run({ directory, caller, fields }) {
     const acting = await inAccount(directory, caller, fields);
     const view = await getUser(directory, acting, { username: fields.required("UserName") });

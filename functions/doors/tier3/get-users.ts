@@ -1,7 +1,6 @@
 import { readSettings } from "../../../shared/use-cases/organizations/get.ts";
 import { listUsers } from "../../../shared/use-cases/users/list.ts";
-import type { Command } from "./door.ts";
-import { restHandler, wholeList } from "./door.ts";
+import { type Command, restHandler, wholeList } from "./door.ts";
 import { inAccount } from "./shapes/account.ts";
 import { toDetailsWithStatus } from "./shapes/user.ts";
 
@@ -9,6 +8,7 @@ export const command: Command = {
   name: "GetUsers",
   takes: ["AccountAlias"],
   response: "UserListResponse",
+  unmetered: true,
   async run({ directory, caller, fields }) {
     const acting = await inAccount(directory, caller, fields);
     const { timeZone } = await readSettings(directory, acting);

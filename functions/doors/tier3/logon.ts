@@ -1,14 +1,14 @@
 import { authenticateKey } from "../../../shared/auth/authenticate.ts";
 import { LIMITS } from "../../../shared/model/limits.ts";
 import { openSession } from "../../../shared/use-cases/sessions/open.ts";
-import type { Command } from "./door.ts";
-import { restHandler } from "./door.ts";
+import { type Command, restHandler } from "./door.ts";
 import { sessionCookie } from "./wire/cookie.ts";
 
 export const command: Command = {
   name: "Logon",
   takes: ["APIKey", "Password"],
   response: "LogonResponse",
+  unmetered: true,
   identify: (directory, fields) =>
     authenticateKey(directory, fields.required("APIKey").trim(), fields.required("Password").trim()),
   async run({ directory, caller, request }) {

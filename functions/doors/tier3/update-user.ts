@@ -1,15 +1,14 @@
 import { readSettings } from "../../../shared/use-cases/organizations/get.ts";
 import { updateUser } from "../../../shared/use-cases/users/save.ts";
-import type { Command } from "./door.ts";
-import { restHandler } from "./door.ts";
+import { type Command, restHandler } from "./door.ts";
 import { inAccountOfUser } from "./shapes/account.ts";
 import { savedUser } from "./shapes/answer.ts";
 import { toDraft, USER_FIELDS } from "./shapes/user.ts";
+
 export const command: Command = {
   name: "UpdateUser",
   takes: USER_FIELDS,
   response: "UserDetailsResponse",
-  writes: true,
   async run({ directory, caller, fields }) {
     const username = fields.required("UserName");
     const acting = await inAccountOfUser(directory, caller, fields, "PutUser");

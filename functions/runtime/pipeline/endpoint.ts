@@ -1,10 +1,11 @@
 import middy, { type MiddlewareObj } from "@middy/core";
 import type { Context } from "aws-lambda";
+import type { Caller, Identity, Origin } from "../../../shared/model/caller.ts";
 import { DirectoryError } from "../../../shared/model/errors.ts";
 import { logFault, logRequest, type Notes, refusalOf } from "../log.ts";
 import { type Invocation, type Runtime, runtimeOf } from "../runtime.ts";
 import { fitsInLambdaReply, type Reply, replyTooLarge } from "./reply.ts";
-import { type HttpEvent, type HttpRequest, toHttpRequest } from "./request.ts";
+import { type HttpEvent, type HttpRequest, organizationNamedBy, toHttpRequest } from "./request.ts";
 
 export type Handler = (event: HttpEvent, context: Invocation) => Promise<Reply>;
 
@@ -26,6 +27,15 @@ export interface Exchange {
   notes: Notes;
   /** Added to the reply, whether that is a result or a refusal. */
   headers: Record<string, string>;
+}
+
+export function originOf(door: Door, { address, requestId }: HttpRequest): Origin {
+  return { door: door.name, address, requestId, unmetered: true };
+}
+
+/** For a request that only reads, or starts or ends a session. Any other takes its caller from `callerOf`. */
+export function unmeteredCaller(door: Door, request: HttpRequest, identity: Identity): Caller {
+  return { ...originOf(door, request), identity, organizationId: organizationNamedBy(request) };
 }
 
 type PipelineContext = Context & Invocation & { exchange: Exchange };

@@ -1,50 +1,17 @@
+/** From the authorizer's verdict to the caller for whom a use case runs. */
+
 import * as z from "zod/mini";
 import { badCredential } from "../../../shared/auth/principal.ts";
 import type { Caller, Identity } from "../../../shared/model/caller.ts";
 import type { Precondition } from "../../../shared/model/draft.ts";
 import { DirectoryError } from "../../../shared/model/errors.ts";
 import type { Directory } from "../../../shared/store/store.ts";
+import { spendWrite } from "../../../shared/use-cases/runner/write-allowance.ts";
 import type { Runtime } from "../runtime.ts";
 import { readJson } from "./body.ts";
-import { callerWith, meterWrite } from "./caller.ts";
-import type { Exchange } from "./endpoint.ts";
-import { type Door, endpoint, type Handler } from "./endpoint.ts";
+import { type Door, type Exchange, endpoint, type Handler, unmeteredCaller } from "./endpoint.ts";
 import type { Reply } from "./reply.ts";
-import type { HttpRequest } from "./request.ts";
-import { noCredential, preconditionOf } from "./request.ts";
-
-export interface Call {
-  request: HttpRequest;
-  runtime: Runtime;
-  caller: Caller;
-  /** The `{id}` of the path. */
-  id: string;
-  /** The JSON body, for operations that have one. */
-  body: unknown;
-  precondition: Precondition;
-}
-
-export interface Options {
-  body?: true;
-  /** Exempt from the limit on writes. */
-  unmetered?: true;
-}
-
-/** Builds a door's handlers for callers whom the authorizer has identified. */
-export function operationsOf(
-  door: Door,
-): (options: Options, work: (call: Call, directory: Directory) => Promise<Reply>) => Handler {
-  return (options, work) =>
-    endpoint(door, async (exchange) => {
-      const { request, runtime } = exchange;
-      const identified = callerOf(door, exchange);
-      const caller =
-        request.method === "GET" || options.unmetered ? identified : await meterWrite(exchange, identified);
-      const body = options.body && readJson(request);
-      const id = request.pathParameters.id ?? "";
-      return work({ request, runtime, caller, id, body, precondition: preconditionOf(request) }, runtime.directory);
-    });
-}
+import { type HttpRequest, noCredential, preconditionOf } from "./request.ts";
 
 const KeyLink = { id: z.string(), selector: z.string() };
 
@@ -95,6 +62,51 @@ export function requireIdentity(exchange: Exchange): Identity {
   throw verdict?.outcome === "anonymous" ? noCredential() : badCredential();
 }
 
-export function callerOf(door: Door, exchange: Exchange): Caller {
-  return callerWith(door, exchange.request, requireIdentity(exchange));
+export interface Metering {
+  /** Not counted against the limit on writes. Such an operation fails if it writes anything but a session. */
+  unmetered?: boolean;
+}
+
+/**
+ * The only source of a caller who may write. It counts the request against the credential's writes per minute, and says
+ * in the reply how many are left.
+ */
+export async function callerOf(
+  door: Door,
+  exchange: Exchange,
+  identity: Identity,
+  { unmetered }: Metering = {},
+): Promise<Caller> {
+  const uncounted = unmeteredCaller(door, exchange.request, identity);
+  if (unmetered) return uncounted;
+  const { limit, remaining, caller } = await spendWrite(exchange.runtime.directory, uncounted);
+  exchange.headers["x-ratelimit-limit"] = String(limit);
+  exchange.headers["x-ratelimit-remaining"] = String(remaining);
+  return caller;
+}
+
+export interface Call {
+  request: HttpRequest;
+  runtime: Runtime;
+  caller: Caller;
+  /** The `{id}` of the path. */
+  id: string;
+  /** The JSON body, for operations that have one. */
+  body: unknown;
+  precondition: Precondition;
+}
+
+/** Builds a door's handlers for callers whom the authorizer has identified. A GET is never metered. */
+export function operationsOf(
+  door: Door,
+): (options: Metering & { body?: true }, work: (call: Call, directory: Directory) => Promise<Reply>) => Handler {
+  return (options, work) =>
+    endpoint(door, async (exchange) => {
+      const { request, runtime } = exchange;
+      const unmetered = options.unmetered || request.method === "GET";
+      const caller = await callerOf(door, exchange, requireIdentity(exchange), { unmetered });
+      const body = options.body && readJson(request);
+      const id = request.pathParameters.id ?? "";
+      return work({ request, runtime, caller, id, body, precondition: preconditionOf(request) }, runtime.directory);
+    });
 }

@@ -1,5 +1,6 @@
 import type { DoorName, Rights, TableRight } from "../rights.ts";
 import type { Handler } from "./endpoint.ts";
+
 export type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
 
 export interface DoorFunction extends Rights {

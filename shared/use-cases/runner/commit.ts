@@ -8,7 +8,7 @@ import type { Store } from "../../store/store.ts";
 import type { Write } from "../../store/table/transaction.ts";
 import { withPolicyVersion } from "../../store/user-writes.ts";
 import type { Context } from "./context.ts";
-import { requireAllowance } from "./write-allowance.ts";
+import { requireAllowance, requireMetered } from "./write-allowance.ts";
 
 /** One record's change: what to write, and what to tell the audit. */
 export interface Change {
@@ -64,7 +64,9 @@ export function commitAs(
 /** Stores the changes and their audit records in one transaction. */
 export async function commit(context: Context, first: Change, ...others: Change[]): Promise<void> {
   const { store, caller, actor, snapshot, now } = context;
-  if (![first, ...others].every(({ isRevocation }) => isRevocation)) requireAllowance(caller);
+  const changes = [first, ...others];
+  if (changes.some(({ target }) => target.kind !== "session")) requireMetered(caller);
+  if (changes.some(({ isRevocation }) => !isRevocation)) requireAllowance(caller);
   const author = { origin: caller, actor: toAuditActor(actor.user, caller.identity.credential), now };
   const versioned = (change: Change): Change => ({ ...change, writes: withPolicyVersion(change.writes, snapshot) });
   await commitAs(store, author, versioned(first), ...others.map(versioned));

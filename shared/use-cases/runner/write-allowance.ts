@@ -28,7 +28,7 @@ async function readLimit(store: Store, organizationId: string): Promise<number> 
  * Counts one write against the credential. A user's sessions count together, or signing in again would reset the count.
  * It refuses nothing, since only the use case can tell whether the write is a revocation.
  */
-export async function spendWrite({ store, now }: Directory, caller: Caller): Promise<Allowance> {
+export async function spendWrite({ store, now }: Directory, { unmetered: _, ...caller }: Caller): Promise<Allowance> {
   const { organizationId, credential, user } = caller.identity;
   const spender = keyBehind(credential)?.selector ?? String(user.number);
   const [limit, { count, resetsAt }] = await Promise.all([
@@ -39,8 +39,15 @@ export async function spendWrite({ store, now }: Directory, caller: Caller): Pro
   return { limit, remaining: 0, caller: { ...caller, overLimit: { limit, resetsAt } } };
 }
 
+/** A door that writes without having counted the request has a bug, which must show at its first write. */
+export function requireMetered({ unmetered, door }: Caller): void {
+  if (unmetered) throw new Error(`The door "${door}" tried to write in a request that it has not metered.`);
+}
+
 /** For a write that is no revocation. `commit` calls it; a use case does so itself before costly work, or other writes. */
-export function requireAllowance({ overLimit }: Caller): void {
+export function requireAllowance(caller: Caller): void {
+  requireMetered(caller);
+  const { overLimit } = caller;
   if (!overLimit) return;
   const { limit, resetsAt } = overLimit;
   throw new RateLimitedError(`This credential may make ${limit} writes a minute.`, limit, resetsAt);

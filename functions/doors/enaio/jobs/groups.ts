@@ -6,13 +6,11 @@ import { createRole } from "../../../../shared/use-cases/roles/save.ts";
 import { writeAdmInfo } from "../../../formats/adm-info/document.ts";
 import { presentGroup, readGroup } from "../../../formats/adm-info/group.ts";
 import { readAssociation } from "../../../formats/adm-info/references.ts";
-import type { Job } from "./job.ts";
-import { wholeList } from "./job.ts";
+import { type Job, wholeList } from "./job.ts";
 import type { Parameters } from "./parameters.ts";
 
 export const createGroup: Job = {
   takes: ["GroupInfo", "HasEncoding"],
-  writes: true,
   async run(parameters, caller, directory) {
     parameters.oneOf("Flags", [0]);
     const { role } = await createRole(directory, caller, readGroup(parameters.onlyItem("GroupInfo", "Group")));
@@ -23,6 +21,7 @@ export const createGroup: Job = {
 export const getGroupList: Job = {
   // Its parameters are not published.
   takes: "any",
+  unmetered: true,
   run: (parameters, caller, directory) =>
     wholeList(
       parameters,
@@ -46,7 +45,6 @@ function rethrowAsAssociation(error: unknown): never {
 
 export const addUserGroupAsc: Job = {
   takes: ASSOCIATIONS,
-  writes: true,
   async run(parameters, caller, directory) {
     parameters.oneOf("Flags", [0]);
     const memberships = readAssociations(parameters);
@@ -60,7 +58,6 @@ export const addUserGroupAsc: Job = {
 
 export const removeUserGroupAsc: Job = {
   takes: [...ASSOCIATIONS, "UserGUID"],
-  writes: true,
   async run(parameters, caller, directory) {
     if (parameters.oneOf("Flags", [0, 1]) === 1) {
       await unassignAllRoles(directory, caller, { guid: parameters.text("UserGUID").trim() });

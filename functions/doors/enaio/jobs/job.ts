@@ -5,6 +5,7 @@ import { LIMITS } from "../../../../shared/model/limits.ts";
 import { allPages, type ReadByName } from "../../../../shared/store/lists/page.ts";
 import type { Directory } from "../../../../shared/store/store.ts";
 import { writeAdmInfo } from "../../../formats/adm-info/document.ts";
+import type { Metering } from "../../../runtime/pipeline/handler.ts";
 import { FAULT_MESSAGE } from "../../../runtime/pipeline/problem.ts";
 import type { Parameters, Value } from "./parameters.ts";
 
@@ -15,10 +16,9 @@ export interface JobOutput {
   notes?: string[];
 }
 
-export interface Job {
+export interface Job extends Metering {
   /** Its parameters besides `Flags` and `OutputUnicode`. */
   takes: string[] | "any";
-  writes?: true;
   run(parameters: Parameters, caller: Caller, directory: Directory): Promise<JobOutput>;
 }
 

@@ -3,8 +3,7 @@ import type { UserRef } from "../../../../shared/model/user.ts";
 import type { Directory } from "../../../../shared/store/store.ts";
 import { readSettings } from "../../../../shared/use-cases/organizations/get.ts";
 import { deleteUser } from "../../../../shared/use-cases/users/delete.ts";
-import type { UserRow } from "../../../../shared/use-cases/users/get.ts";
-import { getUser } from "../../../../shared/use-cases/users/get.ts";
+import { getUser, type UserRow } from "../../../../shared/use-cases/users/get.ts";
 import { listUsers } from "../../../../shared/use-cases/users/list.ts";
 import { createUser, updateUser } from "../../../../shared/use-cases/users/save.ts";
 import type { Attributes } from "../../../formats/adm-info/attributes.ts";
@@ -12,8 +11,7 @@ import { writeAdmInfo } from "../../../formats/adm-info/document.ts";
 import { presentUser } from "../../../formats/adm-info/present-user.ts";
 import { inUserAttributes, readUser, type UserReading } from "../../../formats/adm-info/read-user.ts";
 import { userNamedBy } from "../../../formats/adm-info/references.ts";
-import type { Job } from "./job.ts";
-import { JobError, wholeList } from "./job.ts";
+import { type Job, JobError, wholeList } from "./job.ts";
 import type { Parameters } from "./parameters.ts";
 
 export const USER_INFO = ["UserInfo", "HasEncoding", "PlainPassword"];
@@ -40,7 +38,6 @@ export function rethrowInAttributes(error: unknown): never {
 
 export const createUserJob: Job = {
   takes: USER_INFO,
-  writes: true,
   async run(parameters, caller, directory) {
     const { attributes, reading } = await readUserInfo(parameters, caller, directory);
     const { draft, notes } = readUser(attributes, reading);
@@ -54,6 +51,7 @@ export const createUserJob: Job = {
 
 export const getUserAttributes: Job = {
   takes: ["User"],
+  unmetered: true,
   async run(parameters, caller, directory) {
     parameters.oneOf("Flags", [0]);
     if (parameters.has("OutputUnicode")) parameters.oneOf("OutputUnicode", [1]);
@@ -66,7 +64,6 @@ const WITHHELD_NOTE = "An attribute had no effect. The details are withheld, sin
 
 export const setUserAttributes: Job = {
   takes: USER_INFO,
-  writes: true,
   async run(parameters, caller, directory) {
     const { attributes, reading } = await readUserInfo(parameters, caller, directory);
     let notes: string[] = [];
@@ -87,7 +84,6 @@ function userIn(parameters: Parameters): UserRef {
 
 export const deleteUserJob: Job = {
   takes: ["sUser", "sUserGuid", "sUserId", "InheritanceFlags", "sTarget", "sTargetGuid", "sTargetId"],
-  writes: true,
   async run(parameters, caller, directory) {
     const user = userIn(parameters);
     const handsOn = parameters.oneOf("InheritanceFlags", [0, 1, 2, 3]) !== 0;
@@ -107,6 +103,7 @@ function presentListed(row: UserRow): Record<string, string> {
 export const getUserList: Job = {
   // The name of the switch for the extended list is not published. The list is always that one.
   takes: "any",
+  unmetered: true,
   run(parameters, caller, directory) {
     parameters.oneOf("Flags", [0]);
     return wholeList(parameters, "User", (query) => listUsers(directory, caller, query), presentListed);

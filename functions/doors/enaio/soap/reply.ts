@@ -4,8 +4,7 @@ import { node, type XmlNode, type XmlValue } from "../../../formats/xml/write.ts
 import { toProblem } from "../../../runtime/pipeline/problem.ts";
 import type { Reply } from "../../../runtime/pipeline/reply.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
-import type { JobResult } from "../jobs/job.ts";
-import { toFailure } from "../jobs/job.ts";
+import { type JobResult, toFailure } from "../jobs/job.ts";
 import type { Execution } from "./request.ts";
 import { TYPES } from "./wsdl.ts";
 

@@ -4,8 +4,7 @@ import { FIRST_CURSOR } from "../../../../shared/store/lists/cursor.ts";
 import type { ListQuery, Page } from "../../../../shared/store/lists/page.ts";
 import { type Document, type Fields, List } from "../wire/document.ts";
 import { type Call, linkTo, type Query, selected } from "../wire/query.ts";
-import type { Cell, Columns } from "./columns.ts";
-import { compileOrder } from "./columns.ts";
+import { type Cell, type Columns, compileOrder } from "./columns.ts";
 import { compileFilter, pinnedValues } from "./filter.ts";
 import { parseFilter } from "./filter-syntax.ts";
 

@@ -1,6 +1,7 @@
 import { LEVELS } from "../../../../shared/model/fields.ts";
 import type { Fields } from "../wire/document.ts";
 import type { Call } from "../wire/query.ts";
+
 export type Domain = Record<number | string, string>;
 
 /** The vendor publishes no numbers for the levels, and no values for a role's status or scope. These are ours. */

@@ -6,8 +6,7 @@ import type { ListQuery } from "../../../../shared/store/lists/page.ts";
 import { DEFAULT_LIMIT, readInteger } from "../../../runtime/pipeline/paging.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
 import { readNames } from "../shapes/common.ts";
-import type { ListFields } from "./fields.ts";
-import { fieldNamed, type ListField, valuesOf } from "./fields.ts";
+import { fieldNamed, type ListField, type ListFields, valuesOf } from "./fields.ts";
 import { parseFilter, parseSearch } from "./filter.ts";
 
 const NEWEST_FIRST = { order: "creation", descending: true } as const;

@@ -1,7 +1,6 @@
 import * as z from "zod";
 import { isPrivateNetwork } from "../../../../shared/model/address.ts";
-import type { FieldProblem } from "../../../../shared/model/errors.ts";
-import { invalid, quote } from "../../../../shared/model/errors.ts";
+import { type FieldProblem, invalid, quote } from "../../../../shared/model/errors.ts";
 import type { Revisioned } from "../../../../shared/model/fields.ts";
 import { formatTime } from "../../../../shared/model/time.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";

@@ -6,6 +6,7 @@ import type { OrganizationView } from "../../../../shared/use-cases/organization
 import { resolveOrganization } from "../../../../shared/use-cases/runner/context.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
 import { ignoring, link, type Resource, timesOf } from "./common.ts";
+
 export const OrganizationBody = ignoring([], OrganizationDraft.extend({ name: OrganizationFields.shape.name }));
 
 export function toOrganizationDraft(body: unknown): OrganizationDraft {

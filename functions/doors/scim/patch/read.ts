@@ -1,6 +1,5 @@
 import { quote } from "../../../../shared/model/errors.ts";
-import type { Filter } from "../filter/parse.ts";
-import { parseValueFilter } from "../filter/parse.ts";
+import { type Filter, parseValueFilter } from "../filter/parse.ts";
 import type { Attribute, ResourceType } from "../schema/attribute.ts";
 import { entriesOf, isObject, readMessage } from "../schema/members.ts";
 import { type Path, pathBelow, resolvePath } from "../schema/path.ts";

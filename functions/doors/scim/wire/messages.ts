@@ -1,6 +1,7 @@
 import { DirectoryError } from "../../../../shared/model/errors.ts";
 import { json, type Reply } from "../../../runtime/pipeline/reply.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
+
 export const BASE_PATH = "/scim/v2";
 export const MEDIA_TYPE = { "content-type": "application/scim+json" };
 const MESSAGES = "urn:ietf:params:scim:api:messages:2.0";

@@ -3,8 +3,7 @@ import type { UserRow } from "../../../../shared/use-cases/users/get.ts";
 import { node, type XmlNode } from "../../../formats/xml/write.ts";
 import type { Fields } from "../wire/fields.ts";
 import type { Account } from "./account.ts";
-import type { UserDetails } from "./user.ts";
-import { ROLE_NUMBERS, toDetails } from "./user.ts";
+import { ROLE_NUMBERS, toDetails, type UserDetails } from "./user.ts";
 
 /** A reply, as its JSON has it. */
 export interface Answer {
