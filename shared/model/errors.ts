@@ -64,6 +64,9 @@ export function invalid(field: string, rule: FieldRule, message: string): Invali
   return new InvalidError([{ field, rule, message }]);
 }
 
+/** A page of a list needs more than one call may read. The message advises a cursor, which not every door has. */
+export class ListBudgetError extends InvalidError {}
+
 export type RecordKind = "organization" | "user" | "role" | "api-key" | "session" | "trusted-issuer";
 
 export class NotFoundError extends DirectoryError {

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { TotpSecret } from "../../../shared/auth/totp.ts";
-import { InvalidError } from "../../../shared/model/errors.ts";
+import { ListBudgetError } from "../../../shared/model/errors.ts";
 import { LIMITS } from "../../../shared/model/limits.ts";
 import type { UserDraft } from "../../../shared/model/user.ts";
 import { updateUserAndFactor } from "../../../shared/use-cases/second-factor/set.ts";
@@ -79,7 +79,7 @@ const DEPTHS = { self: "own", subuser: "children", all: "all" } as const;
 
 /** The directory advises a cursor, which this protocol does not have. */
 function withoutCursorAdvice(error: unknown): never {
-  if (!(error instanceof InvalidError) || error.problems[0]?.field === "depth") throw error;
+  if (!(error instanceof ListBudgetError)) throw error;
   const budget = `${LIMITS.listRecords} users or ${LIMITS.listBytes / 2 ** 20} MB`;
   throw new Refusal(
     549,

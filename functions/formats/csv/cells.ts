@@ -3,7 +3,7 @@ import { LIMITS } from "../../../shared/model/limits.ts";
 import { formatTime } from "../../../shared/model/time.ts";
 import type { Surroundings } from "../../../shared/use-cases/imports/source.ts";
 import { parseJson } from "../../runtime/pipeline/body.ts";
-import { readBound } from "../adm-info/validity.ts";
+import { readLocalTime } from "../text/local-time.ts";
 import { NONE, ROUNDED_NUMBER, unescapeCell } from "./cell-text.ts";
 
 /** Turns a cell that is not empty into the value that JSON would have. */
@@ -69,22 +69,11 @@ function yearFirst(written: string, field: string): string {
 }
 
 export const time = clearable(null, (cell, field, { timeZone }) => {
-  const written = yearFirst(cell.trim(), field);
-  // A bare number may count days, as spreadsheets do, or seconds.
-  const bound = /^-?\d+$/.test(written) ? undefined : parseBound(written, field, timeZone);
+  // A bare number is not read: it may count days, as spreadsheets do, or seconds.
+  const bound = readLocalTime(field, yearFirst(cell.trim(), field), timeZone);
   if (bound === undefined) throw wrong(field, `${quote(cell)} cannot be read as a date. ${DATE_ADVICE}`);
   return formatTime(bound);
 });
-
-/** Undefined for text in no known form, about which enaio's reader would advise Unix seconds. */
-function parseBound(written: string, field: string, timeZone: string): number | null | undefined {
-  try {
-    return readBound(field, written, timeZone);
-  } catch (error) {
-    if (String(error).includes("Unix seconds")) return undefined;
-    throw error;
-  }
-}
 
 function jsonIn(cell: string): unknown {
   try {

@@ -1,9 +1,9 @@
 import * as z from "zod";
-import { DirectoryError, InvalidError, invalid } from "../../../shared/model/errors.ts";
+import { invalid } from "../../../shared/model/errors.ts";
 import { word } from "../../../shared/model/fields.ts";
 import { validate } from "../../../shared/model/validate.ts";
 import type { ImportedRole, ImportedUser, SourceRow } from "../../../shared/use-cases/imports/source.ts";
-import { malformed, parseJson } from "../../runtime/pipeline/body.ts";
+import { isObject, malformed, parseJson } from "../../runtime/pipeline/body.ts";
 import { lineBatches, requireIntact, type Text } from "../text/lines.ts";
 import { toDesiredUser, toRoleDraft, usernameIn } from "./records.ts";
 
@@ -12,13 +12,8 @@ const Head = z.object({ type: word(["user", "role"]).default("user"), id: name, 
 
 function parseLine(text: string): object {
   requireIntact(text);
-  try {
-    const value = parseJson(text);
-    if (typeof value === "object" && value !== null && !Array.isArray(value)) return value;
-  } catch (error) {
-    if (error instanceof InvalidError || !(error instanceof DirectoryError)) throw error;
-    throw malformed(error.message.replace("The body", "The line"));
-  }
+  const value = parseJson(text, "The line");
+  if (isObject(value)) return value;
   throw malformed("The line is not a JSON object.");
 }
 

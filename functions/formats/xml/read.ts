@@ -97,6 +97,7 @@ export function parseXml(source: string): XmlElement {
   try {
     nodes = parser.parse(text) as ParsedNode[];
   } catch (error) {
+    // The parser throws a plain Error for everything, so only its text tells. Either way the XML is refused.
     throw /nested/i.test(String(error))
       ? tooDeep()
       : malformed("The XML has a name or a construct that cannot be read.");

@@ -103,7 +103,11 @@ function inspect(value: unknown, path: string[]): void {
   }
 }
 
-export function parseJson(text: string): unknown {
+export function isObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+export function parseJson(text: string, subject = "The body"): unknown {
   let value: unknown;
   try {
     value = JSON.parse(text);
@@ -115,7 +119,7 @@ export function parseJson(text: string): unknown {
         ? ". Look for a cut-off end, a comment, a final comma, or text without double quotes"
         : ` at character ${position}`;
     throw malformed(
-      text.trim() === "" ? "The body is empty. Send a JSON object." : `The body is not valid JSON${where}.`,
+      text.trim() === "" ? `${subject} is empty. Send a JSON object.` : `${subject} is not valid JSON${where}.`,
     );
   }
   inspect(value, []);

@@ -1,4 +1,4 @@
-import { DirectoryError, invalid } from "../../model/errors.ts";
+import { DirectoryError, invalid, ListBudgetError } from "../../model/errors.ts";
 import { LIMITS } from "../../model/limits.ts";
 import type { Collection, ListOrder } from "./collections.ts";
 import { decodeCursor, encodeCursor, FIRST_CURSOR } from "./cursor.ts";
@@ -127,7 +127,8 @@ export async function readPage<Stored, Row>(
     const field = compare ? "sort" : where ? "filter" : "offset";
     const budget = `${LIMITS.listRecords} records or ${LIMITS.listBytes / 2 ** 20} MB`;
     const advice = "Page with a cursor in the default order, starting from cursor=start";
-    throw invalid(field, "limit", `needs more than one call may read (${budget}). ${advice}`);
+    const message = `needs more than one call may read (${budget}). ${advice}`;
+    throw new ListBudgetError([{ field, rule: "limit", message }]);
   }
 
   if (compare) matches.sort((one, other) => compare(one.row, other.row));

@@ -1,4 +1,4 @@
-import { InvalidError, invalid } from "../../../../shared/model/errors.ts";
+import { invalid, ListBudgetError } from "../../../../shared/model/errors.ts";
 import { LIMITS } from "../../../../shared/model/limits.ts";
 import { FIRST_CURSOR } from "../../../../shared/store/lists/cursor.ts";
 import type { ListQuery, Page } from "../../../../shared/store/lists/page.ts";
@@ -39,9 +39,8 @@ export function pageOf<Row>(rows: Row[], { limit, offset = 0, cursor, where, com
 }
 
 /** The directory's own advice names the parameters of another API. */
-function inVendorTerms(error: unknown): never {
-  const [problem] = error instanceof InvalidError ? error.problems : [];
-  if (!problem?.message.includes("cursor=start")) throw error;
+function withVendorAdvice(error: unknown): never {
+  if (!(error instanceof ListBudgetError)) throw error;
   const advice = "Leave out $orderby, $skip and $inlinecount, and follow nextPageKey";
   throw invalid("query", "limit", `needs more than one call may read (${LIMITS.listRecords} records). ${advice}`);
 }
@@ -71,7 +70,7 @@ export async function list<Row extends object>(
     const values = filter && pinnedValues(filter, columns, column);
     return values && values.length <= LIMITS.valuesPerFilter ? values : undefined;
   };
-  const page = await read(search, pins).catch(inVendorTerms);
+  const page = await read(search, pins).catch(withVendorAdvice);
   const shown = page.items.map((row) => selected(call, itemOf(row)));
   const paging = presentPaging(call, path, window, page);
   return { status: 200, name, isBare: true, fields: { [name]: new List(itemName, shown), paging } };

@@ -1,7 +1,7 @@
 import { invalid, quote } from "../../../../shared/model/errors.ts";
 import { Instant } from "../../../../shared/model/fields.ts";
+import { DAY_MS, offsetsIn } from "../../../formats/text/local-time.ts";
 
-const DAY_MS = 86_400_000;
 const [EARLIEST, LATEST] = [Instant.minValue as number, Instant.maxValue as number];
 
 const withinYears = (time: number): number => Math.min(Math.max(time, EARLIEST), LATEST);
@@ -17,24 +17,11 @@ export interface Calendar {
   endOf(day: string, field: string): number;
 }
 
-/** Undefined for a Windows name, whose rules Intl does not know. */
-function offsetFormat(timeZone: string): Intl.DateTimeFormat | undefined {
-  try {
-    return new Intl.DateTimeFormat("en", { timeZone, timeZoneName: "longOffset" });
-  } catch {
-    return undefined;
-  }
-}
-
 export function calendarOf(timeZone: string): Calendar {
-  const format = offsetFormat(timeZone);
+  const offsetAt = offsetsIn(timeZone);
 
   /** What the zone's clocks show, read as if it were UTC. */
-  function wallClock(time: number): number {
-    const [, sign, hours = 0, minutes = 0, seconds = 0] =
-      /GMT([+-])(\d\d):(\d\d)(?::(\d\d))?/.exec(format?.format(time) ?? "") ?? [];
-    return time + (sign === "-" ? -1000 : 1000) * (Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds));
-  }
+  const wallClock = (time: number): number => time + (offsetAt?.(time) ?? 0);
 
   /** A search, because a change of the clocks can skip midnight or repeat it. */
   function whenClocksReach(midnight: number): number {
@@ -48,7 +35,7 @@ export function calendarOf(timeZone: string): Calendar {
   }
 
   function bound(midnight: number, field: string): number {
-    if (format) return whenClocksReach(midnight);
+    if (offsetAt) return whenClocksReach(midnight);
     const advice = "Give it one such as Europe/Oslo";
     throw invalid(
       field,
