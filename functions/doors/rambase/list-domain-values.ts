@@ -2,7 +2,7 @@ import { DirectoryError } from "../../../shared/model/errors.ts";
 import { readSettings } from "../../../shared/use-cases/organizations/get.ts";
 import { operation } from "./door.ts";
 import { text } from "./lists/columns.ts";
-import { list, pageOf } from "./lists/list.ts";
+import { list, pageByPosition } from "./lists/list.ts";
 import { DOMAINS } from "./shapes/domain-values.ts";
 import type { Fields } from "./wire/document.ts";
 
@@ -24,6 +24,6 @@ export const handler = operation(async (call, directory) => {
       columns: { Key: text("key"), Description: text("description") },
       present: (value) => value,
     },
-    async (search) => pageOf(values, search),
+    async (search) => pageByPosition(values, search),
   );
 });

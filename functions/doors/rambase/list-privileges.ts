@@ -3,7 +3,7 @@ import { foldCase } from "../../../shared/model/text.ts";
 import { getRole } from "../../../shared/use-cases/roles/get.ts";
 import { operation } from "./door.ts";
 import { text } from "./lists/columns.ts";
-import { list, pageOf } from "./lists/list.ts";
+import { list, pageByPosition } from "./lists/list.ts";
 import type { Fields } from "./wire/document.ts";
 
 /** What its own allows name, each once. The vendor has no way to show a scope or a deny. */
@@ -23,6 +23,6 @@ export const handler = operation((call, directory) => {
       columns: { Name: text("permission.name") },
       present: (privilege) => privilege,
     },
-    async (search) => pageOf(privilegesOf((await getRole(directory, call.caller, duty)).role), search),
+    async (search) => pageByPosition(privilegesOf((await getRole(directory, call.caller, duty)).role), search),
   );
 });

@@ -1,7 +1,7 @@
 import type { Role } from "../../../shared/model/role.ts";
 import { listJuniors } from "../../../shared/use-cases/roles/list.ts";
 import { operation } from "./door.ts";
-import { list, pageOf } from "./lists/list.ts";
+import { list, pageByPosition } from "./lists/list.ts";
 import { DUTY_COLUMNS, presentDuty } from "./shapes/duty.ts";
 
 export const handler = operation((call, directory) => {
@@ -16,6 +16,6 @@ export const handler = operation((call, directory) => {
       columns: DUTY_COLUMNS,
       present: (duty) => presentDuty(call, duty),
     },
-    async (search) => pageOf(await listJuniors(directory, call.caller, role), search),
+    async (search) => pageByPosition(await listJuniors(directory, call.caller, role), search),
   );
 });

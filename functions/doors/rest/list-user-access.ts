@@ -1,6 +1,6 @@
 import { formatTime } from "../../../shared/model/time.ts";
 import { accessOf } from "../../../shared/use-cases/checks/what-can.ts";
-import { listed, readInteger } from "../../runtime/pipeline/paging.ts";
+import { listed, pageOf, readInteger } from "../../runtime/pipeline/paging.ts";
 import { operation } from "./door.ts";
 import { refuseParameters } from "./lists/query.ts";
 
@@ -10,7 +10,7 @@ export const handler = operation({}, async ({ request, caller, id }, directory) 
   const { blockedBy, rules } = await accessOf(directory, caller, id);
   const offset = readInteger(request, "offset", Number.MAX_SAFE_INTEGER) ?? 0;
   const limit = readInteger(request, "limit", Number.MAX_SAFE_INTEGER) ?? rules.length;
-  const page = { items: rules.slice(offset, offset + limit), total: rules.length, nextCursor: undefined };
+  const page = pageOf(rules, { limit, offset });
   return listed(request, { limit, offset }, page, ({ rule, source, roles, validTo, allowedIps, isAboveLevel }) => ({
     entry: rule.entry,
     source,

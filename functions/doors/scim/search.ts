@@ -2,7 +2,7 @@ import { quote } from "../../../shared/model/errors.ts";
 import { LIMITS } from "../../../shared/model/limits.ts";
 import { FIRST_CURSOR } from "../../../shared/store/lists/cursor.ts";
 import type { ListQuery, Page } from "../../../shared/store/lists/page.ts";
-import { DEFAULT_LIMIT } from "../../runtime/pipeline/paging.ts";
+import { comparing, DEFAULT_LIMIT } from "../../runtime/pipeline/paging.ts";
 import type { Reply } from "../../runtime/pipeline/reply.ts";
 import { keysOf } from "./filter/keys.ts";
 import { comparable } from "./filter/match.ts";
@@ -36,26 +36,13 @@ function sortPath(type: ResourceType, text: string): Path {
   return leaf === last ? named : [...named, leaf];
 }
 
-/** Of a list, the primary value counts, or else the first. What has no value comes last. */
-function comparing<Row extends object>(
-  path: Path,
-  sign: number,
-  present: (row: Row) => Resource,
-): ListQuery<Row>["compare"] {
-  const keys = new WeakMap<Row, unknown>();
+/** Of a list, the primary value counts, or else the first. */
+function sortValueOf(resource: Resource, path: Path): Literal | undefined {
   const chosen = (value: unknown, { name }: Path[number]): unknown => {
     const values = asList(memberOf(value, name));
     return values.find(isPrimary) ?? values[0];
   };
-  const keyOf = (row: Row): Literal | undefined => {
-    if (!keys.has(row)) keys.set(row, comparable(path.at(-1), path.reduce(chosen, present(row))));
-    return keys.get(row) as Literal | undefined;
-  };
-  return (one, other) => {
-    const [a, b] = [keyOf(one), keyOf(other)];
-    if (a === undefined || b === undefined) return sign * (Number(a === undefined) - Number(b === undefined));
-    return sign * (Number(a > b) - Number(a < b));
-  };
+  return comparable(path.at(-1), path.reduce(chosen, resource)) as Literal | undefined;
 }
 
 function readOrder<Row extends object>(
@@ -71,7 +58,8 @@ function readOrder<Row extends object>(
   const path = sortPath(type, textIn(parameters, "sortBy") || "meta.created");
   if (spell(path) === "meta.created") return { order: "creation", descending };
   if (spell(path) === nameAttributeOf(type)) return { order: "name", descending };
-  return { order: "creation", compare: comparing(path, descending ? -1 : 1, present) };
+  const read = (row: Row): Literal | undefined => sortValueOf(present(row), path);
+  return { order: "creation", compare: comparing([{ read, descending }], "last") };
 }
 
 export function readSearch<Row extends object>(

@@ -1,5 +1,6 @@
 import { invalid, quote } from "../../../../shared/model/errors.ts";
 import { foldName } from "../../../../shared/model/text.ts";
+import { comparing } from "../../../runtime/pipeline/paging.ts";
 import type { Fields, Value } from "../wire/document.ts";
 
 /** A field that a list can be filtered and sorted by. `path` leads to it in an item, with dots. */
@@ -33,27 +34,17 @@ export function cellOf(item: Fields, { path }: Column): Cell {
   return typeof value === "string" ? foldName(value) : typeof value === "number" ? value : null;
 }
 
-/** Null comes first. */
-export function compareCells(one: Cell, other: Cell): number {
-  if (one === other) return 0;
-  return one === null || (other !== null && one < other) ? -1 : 1;
-}
-
 /** Reads `$orderby`: fields with commas between them, each with an optional `asc` or `desc`. */
 export function compileOrder(source: string, columns: Columns): (one: Fields, other: Fields) => number {
   const terms = source.split(",").map((term) => {
     const [, name, direction] = /^(\S+)(?:\s+(asc|desc))?$/i.exec(term.trim()) ?? [];
     if (!name) throw invalid("$orderby", "format", "must be a list of fields, such as Name desc,Status");
-    return { column: findColumn(columns, name, "$orderby"), sign: direction?.toLowerCase() === "desc" ? -1 : 1 };
+    const column = findColumn(columns, name, "$orderby");
+    const descending = direction?.toLowerCase() === "desc";
+    return { column, read: (item: Fields) => cellOf(item, column) ?? undefined, descending };
   });
   if (new Set(terms.map(({ column }) => column)).size < terms.length) {
     throw invalid("$orderby", "format", "names a field twice");
   }
-  return (one, other) => {
-    for (const { column, sign } of terms) {
-      const order = compareCells(cellOf(one, column), cellOf(other, column));
-      if (order !== 0) return order * sign;
-    }
-    return 0;
-  };
+  return comparing(terms, "first");
 }

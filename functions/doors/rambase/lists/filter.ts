@@ -2,25 +2,20 @@ import { invalid, quote } from "../../../../shared/model/errors.ts";
 import { foldName } from "../../../../shared/model/text.ts";
 import type { Fields } from "../wire/document.ts";
 import { Day, Integer } from "../wire/fields.ts";
-import { type Cell, type Column, type Columns, cellOf, compareCells, findColumn } from "./columns.ts";
+import { type Cell, type Column, type Columns, cellOf, findColumn } from "./columns.ts";
 import type { Filter, Literal } from "./filter-syntax.ts";
 
 type Condition = Extract<Filter, { field: string }>;
 type Test = (cell: Cell, value: Cell) => boolean;
 
-const ordered =
-  (holds: (order: number) => boolean): Test =>
-  (cell, value) =>
-    cell !== null && value !== null && holds(compareCells(cell, value));
-
 const TESTS: Record<Condition["operator"], Test> = {
   eq: (cell, value) => cell === value,
   in: (cell, value) => cell === value,
   ne: (cell, value) => cell !== value,
-  lt: ordered((order) => order < 0),
-  le: ordered((order) => order <= 0),
-  gt: ordered((order) => order > 0),
-  ge: ordered((order) => order >= 0),
+  lt: (cell, value) => cell !== null && value !== null && cell < value,
+  le: (cell, value) => cell !== null && value !== null && cell <= value,
+  gt: (cell, value) => cell !== null && value !== null && cell > value,
+  ge: (cell, value) => cell !== null && value !== null && cell >= value,
   startswith: (cell, value) => String(cell).startsWith(String(value)),
   endswith: (cell, value) => String(cell).endsWith(String(value)),
   substringof: (cell, value) => String(cell).includes(String(value)),

@@ -3,10 +3,10 @@ import { LIMITS } from "../../../../shared/model/limits.ts";
 import { foldName } from "../../../../shared/model/text.ts";
 import { FIRST_CURSOR } from "../../../../shared/store/lists/cursor.ts";
 import type { ListQuery } from "../../../../shared/store/lists/page.ts";
-import { DEFAULT_LIMIT, readInteger } from "../../../runtime/pipeline/paging.ts";
+import { comparing, DEFAULT_LIMIT, readInteger } from "../../../runtime/pipeline/paging.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
 import { readNames } from "../shapes/common.ts";
-import { fieldNamed, type ListField, type ListFields, valuesOf } from "./fields.ts";
+import { fieldNamed, type ListField, type ListFields, type Value, valuesOf } from "./fields.ts";
 import { parseFilter, parseSearch } from "./filter.ts";
 
 const NEWEST_FIRST = { order: "creation", descending: true } as const;
@@ -18,7 +18,31 @@ function readTexts({ query }: HttpRequest, name: string): string[] {
   return texts;
 }
 
-export function readListQuery<Row>(
+type Ordering<Row> = Pick<ListQuery<Row>, "order" | "descending" | "compare">;
+
+function sortValueOf<Row>(field: ListField<Row>, row: Row): Value | undefined {
+  const [value] = valuesOf(field, row);
+  return typeof value === "string" ? foldName(value) : value;
+}
+
+/** `names` are fields, each with a `-` for descending. */
+function parseSort<Row extends object>(
+  fields: ListFields<Row>,
+  names: string[],
+  fallback: Ordering<Row>,
+): Ordering<Row> {
+  const keys = [...new Set(names)].map((name) => {
+    const field = fieldNamed(fields, name.replace(/^-/, ""));
+    if (!field) throw invalid("sort", "format", `${quote(name)} is not one of: ${Object.keys(fields).join(", ")}`);
+    return { order: field.order, read: (row: Row) => sortValueOf(field, row), descending: name.startsWith("-") };
+  });
+  const [first] = keys;
+  if (!first) return fallback;
+  if (first.order && keys.length === 1) return { order: first.order, descending: first.descending };
+  return { ...fallback, compare: comparing(keys, "first") };
+}
+
+export function readListQuery<Row extends object>(
   request: HttpRequest,
   fields: ListFields<Row>,
   fallback: Ordering<Row> = NEWEST_FIRST,
@@ -48,32 +72,4 @@ export function readListQuery<Row>(
 export function refuseParameters({ query }: HttpRequest, names: string[]): void {
   const given = names.find((name) => query.get(name) && query.get(name) !== "0");
   if (given) throw invalid(given, "unknown-field", "is not a parameter of this list");
-}
-
-export type Ordering<Row> = Pick<ListQuery<Row>, "order" | "descending" | "compare">;
-
-/** A row without a value comes first. */
-function compareBy<Row>(field: ListField<Row>, one: Row, other: Row): number {
-  const keyOf = (row: Row): string | number | undefined => {
-    const [value] = valuesOf(field, row);
-    return typeof value === "string" ? foldName(value) : value === undefined ? undefined : Number(value);
-  };
-  const [a, b] = [keyOf(one), keyOf(other)];
-  if (a === b) return 0;
-  return a === undefined || (b !== undefined && a < b) ? -1 : 1;
-}
-
-/** `names` are fields, each with a `-` for descending. */
-export function parseSort<Row>(fields: ListFields<Row>, names: string[], fallback: Ordering<Row>): Ordering<Row> {
-  const keys = [...new Set(names)].map((name) => {
-    const field = fieldNamed(fields, name.replace(/^-/, ""));
-    if (!field) throw invalid("sort", "format", `${quote(name)} is not one of: ${Object.keys(fields).join(", ")}`);
-    return { field, descending: name.startsWith("-") };
-  });
-  const [first] = keys;
-  if (!first) return fallback;
-  if (first.field.order && keys.length === 1) return { order: first.field.order, descending: first.descending };
-  const compare = (one: Row, other: Row): number =>
-    keys.reduce((result, { field, descending }) => result || compareBy(field, one, other) * (descending ? -1 : 1), 0);
-  return { ...fallback, compare };
 }
