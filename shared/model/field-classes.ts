@@ -9,7 +9,7 @@ import type { Organization } from "./organization.ts";
 import type { Role } from "./role.ts";
 import type { Session } from "./session.ts";
 import type { TrustedIssuer } from "./trusted-issuer.ts";
-import type { User } from "./user.ts";
+import { mapUserFields, USER_FIELDS, type User } from "./user.ts";
 
 /**
  * `access` changes what somebody may do. `identity` is anything by which a sign-in, a token, a command, a file or a
@@ -23,44 +23,20 @@ const STAMP: FieldClasses<Revisioned> = { revision: "profile", createdAt: "ident
 
 export const USER_FIELD_CLASSES: FieldClasses<User> = {
   ...STAMP,
+  ...mapUserFields((name) => USER_FIELDS[name].class),
   organizationId: "identity",
   id: "identity",
   number: "identity",
   guid: "identity",
-  username: "identity",
-  email: "identity",
-  externalId: "identity",
   usernameSince: "identity",
   emailSince: "identity",
   externalIdSince: "identity",
-
-  status: "access",
-  level: "access",
-  validFrom: "access",
-  validTo: "access",
-  allowedIps: "access",
-  permissions: "access",
-  acl: "access",
-  defaultPolicy: "access",
   assignments: "access",
   passwordChangedAt: "access",
   mustChangePassword: "access",
   secondFactor: "access",
   sessionEpoch: "access",
   revocations: "access",
-
-  alternateEmail: "profile",
-  firstName: "profile",
-  lastName: "profile",
-  displayName: "profile",
-  title: "profile",
-  description: "profile",
-  businessPhone: "profile",
-  mobilePhone: "profile",
-  faxNumber: "profile",
-  country: "profile",
-  timeZone: "profile",
-  vendor: "profile",
 };
 
 export const ROLE_FIELD_CLASSES: FieldClasses<Role> = {

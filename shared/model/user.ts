@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { Acl, Permissions } from "./entry.ts";
 import { ExternalId } from "./external-id.ts";
+import type { FieldClass } from "./field-classes.ts";
 import {
   AllowedIps,
   Description,
@@ -17,7 +18,7 @@ import { LIMITS } from "./limits.ts";
 import { PasswordHash } from "./password-hash.ts";
 import type { Revocation } from "./revocation.ts";
 import { RoleRef } from "./role.ts";
-import { TimeZone } from "./time.ts";
+import { formatTime, Time, TimeZone } from "./time.ts";
 import type { Validity } from "./validity.ts";
 
 export const Username = name(255);
@@ -27,7 +28,7 @@ export const Password = z.string().refine((password) => {
   return characters >= 8 && characters <= 256;
 }, "must have 8 to 256 characters");
 
-/** The fields that are stored as they are given. */
+/** The fields that are stored as they are given. Each has a row in `USER_FIELDS`. */
 export const UserFields = z.strictObject({
   username: Username,
   externalId: ExternalId,
@@ -59,31 +60,73 @@ export const UserFields = z.strictObject({
   vendor: VendorData,
 });
 type UserFields = z.infer<typeof UserFields>;
+export type UserFieldName = keyof UserFields;
 
-export const USER_DEFAULTS: Omit<UserFields, "username"> = {
-  externalId: null,
-  email: null,
-  alternateEmail: null,
-  firstName: null,
-  lastName: null,
-  displayName: null,
-  title: null,
-  description: null,
-  businessPhone: null,
-  mobilePhone: null,
-  faxNumber: null,
-  country: null,
-  timeZone: null,
-  status: "active",
-  level: LEVELS.user,
-  validFrom: null,
-  validTo: null,
-  allowedIps: null,
-  permissions: [],
-  acl: [],
-  defaultPolicy: "deny",
-  vendor: {},
-};
+interface FieldRow<Value> {
+  /** The grant guard covers all that is not `profile`. */
+  class: FieldClass;
+  /** How it is read and written as text. A `code` is trimmed and may look like a number, and a `text` stays as it is. */
+  kind: "text" | "code" | "time" | "other";
+  /** For a new user. */
+  default: Value;
+}
+
+/**
+ * REST, commands, JSON Lines and CSV follow this table and the schema. A door that has names of its own has a
+ * `UserFieldNames`. The rows are in the order of REST's replies.
+ */
+export const USER_FIELDS = {
+  username: { class: "identity", kind: "code", default: undefined },
+  externalId: { class: "identity", kind: "code", default: null },
+  email: { class: "identity", kind: "code", default: null },
+  firstName: { class: "profile", kind: "text", default: null },
+  lastName: { class: "profile", kind: "text", default: null },
+  displayName: { class: "profile", kind: "text", default: null },
+  title: { class: "profile", kind: "text", default: null },
+  description: { class: "profile", kind: "text", default: null },
+  alternateEmail: { class: "profile", kind: "code", default: null },
+  businessPhone: { class: "profile", kind: "code", default: null },
+  mobilePhone: { class: "profile", kind: "code", default: null },
+  faxNumber: { class: "profile", kind: "code", default: null },
+  country: { class: "profile", kind: "code", default: null },
+  timeZone: { class: "profile", kind: "code", default: null },
+  status: { class: "access", kind: "other", default: "active" },
+  level: { class: "access", kind: "other", default: LEVELS.user },
+  validFrom: { class: "access", kind: "time", default: null },
+  validTo: { class: "access", kind: "time", default: null },
+  allowedIps: { class: "access", kind: "other", default: null },
+  permissions: { class: "access", kind: "other", default: [] },
+  acl: { class: "access", kind: "other", default: [] },
+  defaultPolicy: { class: "access", kind: "code", default: "deny" },
+  vendor: { class: "profile", kind: "other", default: {} },
+} satisfies { [Name in UserFieldName]: FieldRow<Name extends "username" ? undefined : UserFields[Name]> };
+
+export type UserFieldOfKind<Kind> = {
+  [Name in UserFieldName]: (typeof USER_FIELDS)[Name]["kind"] extends Kind ? Name : never;
+}[UserFieldName];
+
+/** What a door calls each field, or null for one that it does not carry. */
+export type UserFieldNames = Record<UserFieldName, string | null>;
+
+const NAMES = UserFields.keyof().options;
+
+/** An object with a member for each field, in the order of the schema. */
+export function mapUserFields<Value>(toValue: (name: UserFieldName) => Value): Record<UserFieldName, Value> {
+  return Object.fromEntries(NAMES.map((name) => [name, toValue(name)])) as Record<UserFieldName, Value>;
+}
+
+const { username: _, ...defaults } = mapUserFields((name) => USER_FIELDS[name].default);
+export const USER_DEFAULTS = defaults as Omit<UserFields, "username">;
+
+/** The fields as JSON carries them, with times as text. */
+export const UserJson = UserFields.extend({
+  validFrom: Time.nullable(),
+  validTo: Time.nullable(),
+} satisfies Record<UserFieldOfKind<"time">, z.ZodType>);
+
+export function jsonValueOf(user: UserFields, name: UserFieldName): unknown {
+  return USER_FIELDS[name].kind === "time" ? formatTime(user[name] as number | null) : user[name];
+}
 
 /** A bound that is left out keeps its stored value. */
 const AssignmentDraft = z.strictObject({
@@ -118,9 +161,9 @@ export interface Assignment extends Validity {
 }
 
 export interface SecondFactor {
-  /** Another with every change. */
+  /** A new random id each time the factor changes. */
   id: string;
-  /** Null until an administrator issues a secret. So long the password opens nothing. */
+  /** Null until an administrator issues a secret. Until then the user cannot sign in with the password. */
   setAt: number | null;
 }
 

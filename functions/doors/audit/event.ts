@@ -1,11 +1,11 @@
 import type { AuditRecord } from "../../../shared/model/audit.ts";
 import { formatTime } from "../../../shared/model/time.ts";
+import { USER_FIELDS } from "../../../shared/model/user.ts";
 
 const TIME_FIELDS = new Set([
+  ...Object.entries(USER_FIELDS).flatMap(([name, { kind }]) => (kind === "time" ? [name] : [])),
   "createdAt",
   "updatedAt",
-  "validFrom",
-  "validTo",
   "expiresAt",
   "endsAt",
   "passwordChangedAt",

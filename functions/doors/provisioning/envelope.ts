@@ -7,7 +7,7 @@ import { LIMITS } from "../../../shared/model/limits.ts";
 import { PasswordHash } from "../../../shared/model/password-hash.ts";
 import { RoleFields } from "../../../shared/model/role.ts";
 import { Time } from "../../../shared/model/time.ts";
-import { Password, UserFields, Username } from "../../../shared/model/user.ts";
+import { Password, UserJson, Username } from "../../../shared/model/user.ts";
 import { validate } from "../../../shared/model/validate.ts";
 import type { Hasher } from "../../../shared/use-cases/users/plan.ts";
 
@@ -17,9 +17,8 @@ const roles = listOf(RoleName, LIMITS.rolesPerUser);
 const membership = { username: Username, role: RoleName.optional(), roles: roles.optional() };
 
 export const DATA = {
-  "user.upsert": UserFields.omit({ vendor: true })
+  "user.upsert": UserJson.omit({ vendor: true })
     .extend({
-      ...window,
       password: Password,
       passwordHash: PasswordHash,
       preferences: z.record(z.string(), z.unknown()).nullable(),

@@ -1,5 +1,6 @@
 import { quote } from "../../../shared/model/errors.ts";
 import type { Problem } from "../../../shared/model/import-job.ts";
+import { mapUserFields, USER_FIELDS, type UserFieldOfKind } from "../../../shared/model/user.ts";
 import { FileError } from "../../../shared/use-cases/imports/source.ts";
 import * as cell from "./cells.ts";
 import { parseCells } from "./records.ts";
@@ -23,38 +24,59 @@ export const HEADER_LINES = 30;
 const DELIMITERS = [",", ";", "\t", "|"];
 const COLUMNS_NAMED = 50;
 
-/** Each field, how its cells are read, and its other titles. */
-const FIELDS: [field: string, read: cell.CellReader, ...titles: string[]][] = [
-  ["username", cell.code, "login", "loginName"],
-  ["id", cell.code],
-  ["externalId", cell.code],
-  ["email", cell.code, "emailAddress", "mail"],
-  ["alternateEmail", cell.code],
-  ["firstName", cell.text, "givenName"],
-  ["lastName", cell.text, "surname", "familyName"],
-  ["displayName", cell.text, "fullName"],
-  ["title", cell.text, "jobTitle"],
-  ["description", cell.text],
-  ["businessPhone", cell.code, "phone"],
-  ["mobilePhone", cell.code, "mobile"],
-  ["faxNumber", cell.code, "fax"],
-  ["country", cell.code],
-  ["timeZone", cell.code],
-  ["status", cell.status],
-  ["level", cell.level],
-  ["validFrom", cell.time],
-  ["validTo", cell.time, "validUntil"],
-  ["roles", cell.roles, "role"],
-  ["roleIds", cell.permissions],
-  ["permissions", cell.permissions],
-  ["allowedIps", cell.addresses],
-  ["acl", cell.entries],
-  ["defaultPolicy", cell.code],
-  ["password", cell.secret],
-  ["passwordHash", cell.code],
-  ["mustChangePassword", cell.flag],
-  ["totpRequired", cell.flag],
-];
+/** The fields whose kind does not say how to read a cell. */
+const OWN_READERS: Record<Exclude<UserFieldOfKind<"other">, "vendor">, cell.CellReader> = {
+  status: cell.status,
+  level: cell.level,
+  allowedIps: cell.addresses,
+  permissions: cell.permissions,
+  acl: cell.entries,
+};
+const BY_KIND = { text: cell.text, code: cell.code, time: cell.time, other: cell.text };
+
+const {
+  username,
+  permissions,
+  allowedIps,
+  acl,
+  defaultPolicy,
+  vendor: _,
+  ...others
+} = {
+  ...mapUserFields((name) => BY_KIND[USER_FIELDS[name].kind]),
+  ...OWN_READERS,
+};
+
+/** Each column, in the order in which a refusal lists them. */
+const READERS = {
+  username,
+  id: cell.code,
+  ...others,
+  roles: cell.roles,
+  roleIds: cell.permissions,
+  permissions,
+  allowedIps,
+  acl,
+  defaultPolicy,
+  password: cell.secret,
+  passwordHash: cell.code,
+  mustChangePassword: cell.flag,
+  totpRequired: cell.flag,
+};
+
+const OTHER_TITLES: Record<string, string[]> = {
+  username: ["login", "loginName"],
+  email: ["emailAddress", "mail"],
+  firstName: ["givenName"],
+  lastName: ["surname", "familyName"],
+  displayName: ["fullName"],
+  title: ["jobTitle"],
+  businessPhone: ["phone"],
+  mobilePhone: ["mobile"],
+  faxNumber: ["fax"],
+  validTo: ["validUntil"],
+  roles: ["role"],
+};
 
 const fold = (title: string): string =>
   title
@@ -63,8 +85,8 @@ const fold = (title: string): string =>
     .replace(/[^\p{L}\p{N}]/gu, "");
 
 const KNOWN = new Map<string, Omit<Column, "title">>([
-  ...FIELDS.flatMap(([field, read, ...titles]) =>
-    [field, ...titles].map((each) => [fold(each), { field, read }] as const),
+  ...Object.entries(READERS).flatMap(([field, read]) =>
+    [field, ...(OTHER_TITLES[field] ?? [])].map((each) => [fold(each), { field, read }] as const),
   ),
   ...["active", "enabled"].map((title) => [title, { field: "status", read: cell.activity }] as const),
 ]);
@@ -75,17 +97,17 @@ function toColumns(titles: string[], line: number): Header["columns"] {
   const columns = titles.map((written) => {
     const title = written.trim().slice(0, 80);
     const known = KNOWN.get(fold(title));
-    const twin = known && taken.get(known.field);
-    if (twin) problems.push({ line, column: title, cause: `${quote(title)} repeats the column ${quote(twin)}` });
+    const earlier = known && taken.get(known.field);
+    if (earlier) problems.push({ line, column: title, cause: `${quote(title)} repeats the column ${quote(earlier)}` });
     if (known) taken.set(known.field, title);
     else if (title !== "") problems.push({ line, column: title, cause: `${quote(title)} is not a known column` });
     return known && { ...known, title };
   });
   if (problems.length === 0) return columns;
   const named = problems.slice(0, COLUMNS_NAMED);
-  const others = problems.length > named.length ? `; and ${problems.length - named.length} more` : "";
-  const causes = named.map(({ cause }) => cause).join("; ") + others;
-  const advice = `Rename or remove it. The columns are: ${FIELDS.map(([field]) => field).join(", ")}.`;
+  const more = problems.length > named.length ? `; and ${problems.length - named.length} more` : "";
+  const causes = named.map(({ cause }) => cause).join("; ") + more;
+  const advice = `Rename or remove it. The columns are: ${Object.keys(READERS).join(", ")}.`;
   throw new FileError(`Nothing was imported, because in line ${line} ${causes}. ${advice}`, line, named);
 }
 

@@ -1,14 +1,17 @@
 import { stringify } from "csv-stringify/sync";
+import { USER_FIELDS } from "../../../shared/model/user.ts";
 import type { ExportedUser } from "../../../shared/use-cases/exports/users.ts";
 import { userRecord } from "../json-lines/write.ts";
 import { escapeCell } from "./cell-text.ts";
 
-// biome-ignore format: the order of the columns
-const COLUMNS = [
+// biome-ignore format: one name a line would bury the code
+const FIRST_COLUMNS = [
   "username", "email", "firstName", "lastName", "displayName", "title", "status", "roles", "level", "validFrom", "validTo",
   "description", "alternateEmail", "businessPhone", "mobilePhone", "faxNumber", "country", "timeZone", "allowedIps",
   "permissions", "acl", "defaultPolicy", "id", "externalId", "mustChangePassword", "totpRequired",
 ];
+/** Any other field follows them, so that no column moves under a script that reads by position. */
+const COLUMNS = [...new Set([...FIRST_COLUMNS, ...Object.keys(USER_FIELDS)])].filter((name) => name !== "vendor");
 
 /** An import drops the spaces around a cell that has no quotes. */
 function toLine(cells: string[]): string {

@@ -1,4 +1,5 @@
 /** Users and roles as a file spells them: the REST API's fields, with roles by name. */
+
 import * as z from "zod";
 import { invalid } from "../../../shared/model/errors.ts";
 import { listOf } from "../../../shared/model/fields.ts";
@@ -6,7 +7,7 @@ import { LIMITS } from "../../../shared/model/limits.ts";
 import { PasswordHash } from "../../../shared/model/password-hash.ts";
 import { type RoleDraft, RoleFields } from "../../../shared/model/role.ts";
 import { Time } from "../../../shared/model/time.ts";
-import { type AssignmentDraft, Password, UserFields } from "../../../shared/model/user.ts";
+import { type AssignmentDraft, Password, UserJson } from "../../../shared/model/user.ts";
 import { validate } from "../../../shared/model/validate.ts";
 import type { DesiredUser } from "../../../shared/use-cases/imports/source.ts";
 
@@ -25,9 +26,8 @@ const HeldRole = z.preprocess(
   Window.extend({ name: z.string(), belowLevel: z.boolean().optional() }),
 );
 
-const UserRecord = UserFields.extend({
-  ...Window.shape,
-  username: UserFields.shape.username.nullable(),
+const UserRecord = UserJson.extend({
+  username: UserJson.shape.username.nullable(),
   roles: listOf(HeldRole, LIMITS.rolesPerUser),
   roleIds: listOf(z.string(), LIMITS.rolesPerUser),
   roleWindows: z.record(z.string(), Window),

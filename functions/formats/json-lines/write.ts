@@ -1,10 +1,8 @@
 import { fixedAcl } from "../../../shared/model/built-in-roles.ts";
 import { formatTime } from "../../../shared/model/time.ts";
-import { UserFields } from "../../../shared/model/user.ts";
+import { jsonValueOf, mapUserFields } from "../../../shared/model/user.ts";
 import type { ExportedRole } from "../../../shared/use-cases/exports/roles.ts";
 import type { ExportedUser } from "../../../shared/use-cases/exports/users.ts";
-
-const FIELDS = UserFields.keyof().options;
 
 export interface HeldRoleRecord {
   name: string;
@@ -30,9 +28,7 @@ export function roleLine({ role, juniors }: ExportedRole): string {
 export function userRecord({ user, roles }: ExportedUser): Record<string, unknown> & { roles: HeldRoleRecord[] } {
   return {
     id: user.id,
-    ...Object.fromEntries(FIELDS.map((field) => [field, user[field]])),
-    validFrom: formatTime(user.validFrom),
-    validTo: formatTime(user.validTo),
+    ...mapUserFields((name) => jsonValueOf(user, name)),
     roles: roles.map(({ role, validFrom, validTo }) => ({
       name: role.name,
       validFrom: formatTime(validFrom),

@@ -1,11 +1,12 @@
 /** The shapes of this door's replies, for the OpenAPI document. A test holds real replies against them. */
+
 import * as z from "zod";
 import { ApiKeyFields } from "../../../../shared/model/api-key.ts";
 import { Entry } from "../../../../shared/model/entry.ts";
 import { OrganizationFields } from "../../../../shared/model/organization.ts";
 import { RoleFields } from "../../../../shared/model/role.ts";
 import { issuerFields } from "../../../../shared/model/trusted-issuer.ts";
-import { UserFields } from "../../../../shared/model/user.ts";
+import { mapUserFields, USER_FIELDS, UserFields } from "../../../../shared/model/user.ts";
 import { named, TIMES, Timestamp } from "../../../runtime/pipeline/contract.ts";
 
 const Texts = z.array(z.string());
@@ -37,10 +38,10 @@ const RoleSummary = z.strictObject({ id: z.string(), name: z.string(), descripti
 
 export const User = named(
   "User",
-  UserFields.extend({
+  z.strictObject({
+    ...mapUserFields((name) => (USER_FIELDS[name].kind === "time" ? Timestamp.nullable() : UserFields.shape[name])),
     ...RECORD,
     ...NUMBERED,
-    ...WINDOW,
     preferences: z.record(z.string(), z.unknown()).nullable(),
     roleIds: Texts,
     roleWindows: z.record(z.string(), z.strictObject(WINDOW)),

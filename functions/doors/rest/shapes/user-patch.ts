@@ -4,7 +4,7 @@ import { applyFields } from "../../../../shared/model/draft.ts";
 import { invalid } from "../../../../shared/model/errors.ts";
 import { LIMITS } from "../../../../shared/model/limits.ts";
 import { Time } from "../../../../shared/model/time.ts";
-import { Password, USER_DEFAULTS, type UserDraft, UserFields } from "../../../../shared/model/user.ts";
+import { Password, USER_DEFAULTS, type UserDraft, UserJson } from "../../../../shared/model/user.ts";
 import { validate } from "../../../../shared/model/validate.ts";
 import type { Validity } from "../../../../shared/model/validity.ts";
 import type { UserRow } from "../../../../shared/use-cases/users/get.ts";
@@ -13,7 +13,7 @@ import { ignoring, vendorProblems } from "./common.ts";
 import { changedFields, mergePatch, nullish } from "./merge-patch.ts";
 import { MAX_LENGTHS, map, requireSameFactor, strayWindow, USER_READ_ONLY } from "./user.ts";
 
-const { username, status, vendor: _, ...clearable } = UserFields.shape;
+const { username, status, vendor: _, ...clearable } = UserJson.shape;
 const WINDOW = { validFrom: Time, validTo: Time };
 
 /** `status` takes no null: its default would lift a suspension. */
@@ -23,7 +23,6 @@ export const UserPatch = ignoring(
     ...z.object({ username, status, password: Password, totpRequired: z.boolean() }).partial().shape,
     ...nullish({
       ...clearable,
-      ...WINDOW,
       roleIds: z.array(z.string()).max(LIMITS.rolesPerUser),
       roleWindows: map(z.strictObject(nullish(WINDOW)).nullable()),
       preferences: map(z.unknown()),

@@ -4,17 +4,18 @@ import { LIMITS } from "../../../../shared/model/limits.ts";
 import { formatTime, Time } from "../../../../shared/model/time.ts";
 import {
   type AssignmentDraft,
+  jsonValueOf,
   Password,
+  USER_FIELDS,
   type User,
   type UserDraft,
-  UserFields,
+  type UserFieldName,
+  UserJson,
 } from "../../../../shared/model/user.ts";
 import { validate } from "../../../../shared/model/validate.ts";
 import type { UserRow, UserView } from "../../../../shared/use-cases/users/get.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
 import { ignoring, link, type Resource, timesOf, vendorProblems } from "./common.ts";
-
-const field = UserFields.shape;
 
 /** PHP encodes an empty map as an empty list. */
 export function map<Value extends z.ZodType>(value: Value): z.ZodType<Record<string, z.output<Value>>> {
@@ -40,38 +41,35 @@ export const USER_READ_ONLY = [
   "mustChangePassword",
 ];
 
+// biome-ignore format: one name a line would bury the code
+const {
+  email, firstName, lastName, businessPhone, mobilePhone, country, permissions, allowedIps, vendor: _,
+  username, externalId, status, acl, defaultPolicy, level, displayName, title, description, validFrom, validTo, ...others
+} = UserJson.shape;
+
+/** In the order in which their problems are reported. A field that this file does not name is among `others`. */
+// biome-ignore format: as above
+const Extensions = z.object({
+  username, externalId, status, acl, defaultPolicy, level, displayName, title, description, ...others,
+  password: Password, validFrom, validTo,
+  /** By role id. A role without a window is assigned for good. */
+  roleWindows: map(Window),
+});
+
 /** A field of Rebilly's that is left out is cleared. An extension is kept, since Rebilly's clients cannot send it. */
 export const UserFieldsOfBody = z.strictObject({
-  email: field.email.default(null),
-  firstName: field.firstName.default(null),
-  lastName: field.lastName.default(null),
-  businessPhone: field.businessPhone.default(null),
-  mobilePhone: field.mobilePhone.default(null),
-  country: field.country.default(null),
-  permissions: field.permissions.default([]),
+  email: email.default(null),
+  firstName: firstName.default(null),
+  lastName: lastName.default(null),
+  businessPhone: businessPhone.default(null),
+  mobilePhone: mobilePhone.default(null),
+  country: country.default(null),
+  permissions: permissions.default([]),
   roleIds: z.array(z.string()).max(LIMITS.rolesPerUser).default([]),
-  allowedIps: field.allowedIps.default(null),
+  allowedIps: allowedIps.default(null),
   preferences: Preferences,
   totpRequired: z.boolean().optional(),
-  ...UserFields.pick({
-    username: true,
-    externalId: true,
-    status: true,
-    acl: true,
-    defaultPolicy: true,
-    level: true,
-    displayName: true,
-    title: true,
-    description: true,
-    alternateEmail: true,
-    faxNumber: true,
-    timeZone: true,
-  }).partial().shape,
-  password: Password.optional(),
-  validFrom: Time.nullable().optional(),
-  validTo: Time.nullable().optional(),
-  /** By role id. A role without a window is assigned for good. */
-  roleWindows: map(Window).optional(),
+  ...Extensions.partial().shape,
 });
 
 export const UserBody = ignoring(USER_READ_ONLY, UserFieldsOfBody);
@@ -121,9 +119,13 @@ export function presentComputed(permissions: string[]): string[] | null {
   return fits ? permissions : null;
 }
 
+const IN_REPLIES = Object.keys(USER_FIELDS) as UserFieldName[];
+
 export function presentUser(view: UserView, request: HttpRequest, { withRoles = false } = {}): Resource {
   const { user, roles, computedPermissions, lastSignInAt } = view;
   const { rebilly, ...vendor } = user.vendor;
+  const fields = Object.fromEntries(IN_REPLIES.map((name) => [name, jsonValueOf(user, name)]));
+  const { status, level, validFrom, validTo, allowedIps, permissions, acl, defaultPolicy, vendor: _, ...rest } = fields;
   const windows = roles
     .filter(({ validFrom, validTo }) => validFrom !== null || validTo !== null)
     .map(({ role, validFrom, validTo }) => [
@@ -132,31 +134,18 @@ export function presentUser(view: UserView, request: HttpRequest, { withRoles = 
     ]);
   return {
     id: user.id,
-    username: user.username,
-    externalId: user.externalId,
-    email: user.email,
-    firstName: user.firstName,
-    lastName: user.lastName,
-    displayName: user.displayName,
-    title: user.title,
-    description: user.description,
-    alternateEmail: user.alternateEmail,
-    businessPhone: user.businessPhone,
-    mobilePhone: user.mobilePhone,
-    faxNumber: user.faxNumber,
-    country: user.country,
-    timeZone: user.timeZone,
+    ...rest,
     preferences: rebilly?.preferences ?? null,
-    status: user.status,
-    level: user.level,
-    validFrom: formatTime(user.validFrom),
-    validTo: formatTime(user.validTo),
-    allowedIps: user.allowedIps,
+    status,
+    level,
+    validFrom,
+    validTo,
+    allowedIps,
     roleIds: roles.map(({ role }) => role.id),
     roleWindows: Object.fromEntries(windows),
-    permissions: user.permissions,
-    acl: user.acl,
-    defaultPolicy: user.defaultPolicy,
+    permissions,
+    acl,
+    defaultPolicy,
     computedPermissions: presentComputed(computedPermissions()),
     mustChangePassword: user.mustChangePassword || undefined,
     totpRequired: user.secondFactor && true,
