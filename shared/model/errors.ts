@@ -64,6 +64,27 @@ export function invalid(field: string, rule: FieldRule, message: string): Invali
   return new InvalidError([{ field, rule, message }]);
 }
 
+/**
+ * The error for `problems`, in a door's own words. `names` goes by the first step of a field's path, and `*` stands for
+ * any other. `path` says what becomes of the further steps. An unknown field keeps the spelling that the client sent.
+ */
+export function renameFields(
+  problems: FieldProblem[],
+  names: Record<string, string | null | undefined>,
+  path: "dropped" | "kept" | "in-message" = "dropped",
+): InvalidError {
+  const renamed = problems.map(({ field, rule, message }) => {
+    const [first = "", ...steps] = field.split(".");
+    const name = names[Object.hasOwn(names, first) ? first : "*"];
+    if (path === "in-message") {
+      return { field: name ?? field, rule, message: steps.length > 1 ? `${steps.join(".")}: ${message}` : message };
+    }
+    if (!name || rule === "unknown-field") return { field, rule, message };
+    return { field: path === "kept" ? [name, ...steps].join(".") : name, rule, message };
+  });
+  return new InvalidError(renamed);
+}
+
 /** A page of a list needs more than one call may read. The message advises a cursor, which not every door has. */
 export class ListBudgetError extends InvalidError {}
 

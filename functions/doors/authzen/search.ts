@@ -1,5 +1,5 @@
 import * as z from "zod/mini";
-import { InvalidError } from "../../../shared/model/errors.ts";
+import { InvalidError, renameFields } from "../../../shared/model/errors.ts";
 import { LIMITS } from "../../../shared/model/limits.ts";
 import { operationsOf } from "../../runtime/pipeline/handler.ts";
 import { toProblem } from "../../runtime/pipeline/problem.ts";
@@ -13,10 +13,7 @@ export const PageRequest = z.nullish(
 /** AuthZEN has no 422, and calls a cursor a token. */
 function inAuthzenTerms(error: unknown): unknown {
   if (!(error instanceof InvalidError)) return error;
-  return new InvalidError(
-    error.problems.map((each) => (each.field === "cursor" ? { ...each, field: "page.token" } : each)),
-    "malformed",
-  );
+  return new InvalidError(renameFields(error.problems, { cursor: "page.token" }, "kept").problems, "malformed");
 }
 
 export const operation = operationsOf({

@@ -6,9 +6,9 @@ import type { Caller, Identity } from "../../../shared/model/caller.ts";
 import {
   DirectoryError,
   type ErrorCode,
-  type FieldProblem,
   InvalidError,
   NotFoundError,
+  renameFields,
 } from "../../../shared/model/errors.ts";
 import type { Directory } from "../../../shared/store/store.ts";
 import { PermissionError } from "../../../shared/use-cases/runner/authorize.ts";
@@ -21,6 +21,7 @@ import type { Reply } from "../../runtime/pipeline/reply.ts";
 import { credentialIn, tokenHomeOf } from "../../runtime/pipeline/request.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { factorKeyOf } from "../../runtime/secrets.ts";
+import { USER_NAMES } from "./shapes/user.ts";
 import type { Parameters } from "./wire/command-text.ts";
 import { forRules, readParameters, type Values } from "./wire/parameters.ts";
 import type { Connection } from "./wire/request.ts";
@@ -46,26 +47,13 @@ const CODES_OF_RULES = [
   ["duplicate", 540],
 ] as const;
 
-const PARAMETER_OF_FIELD = new Map([
-  ["username", "ROLEID"],
-  ["password", "PASSWORD"],
-  ["description", "DESCRIPTION"],
-  ["acl", "ACL"],
-  ["permissions", "ACL"],
-  ["vendor", "ACL"],
-  ["allowedIps", "ALLOWEDIP"],
-  ["depth", "USERDEPTH"],
-]);
-
-function inVendorTerms(problem: FieldProblem): FieldProblem {
-  return { ...problem, field: PARAMETER_OF_FIELD.get(problem.field.split(".")[0] ?? "") ?? problem.field };
-}
+const FIELD_NAMES = { ...USER_NAMES, password: "PASSWORD", depth: "USERDEPTH" };
 
 /** A value that is not of its parameter's type is "malformed"; one that the directory will not take is "invalid". */
 function refuseParameters({ code, problems }: InvalidError): Reply {
   const known = CODES_OF_RULES.find(([rule]) => problems.some((problem) => problem.rule === rule));
-  const named = problems.filter(({ rule }) => !known || rule === known[0]).map(inVendorTerms);
-  return respond(known?.[1] ?? (code === "malformed" ? 505 : 541), new InvalidError(named).message);
+  const named = problems.filter(({ rule }) => !known || rule === known[0]);
+  return respond(known?.[1] ?? (code === "malformed" ? 505 : 541), renameFields(named, FIELD_NAMES).message);
 }
 
 function refuse(error: unknown): Reply {

@@ -1,13 +1,20 @@
 import { STATUS_CODES } from "node:http";
 import { authenticate } from "../../../shared/auth/authenticate.ts";
 import type { Identity } from "../../../shared/model/caller.ts";
-import { DirectoryError, type ErrorCode, type FieldProblem, InvalidError } from "../../../shared/model/errors.ts";
+import {
+  DirectoryError,
+  type ErrorCode,
+  type FieldProblem,
+  InvalidError,
+  renameFields,
+} from "../../../shared/model/errors.ts";
 import type { Directory } from "../../../shared/store/store.ts";
 import { actingBelow } from "../../../shared/use-cases/runner/context.ts";
 import { type Door, endpoint, type Handler } from "../../runtime/pipeline/endpoint.ts";
 import { callerOf } from "../../runtime/pipeline/handler.ts";
 import { FAULT_MESSAGE } from "../../runtime/pipeline/problem.ts";
 import { credentialIn, type HttpRequest, tokenHomeOf } from "../../runtime/pipeline/request.ts";
+import { USER_NAMES } from "./shapes/user.ts";
 import { type Document, type Fields, List } from "./wire/document.ts";
 import { ERROR_MESSAGES, type ErrorId, retryHeaders, VendorError } from "./wire/errors.ts";
 import { type Call, linkTo, peek, readQuery, selected } from "./wire/query.ts";
@@ -32,15 +39,14 @@ const IDS_OF_RULES: Partial<Record<FieldProblem["rule"], ErrorId>> = {
   "unknown-reference": 900404,
 };
 
-const VENDOR_NAMES = new Map([
-  ["requiredLevel", "requiredUserLevel"],
-  ["juniors", "duty"],
-  ["roles", "userAssignment"],
-  ["username", "user.authentication.username"],
-  ["email", "user.authentication.oneTimePassword.email"],
-  ["cursor", "$pageKey"],
-  ["filter", "$filter"],
-]);
+const FIELD_NAMES = {
+  ...USER_NAMES,
+  requiredLevel: "requiredUserLevel",
+  juniors: "duty",
+  roles: "userAssignment",
+  cursor: "$pageKey",
+  filter: "$filter",
+};
 
 interface Failure {
   id: ErrorId;
@@ -48,18 +54,13 @@ interface Failure {
   causes?: string[];
 }
 
-function inVendorTerms(problem: FieldProblem): FieldProblem {
-  const name = problem.rule === "unknown-field" ? undefined : VENDOR_NAMES.get(problem.field.split(".")[0] ?? "");
-  return { ...problem, field: name ?? problem.field };
-}
-
 function classify(error: unknown): Failure {
   if (error instanceof VendorError) return error;
   if (!(error instanceof DirectoryError)) return { id: 900500, values: [FAULT_MESSAGE] };
   if (!(error instanceof InvalidError)) return { id: IDS[error.code], values: [error.message] };
-  const problems = error.problems.map(inVendorTerms);
+  const { problems, message: summary } = renameFields(error.problems, FIELD_NAMES);
   const id = problems.map(({ rule }) => IDS_OF_RULES[rule]).find(Boolean) ?? IDS.invalid;
-  const values = ERROR_MESSAGES[id][1] === "{0}" ? [new InvalidError(problems).message] : [];
+  const values = ERROR_MESSAGES[id][1] === "{0}" ? [summary] : [];
   return { id, values, causes: problems.map(({ field, message }) => `${field}: ${message}`) };
 }
 

@@ -1,5 +1,5 @@
 import type { Outcome } from "../../../shared/model/draft.ts";
-import { InvalidError } from "../../../shared/model/errors.ts";
+import { InvalidError, renameFields } from "../../../shared/model/errors.ts";
 import type { Revisioned } from "../../../shared/model/fields.ts";
 import type { Door } from "../../runtime/pipeline/endpoint.ts";
 import { operationsOf } from "../../runtime/pipeline/handler.ts";
@@ -8,29 +8,19 @@ import { json, type Reply } from "../../runtime/pipeline/reply.ts";
 import type { Resource } from "./shapes/common.ts";
 
 /** The fields that this door names otherwise than the directory does. */
-const FIELD_NAMES = new Map([
-  ["roles", "roleIds"],
-  ["juniors", "juniorIds"],
-  ["expiresAt", "expiredTime"],
-  ["vendor", "preferences"],
-]);
+const FIELD_NAMES = { roles: "roleIds", juniors: "juniorIds", expiresAt: "expiredTime", vendor: "preferences" };
 
-function inRestTerms(error: unknown): unknown {
-  if (!(error instanceof InvalidError) || error.code !== "invalid") return error;
-  return new InvalidError(
-    error.problems.map((problem) =>
-      problem.rule === "unknown-field"
-        ? problem
-        : { ...problem, field: problem.field.replace(/^\w+/, (name) => FIELD_NAMES.get(name) ?? name) },
-    ),
-  );
-}
-
-export const REST: Door = { name: "rest", refuse: (error, request) => toProblem(inRestTerms(error), request) };
+export const REST: Door = {
+  name: "rest",
+  refuse(error, request) {
+    const isInvalid = error instanceof InvalidError && error.code === "invalid";
+    return toProblem(isInvalid ? renameFields(error.problems, FIELD_NAMES, "kept") : error, request);
+  },
+};
 
 export const operation = operationsOf(REST);
 
-export function etagOf({ revision }: Revisioned): string {
+function etagOf({ revision }: Revisioned): string {
   return `"${revision}"`;
 }
 

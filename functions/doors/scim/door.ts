@@ -3,30 +3,17 @@ import {
   type FieldProblem,
   InvalidError,
   PartlyStoredError,
+  renameFields,
   withNote,
 } from "../../../shared/model/errors.ts";
 import type { Door } from "../../runtime/pipeline/endpoint.ts";
 import { operationsOf } from "../../runtime/pipeline/handler.ts";
 import { FAULT_MESSAGE, toProblem } from "../../runtime/pipeline/problem.ts";
+import { USER_NAMES } from "./shapes/user.ts";
 import { errorReply, MEDIA_TYPE, ScimError, type ScimType } from "./wire/messages.ts";
 
 /** The fields that this door names otherwise than the directory does. */
-const FIELD_NAMES = new Map([
-  ["username", "userName"],
-  ["firstName", "name.givenName"],
-  ["lastName", "name.familyName"],
-  ["email", "emails.value"],
-  ["alternateEmail", "emails.value"],
-  ["businessPhone", "phoneNumbers.value"],
-  ["mobilePhone", "phoneNumbers.value"],
-  ["faxNumber", "phoneNumbers.value"],
-  ["timeZone", "timezone"],
-  ["name", "displayName"],
-  ["holders", "members"],
-  ["vendor", "body"],
-  ["offset", "startIndex"],
-  ["sort", "sortBy"],
-]);
+const FIELD_NAMES = { ...USER_NAMES, name: "displayName", holders: "members", offset: "startIndex", sort: "sortBy" };
 
 function scimTypeOf({ field, rule }: FieldProblem): ScimType {
   if (field === "cursor") return "invalidCursor";
@@ -43,9 +30,8 @@ function describe(error: unknown, status: number): [status: number, detail: stri
 
   const problems = error instanceof InvalidError ? error.problems : [];
   if (!problems[0]) return [400, error.message, "invalidValue"];
-  const renamed = problems.map((problem) => ({ ...problem, field: FIELD_NAMES.get(problem.field) ?? problem.field }));
   const scimType = scimTypeOf(problems[0]);
-  return [scimType === "uniqueness" ? 409 : 400, new InvalidError(renamed).message, scimType];
+  return [scimType === "uniqueness" ? 409 : 400, renameFields(problems, FIELD_NAMES).message, scimType];
 }
 
 export const SCIM: Door = {

@@ -3,11 +3,11 @@ import { createUser } from "../../../shared/use-cases/users/save.ts";
 import { type Command, restHandler } from "./door.ts";
 import { inAccount } from "./shapes/account.ts";
 import { savedUser } from "./shapes/answer.ts";
-import { toDraft, USER_FIELDS } from "./shapes/user.ts";
+import { toDraft, WRITABLE } from "./shapes/user.ts";
 
 export const command: Command = {
   name: "CreateUser",
-  takes: USER_FIELDS,
+  takes: WRITABLE,
   response: "UserDetailsResponse",
   async run({ directory, caller, fields }) {
     const acting = await inAccount(directory, caller, fields);

@@ -6,6 +6,7 @@ import {
   type FieldProblem,
   InvalidError,
   NotFoundError,
+  renameFields,
 } from "../../../shared/model/errors.ts";
 import { LIMITS } from "../../../shared/model/limits.ts";
 import { allPages, type ReadByName } from "../../../shared/store/lists/page.ts";
@@ -17,14 +18,66 @@ import { FAULT_MESSAGE } from "../../runtime/pipeline/problem.ts";
 import { json, type Reply } from "../../runtime/pipeline/reply.ts";
 import { credentialIn, type HttpRequest, tokenHomeOf } from "../../runtime/pipeline/request.ts";
 import { type Answer, answerNode, type CommandResult, PAYLOADS, type ResponseType } from "./shapes/answer.ts";
-import { TEXT_FIELDS } from "./shapes/user.ts";
+import { USER_NAMES } from "./shapes/user.ts";
 import { tokenInCookie } from "./wire/cookie.ts";
 import type { Fields } from "./wire/fields.ts";
 import { readFields, replyFormat } from "./wire/request.ts";
 
 export const DOOR_NAME = "tier3";
 
-export interface Call {
+/** 6 (Invalid Operation) and 101 (Access Denied) are the vendor's too, from its pages on servers. */
+const CODES: Record<ErrorCode, number> = {
+  malformed: 3,
+  "too-large": 3,
+  invalid: 3,
+  "not-found": 5,
+  conflict: 6,
+  "precondition-failed": 6,
+  unauthenticated: 100,
+  forbidden: 101,
+  "rate-limited": 2,
+  unavailable: 2,
+};
+const USER_NOT_FOUND = 1705;
+
+/** By field and broken rule, or by field alone. */
+const CODES_OF_PROBLEMS = new Map([
+  ["APIKey missing", 100],
+  ["Password missing", 100],
+  ["AccountAlias missing", 1600],
+  ["EmailAddress missing", 1700],
+  ["UserName duplicate", 1701],
+  ["FirstName missing", 1702],
+  ["LastName missing", 1703],
+  ["UserName missing", 1704],
+  ["Roles", 1706],
+  ["EmailAddress", 1707],
+  ["AlternateEmailAddress", 1707],
+]);
+
+const FIELD_NAMES = { ...USER_NAMES, organizationId: "AccountAlias", roles: "Roles" };
+
+function codeOf({ field, rule }: FieldProblem): number | undefined {
+  if (rule === "unknown-field") return undefined;
+  return CODES_OF_PROBLEMS.get(`${field} ${rule}`) ?? CODES_OF_PROBLEMS.get(field);
+}
+
+export function describe(error: unknown): Pick<Answer, "Message" | "StatusCode"> {
+  if (!(error instanceof DirectoryError)) return { Message: FAULT_MESSAGE, StatusCode: CODES.unavailable };
+  if (error instanceof InvalidError) {
+    const { problems, message } = renameFields(error.problems, FIELD_NAMES);
+    return { Message: message, StatusCode: problems.map(codeOf).find(Boolean) ?? CODES.invalid };
+  }
+  const isUser = error instanceof NotFoundError && error.kind === "user";
+  return { Message: error.message, StatusCode: isUser ? USER_NOT_FOUND : CODES[error.code] };
+}
+
+export function failure(response: ResponseType, error: unknown): Answer {
+  const payload = PAYLOADS[response];
+  return { ...(payload && { [payload]: null }), Success: false, ...describe(error) };
+}
+
+interface Call {
   directory: Directory;
   caller: Caller;
   fields: Fields;
@@ -65,70 +118,6 @@ export async function perform(
   if (!command.unmetered) fields.allowOnly(command.takes);
   const { cookie, Message, ...payload } = await command.run({ directory, caller, fields, request });
   return { answer: { ...payload, Success: true, Message, StatusCode: 0 }, cookies: cookie ? [cookie] : undefined };
-}
-
-/** 6 (Invalid Operation) and 101 (Access Denied) are the vendor's too, from its pages on servers. */
-const CODES: Record<ErrorCode, number> = {
-  malformed: 3,
-  "too-large": 3,
-  invalid: 3,
-  "not-found": 5,
-  conflict: 6,
-  "precondition-failed": 6,
-  unauthenticated: 100,
-  forbidden: 101,
-  "rate-limited": 2,
-  unavailable: 2,
-};
-const USER_NOT_FOUND = 1705;
-
-/** By field and broken rule, or by field alone. */
-const CODES_OF_PROBLEMS = new Map([
-  ["APIKey missing", 100],
-  ["Password missing", 100],
-  ["AccountAlias missing", 1600],
-  ["EmailAddress missing", 1700],
-  ["UserName duplicate", 1701],
-  ["FirstName missing", 1702],
-  ["LastName missing", 1703],
-  ["UserName missing", 1704],
-  ["Roles", 1706],
-  ["EmailAddress", 1707],
-  ["AlternateEmailAddress", 1707],
-]);
-
-const VENDOR_NAMES = new Map<string, string>([
-  ...Object.entries(TEXT_FIELDS).map(([name, field]) => [field, name] as const),
-  ["organizationId", "AccountAlias"],
-  ["username", "UserName"],
-  ["roles", "Roles"],
-]);
-
-/** An unknown field is named as the client spelled it. */
-function inVendorTerms(problem: FieldProblem): FieldProblem {
-  const name = problem.rule === "unknown-field" ? undefined : VENDOR_NAMES.get(problem.field.split(".")[0] ?? "");
-  return { ...problem, field: name ?? problem.field };
-}
-
-function codeOf({ field, rule }: FieldProblem): number | undefined {
-  if (rule === "unknown-field") return undefined;
-  return CODES_OF_PROBLEMS.get(`${field} ${rule}`) ?? CODES_OF_PROBLEMS.get(field);
-}
-
-export function describe(error: unknown): Pick<Answer, "Message" | "StatusCode"> {
-  if (!(error instanceof DirectoryError)) return { Message: FAULT_MESSAGE, StatusCode: CODES.unavailable };
-  if (error instanceof InvalidError) {
-    const problems = error.problems.map(inVendorTerms);
-    const StatusCode = problems.map(codeOf).find(Boolean) ?? CODES.invalid;
-    return { Message: new InvalidError(problems).message, StatusCode };
-  }
-  const isUser = error instanceof NotFoundError && error.kind === "user";
-  return { Message: error.message, StatusCode: isUser ? USER_NOT_FOUND : CODES[error.code] };
-}
-
-export function failure(response: ResponseType, error: unknown): Answer {
-  const payload = PAYLOADS[response];
-  return { ...(payload && { [payload]: null }), Success: false, ...describe(error) };
 }
 
 /** Always a 200: clients take any other status for a failure of the transport. */

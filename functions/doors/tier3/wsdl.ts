@@ -3,7 +3,7 @@ import { node, type XmlNode, xmlReply } from "../../formats/xml/write.ts";
 import type { Reply } from "../../runtime/pipeline/reply.ts";
 import type { HttpRequest } from "../../runtime/pipeline/request.ts";
 import type { Command } from "./door.ts";
-import { TEXT_FIELDS } from "./shapes/user.ts";
+import { TEXT_NAMES } from "./shapes/user.ts";
 
 /** Every other field is text. */
 const TYPES: Record<string, string> = {
@@ -37,7 +37,7 @@ const SHARED_TYPES = [
   complexType(
     "UserDetails",
     [element("Roles")],
-    ["AccountAlias", "UserName", ...Object.keys(TEXT_FIELDS), "AllowSMS", "SAMLUserName", "TimeZoneID", "Status"],
+    ["AccountAlias", "UserName", ...Object.values(TEXT_NAMES), "AllowSMS", "SAMLUserName", "TimeZoneID", "Status"],
   ),
   complexType("ArrayOfUserDetails", [element("UserDetails", "tns:UserDetails", "unbounded")]),
   complexType("Account", [], ["AccountAlias", "ParentAlias", "Location", "BusinessName", "IsActive"]),

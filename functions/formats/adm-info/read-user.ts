@@ -1,15 +1,36 @@
 import * as z from "zod";
 import { ADMINISTRATOR_ROLE } from "../../../shared/model/built-in-roles.ts";
-import { InvalidError, invalid, quote } from "../../../shared/model/errors.ts";
+import { InvalidError, invalid, quote, renameFields } from "../../../shared/model/errors.ts";
 import { Description, line } from "../../../shared/model/fields.ts";
 import { foldName } from "../../../shared/model/text.ts";
-import { type AssignmentDraft, Email, type UserDraft, Username } from "../../../shared/model/user.ts";
+import {
+  type AssignmentDraft,
+  Email,
+  type UserDraft,
+  type UserFieldNames,
+  Username,
+} from "../../../shared/model/user.ts";
 import { validate } from "../../../shared/model/validate.ts";
 import type { UserRow } from "../../../shared/use-cases/users/get.ts";
 import { NOT_XML } from "../xml/element.ts";
 import { type Attributes, foldAttributes, integer, orEmpty } from "./attributes.ts";
 import { presentUser, type WrittenBound } from "./present-user.ts";
 import { presentBound, readBound } from "./validity.ts";
+
+/** The attribute for each field. `readUser` and `presentUser` carry them, and errors name them so. */
+// biome-ignore format: the fields that this door lacks share lines
+const USER_NAMES: UserFieldNames = {
+  username: "benutzer",
+  displayName: "name",
+  email: "osemail",
+  description: "bemerkung",
+  status: "locked",
+  validFrom: "validfrom",
+  validTo: "validto",
+  externalId: null, alternateEmail: null, firstName: null, lastName: null, title: null, businessPhone: null,
+  mobilePhone: null, faxNumber: null, country: null, timeZone: null, level: null, allowedIps: null, permissions: null,
+  acl: null, defaultPolicy: null, vendor: null,
+};
 
 const Switch = integer(z.literal([0, 1]));
 
@@ -149,29 +170,14 @@ export function readUser(attributes: Attributes, reading: UserReading): UserTran
   return { draft, notes: notesOn(element, username, reading) };
 }
 
-const ATTRIBUTE_OF = new Map(
-  Object.entries({
-    username: "benutzer",
-    displayName: "name",
-    email: "osemail",
-    description: "bemerkung",
-    status: "locked",
-    roles: "supervisor",
-    validFrom: "validfrom",
-    validTo: "validto",
-    password: "passwort",
-    passwordIsOneTime: "PlainPassword",
-  }),
-);
+const FIELD_NAMES = { ...USER_NAMES, roles: "supervisor", password: "passwort", passwordIsOneTime: "PlainPassword" };
 
 /** An error of the directory about a draft from `readUser`, with the fields named as attributes. */
 export function inUserAttributes(error: unknown): unknown {
   if (!(error instanceof InvalidError) || error.code !== "invalid") return error;
-  return new InvalidError(
-    error.problems.map(({ field, rule, message }) => ({
-      field: (rule !== "unknown-field" && ATTRIBUTE_OF.get(field.split(".")[0] ?? "")) || field,
-      rule,
-      message: field === "validTo" ? message.replace("validFrom", "validfrom") : message,
-    })),
+  // What is wrong with an end is told in terms of the start.
+  const problems = error.problems.map((each) =>
+    each.field === "validTo" ? { ...each, message: each.message.replace("validFrom", "validfrom") } : each,
   );
+  return renameFields(problems, FIELD_NAMES);
 }

@@ -1,4 +1,4 @@
-import { type DirectoryError, type FieldProblem, InvalidError } from "../../../shared/model/errors.ts";
+import { type DirectoryError, type FieldProblem, InvalidError, renameFields } from "../../../shared/model/errors.ts";
 import type { Note } from "../../../shared/model/import-job.ts";
 import type { DesiredUser, ImportedUser, SourceRow, Surroundings } from "../../../shared/use-cases/imports/source.ts";
 import { malformed } from "../../runtime/pipeline/body.ts";
@@ -64,14 +64,8 @@ function readRow(header: Header, cells: CsvRecord["cells"]): ImportedUser {
 
 function inTitles({ columns }: Header, error: DirectoryError): DirectoryError {
   if (!(error instanceof InvalidError)) return error;
-  const titleOf = (field = ""): string | undefined => columns.find((column) => column?.field === field)?.title;
-  return new InvalidError(
-    error.problems.map(({ field, rule, message }) => {
-      const [name, ...path] = field.split(".");
-      const title = titleOf(name) ?? titleOf({ username: "email", roles: "roleIds" }[field.replace(/\..*/, "")]);
-      return { field: title ?? field, rule, message: path.length > 1 ? `${path.join(".")}: ${message}` : message };
-    }),
-  );
+  const titles = Object.fromEntries(columns.flatMap((column) => (column ? [[column.field, column.title]] : [])));
+  return renameFields(error.problems, { username: titles.email, roles: titles.roleIds, ...titles }, "in-message");
 }
 
 /** Ends with an empty batch. */

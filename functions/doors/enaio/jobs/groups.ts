@@ -1,4 +1,4 @@
-import { InvalidError, quote } from "../../../../shared/model/errors.ts";
+import { InvalidError, quote, renameFields } from "../../../../shared/model/errors.ts";
 import type { Membership } from "../../../../shared/use-cases/assignments/assign.ts";
 import { changeMemberships, unassignAllRoles } from "../../../../shared/use-cases/assignments/assign-many.ts";
 import { listRoles } from "../../../../shared/use-cases/roles/list.ts";
@@ -39,8 +39,7 @@ export function readAssociations(parameters: Parameters): Membership[] {
 }
 
 function rethrowAsAssociation(error: unknown): never {
-  if (!(error instanceof InvalidError)) throw error;
-  throw new InvalidError(error.problems.map((problem) => ({ ...problem, field: "The user's groups" })));
+  throw error instanceof InvalidError ? renameFields(error.problems, { "*": "The user's groups" }) : error;
 }
 
 export const addUserGroupAsc: Job = {

@@ -1,11 +1,27 @@
 import { isDeepStrictEqual } from "node:util";
 import * as z from "zod";
 import { parseNetwork } from "../../../../shared/model/address.ts";
-import { USER_DEFAULTS, type User, type UserDraft } from "../../../../shared/model/user.ts";
+import { USER_DEFAULTS, type User, type UserDraft, type UserFieldNames } from "../../../../shared/model/user.ts";
 import { replaceAcl } from "../acl/replace.ts";
 import { showAcl } from "../acl/show.ts";
 import { badSyntax, choice, type Item, List, Mandatory, Text } from "../wire/parameters.ts";
 import { onOneLine, type Properties } from "../wire/response.ts";
+
+/** The parameter for each field. `presentRoleUser` and `toUserDraft` carry them, and errors name them so. */
+// biome-ignore format: the fields that this door lacks share lines
+export const USER_NAMES: UserFieldNames = {
+  username: "ROLEID",
+  description: "DESCRIPTION",
+  status: "STATUS",
+  defaultPolicy: "DEFAULTPOLICY",
+  allowedIps: "ALLOWEDIP",
+  permissions: "ACL",
+  acl: "ACL",
+  vendor: "ACL",
+  externalId: null, email: null, alternateEmail: null, firstName: null, lastName: null, displayName: null,
+  title: null, businessPhone: null, mobilePhone: null, faxNumber: null, country: null, timeZone: null, level: null,
+  validFrom: null, validTo: null,
+};
 
 export const OneRoleUser = z.strictObject({ ROLEID: Mandatory, SUBUSER: Text.optional() });
 

@@ -1,6 +1,13 @@
 import * as z from "zod";
 import { name } from "../../../../shared/model/fields.ts";
-import { Email, type User, type UserDraft, UserFields, Username } from "../../../../shared/model/user.ts";
+import {
+  Email,
+  type User,
+  type UserDraft,
+  type UserFieldNames,
+  UserFields,
+  Username,
+} from "../../../../shared/model/user.ts";
 import { validate } from "../../../../shared/model/validate.ts";
 import { type Columns, number, text } from "../lists/columns.ts";
 import { readDocument } from "../wire/body.ts";
@@ -8,6 +15,21 @@ import type { Fields } from "../wire/document.ts";
 import { Flag, group, Integer, optional, UserLevel } from "../wire/fields.ts";
 import type { Call } from "../wire/query.ts";
 import { described, USER_LEVELS, USER_STATUSES } from "./domain-values.ts";
+
+/** Where each field stands in a body. `readNewUser` and `presentUser` carry them, and errors name them so. */
+// biome-ignore format: the fields that this door lacks share lines
+export const USER_NAMES: UserFieldNames = {
+  firstName: "user.firstName",
+  lastName: "user.name",
+  status: "user.status",
+  level: "user.userLevel",
+  username: "user.authentication.username",
+  email: "user.authentication.oneTimePassword.email",
+  mobilePhone: "user.authentication.oneTimePassword.mobilePhone",
+  externalId: null, alternateEmail: null, displayName: null, title: null, description: null, businessPhone: null,
+  faxNumber: null, country: null, timeZone: null, validFrom: null, validTo: null, allowedIps: null, permissions: null,
+  acl: null, defaultPolicy: null, vendor: null,
+};
 
 const DEFAULT_SEND_BY = 2;
 const STATUS_NUMBERS: Record<User["status"], number> = { "pending-confirmation": 2, active: 4, inactive: 9 };

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import type { Precondition } from "../../../../shared/model/draft.ts";
 import { invalid } from "../../../../shared/model/errors.ts";
-import type { User, UserDraft } from "../../../../shared/model/user.ts";
+import type { User, UserDraft, UserFieldNames } from "../../../../shared/model/user.ts";
 import type { UserRow } from "../../../../shared/use-cases/users/get.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
 import { asList, type Complex, isObject, withoutUnassigned } from "../schema/members.ts";
@@ -10,6 +10,28 @@ import { locationOf, ScimError } from "../wire/messages.ts";
 import { CONTACT_LISTS, joinList, splitList } from "./contacts.ts";
 import { type Resource, toResource } from "./resource.ts";
 import { asVendorData, differences, readStored } from "./stored.ts";
+
+/** `attributesOf` and `split` carry these, and `contacts.ts` those that lie in lists. Errors name them so. */
+// biome-ignore format: the fields that this door lacks share lines
+export const USER_NAMES: UserFieldNames = {
+  username: "userName",
+  externalId: "externalId",
+  firstName: "name.givenName",
+  lastName: "name.familyName",
+  displayName: "displayName",
+  title: "title",
+  timeZone: "timezone",
+  status: "active",
+  email: "emails.value",
+  alternateEmail: "emails.value",
+  businessPhone: "phoneNumbers.value",
+  mobilePhone: "phoneNumbers.value",
+  faxNumber: "phoneNumbers.value",
+  country: "addresses.country",
+  vendor: "body",
+  description: null, level: null, validFrom: null, validTo: null, allowedIps: null, permissions: null, acl: null,
+  defaultPolicy: null,
+};
 
 function attributesOf(user: User): Complex {
   const stored = user.vendor.scim ?? {};

@@ -2,28 +2,40 @@ import * as z from "zod";
 import { BUILT_IN_ROLES } from "../../../../shared/model/built-in-roles.ts";
 import { invalid } from "../../../../shared/model/errors.ts";
 import { line } from "../../../../shared/model/fields.ts";
-import type { User, UserDraft } from "../../../../shared/model/user.ts";
+import type { User, UserDraft, UserFieldNames } from "../../../../shared/model/user.ts";
 import { validate } from "../../../../shared/model/validate.ts";
 import type { UserRow } from "../../../../shared/use-cases/users/get.ts";
 import { type Fields, isBlank, missing } from "../wire/fields.ts";
 import { listedZone } from "./time-zones.ts";
 
-/** The vendor's fields that are a field of the directory under another name. */
-export const TEXT_FIELDS = {
-  EmailAddress: "email",
-  FirstName: "firstName",
-  LastName: "lastName",
-  AlternateEmailAddress: "alternateEmail",
-  Title: "title",
-  OfficeNumber: "businessPhone",
-  MobileNumber: "mobilePhone",
-  FaxNumber: "faxNumber",
+/** These are plain text, and travel both ways as they are. */
+export const TEXT_NAMES = {
+  email: "EmailAddress",
+  firstName: "FirstName",
+  lastName: "LastName",
+  alternateEmail: "AlternateEmailAddress",
+  title: "Title",
+  businessPhone: "OfficeNumber",
+  mobilePhone: "MobileNumber",
+  faxNumber: "FaxNumber",
 } as const;
+type TextName = (typeof TEXT_NAMES)[keyof typeof TEXT_NAMES];
+
+/** The vendor's name for each field. Errors name them so. */
+// biome-ignore format: the fields that this door lacks share lines
+export const USER_NAMES: UserFieldNames = {
+  ...TEXT_NAMES,
+  username: "UserName",
+  timeZone: "TimeZoneID",
+  status: "Status",
+  externalId: null, displayName: null, description: null, country: null, level: null, validFrom: null, validTo: null,
+  allowedIps: null, permissions: null, acl: null, defaultPolicy: null, vendor: null,
+};
 
 /** The only roles that this door shows, gives or takes. */
 export const ROLE_NUMBERS: readonly number[] = BUILT_IN_ROLES.map(({ number }) => number);
 
-export interface UserDetails extends Record<keyof typeof TEXT_FIELDS, string | null> {
+export interface UserDetails extends Record<TextName, string | null> {
   AccountAlias: string;
   UserName: string;
   AllowSMS: boolean;
@@ -62,24 +74,13 @@ export function toDetailsWithStatus(row: UserRow, accountZone: string): UserDeta
   return { ...toDetails(row, accountZone), Status: statusOf(row.user) };
 }
 
-/** The last two are the reply's, so that what was read can be sent back. */
-export const USER_FIELDS = [
-  "UserName",
-  "AccountAlias",
-  "EmailAddress",
-  "FirstName",
-  "LastName",
-  "AlternateEmailAddress",
-  "Title",
-  "OfficeNumber",
-  "MobileNumber",
-  "AllowSMSAlerts",
-  "FaxNumber",
-  "SAMLUserName",
-  "Roles",
-  "TimeZoneID",
-  "AllowSMS",
-  "Status",
+const { faxNumber: FAX, ...BEFORE_FAX } = TEXT_NAMES;
+
+/** What a write takes, in the order of the WSDL. The last two are the reply's, so that what was read can be sent back. */
+// biome-ignore format: one name a line would bury the code
+export const WRITABLE = [
+  "UserName", "AccountAlias", ...Object.values(BEFORE_FAX), "AllowSMSAlerts", FAX, "SAMLUserName", "Roles", "TimeZoneID",
+  "AllowSMS", "Status",
 ];
 
 const REQUIRED = ["EmailAddress", "FirstName", "LastName"];
@@ -136,10 +137,7 @@ function refuseOtherStatus(fields: Fields, current: UserRow | undefined): void {
 /** What the fields change about `current`, or say of a new user. */
 export function toDraft(fields: Fields, accountZone: string, current?: UserRow): UserDraft {
   const shown = current && toDetails(current, accountZone);
-  const texts = Object.entries(TEXT_FIELDS).map(([name, field]) => [
-    field,
-    textChange(fields, name, shown?.[name as keyof typeof TEXT_FIELDS]),
-  ]);
+  const texts = Object.entries(TEXT_NAMES).map(([field, name]) => [field, textChange(fields, name, shown?.[name])]);
   refuseOtherStatus(fields, current);
   return {
     ...Object.fromEntries(texts),
