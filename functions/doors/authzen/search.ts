@@ -13,7 +13,9 @@ export const PageRequest = z.nullish(
 /** AuthZEN has no 422, and calls a cursor a token. */
 function inAuthzenTerms(error: unknown): unknown {
   if (!(error instanceof InvalidError)) return error;
-  return new InvalidError(renameFields(error.problems, { cursor: "page.token" }, "kept").problems, "malformed");
+  // What is "malformed" names a part of the body, which may be a property called cursor.
+  const { problems } = error.code === "invalid" ? renameFields(error.problems, { cursor: "page.token" }) : error;
+  return new InvalidError(problems, "malformed");
 }
 
 export const operation = operationsOf({

@@ -204,3 +204,13 @@ test("asking about others takes permissions, and a bad request is a 400", async 
   ];
   expect(replies.map(({ status }) => status)).toEqual([403, 403, 403, 200, 400, 400]);
 });
+
+test("a bad token is called page.token, and a bad property called cursor keeps its name", async () => {
+  const fieldOf = async (more) => {
+    const body = { subject: { type: "user", id: "admin" }, resource: resourceWith(), ...more };
+    const reply = await app.admin.post("/access/v1/search/action", body);
+    return [reply.status, reply.body.invalidFields[0].field];
+  };
+  expect(await fieldOf({ page: { token: "!" } })).toEqual([400, "page.token"]);
+  expect(await fieldOf({ resource: resourceWith({ cursor: "x".repeat(100_000) }) })).toEqual([400, "cursor"]);
+});
