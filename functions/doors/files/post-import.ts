@@ -4,7 +4,7 @@ import { LIMITS } from "../../../shared/model/limits.ts";
 import { failImport } from "../../../shared/use-cases/imports/run.ts";
 import { startImport } from "../../../shared/use-cases/imports/start.ts";
 import { filesOf } from "../../runtime/files.ts";
-import { charsetOf, malformed } from "../../runtime/pipeline/body.ts";
+import { charsetOf, malformed, mediaTypeOf } from "../../runtime/pipeline/body.ts";
 import { json } from "../../runtime/pipeline/reply.ts";
 import type { HttpRequest } from "../../runtime/pipeline/request.ts";
 import { queuesOf } from "../../runtime/queues.ts";
@@ -13,8 +13,9 @@ import { operation, pointerTo, presentJob, readQuery, Switch } from "./door.ts";
 
 const AS_BYTES = "Send the file itself as the body, with Content-Type: application/octet-stream.";
 
-function readFile({ rawBody: { content, isBase64 }, headers }: HttpRequest): Buffer {
-  if (/^multipart\//i.test(headers["content-type"] ?? "")) throw malformed(`The body is a form. ${AS_BYTES}`);
+function readFile(request: HttpRequest): Buffer {
+  const { content, isBase64 } = request.rawBody;
+  if (mediaTypeOf(request).startsWith("multipart/")) throw malformed(`The body is a form. ${AS_BYTES}`);
   if (!isBase64 && /[\uFFFD\0]/.test(content)) {
     throw malformed(`The file is not UTF-8, and the gateway has damaged it by reading it as such. ${AS_BYTES}`);
   }

@@ -1,3 +1,4 @@
+import { parse as parseContentType } from "content-type";
 import { DirectoryError, InvalidError, quote } from "../../../shared/model/errors.ts";
 import { LIMITS } from "../../../shared/model/limits.ts";
 import type { HttpRequest } from "./request.ts";
@@ -29,8 +30,23 @@ export function decodeBytes(bytes: Uint8Array, declared: string | undefined): st
   }
 }
 
+/** In lower case, without its parameters. */
+export function mediaTypeOf({ headers }: HttpRequest): string {
+  return parseContentType(headers["content-type"] ?? "").type;
+}
+
+/** A parameter of a Content-Type, by its lower-case name. */
+export function parameterOf(contentType: string | undefined, name: string): string | undefined {
+  if (!contentType) return undefined;
+  // The parser is stricter than clients: they fold lines, mean a backslash literally, and forget the last quote.
+  const mended = `${contentType.replace(/[\r\n]/g, " ").replaceAll("\\", "\\\\")};"`;
+  const value = parseContentType(mended).parameters[name];
+  // They also forget a semicolon, so a value without quotes ends at a space.
+  return contentType.includes(`"${value}"`) ? value : value?.split(/[;\s]/)[0];
+}
+
 export function charsetOf({ headers }: HttpRequest): string | undefined {
-  return /;\s*charset\s*=\s*"?([^";\s]+)/i.exec(headers["content-type"] ?? "")?.[1];
+  return parameterOf(headers["content-type"], "charset")?.split(/[";\s]/)[0] || undefined;
 }
 
 /** The body as bytes, or as text where the gateway has already read it as UTF-8. */

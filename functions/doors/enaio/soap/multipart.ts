@@ -1,5 +1,5 @@
 import { quote } from "../../../../shared/model/errors.ts";
-import { malformed } from "../../../runtime/pipeline/body.ts";
+import { malformed, parameterOf } from "../../../runtime/pipeline/body.ts";
 
 export interface Part {
   /** Its Content-ID, without the angle brackets. */
@@ -9,13 +9,6 @@ export interface Part {
 }
 
 const MAX_PARTS = 16;
-
-function parameterOf(header: string | undefined, name: string): string | undefined {
-  for (const [, key, quoted, bare] of (header ?? "").matchAll(/;\s*([\w-]+)\s*=\s*(?:"([^"]*)"|([^;\s]*))/g)) {
-    if (key?.toLowerCase() === name) return quoted ?? bare;
-  }
-  return undefined;
-}
 
 const withoutBrackets = (id: string | undefined): string | undefined => id?.replace(/^<|>$/g, "");
 
@@ -40,8 +33,11 @@ function toPart(text: string): Part {
   };
 }
 
-/** Splits a `multipart/related` body, in which MTOM clients send even a call that has no attachment. */
-export function readMultipart(contentType: string, body: Buffer): { root: Part; parts: Part[] } {
+/**
+ * Splits a `multipart/related` body, in which MTOM clients send even a call that has no attachment. Parsers of forms
+ * will not do: they demand CRLF line ends, and read neither folded headers nor Base64.
+ */
+export function readMultipart(contentType: string | undefined, body: Buffer): { root: Part; parts: Part[] } {
   const boundary = parameterOf(contentType, "boundary");
   if (!boundary) throw malformed("The multipart Content-Type names no boundary.");
   const [, ...pieces] = `\n${body.toString("latin1")}`.split(`\n--${boundary}`, MAX_PARTS + 2);

@@ -3,7 +3,7 @@ import { quote } from "../../../../shared/model/errors.ts";
 import { childrenNamed, isNamed, isNil, type XmlElement } from "../../../formats/xml/element.ts";
 import { decodeXml, parseXml, readXml } from "../../../formats/xml/read.ts";
 import { openEnvelope, type SoapVersion } from "../../../formats/xml/soap.ts";
-import { malformed, readBody } from "../../../runtime/pipeline/body.ts";
+import { malformed, mediaTypeOf, readBody } from "../../../runtime/pipeline/body.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
 import type { JobCall } from "../jobs/job.ts";
 import type { Value } from "../jobs/parameters.ts";
@@ -20,9 +20,8 @@ export interface Execution {
 }
 
 function readMessage(request: HttpRequest): { envelope: XmlElement; parts: Part[] } {
-  const contentType = request.headers["content-type"] ?? "";
-  if (!/^\s*multipart\/related/i.test(contentType)) return { envelope: readXml(request), parts: [] };
-  const { root, parts } = readMultipart(contentType, Buffer.from(readBody(request)));
+  if (!mediaTypeOf(request).startsWith("multipart/related")) return { envelope: readXml(request), parts: [] };
+  const { root, parts } = readMultipart(request.headers["content-type"], Buffer.from(readBody(request)));
   return { envelope: parseXml(decodeXml(root.bytes, root.charset)), parts };
 }
 
