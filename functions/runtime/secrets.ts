@@ -6,60 +6,50 @@ import { CLIENT_CONFIG, type Runtime, requireEnv } from "./runtime.ts";
 
 let client: SecretsManagerClient | undefined;
 let signingKey: JWK | undefined;
+let factorKey: Buffer | undefined;
 
 export function secretsClient(): SecretsManagerClient {
   client ??= new SecretsManagerClient(CLIENT_CONFIG);
   return client;
 }
 
-function parseSigningKey(text: string): JWK | undefined {
+/** The JSON in the secret that an environment variable names, as `toKey` reads it. Undefined if it holds no key. */
+async function readKey<Key>(variable: string, toKey: (value: JWK) => Key | undefined): Promise<Key | undefined> {
+  const { SecretString = "" } = await secretsClient().send(
+    new GetSecretValueCommand({ SecretId: requireEnv(variable) }),
+  );
   try {
-    const key = JSON.parse(text) as JWK;
-    return typeof key.kid === "string" && typeof key.d === "string" ? key : undefined;
+    return toKey(JSON.parse(SecretString));
   } catch {
     // The parser's own message would quote the secret.
     return undefined;
   }
 }
 
-/** The private key, from the secret that `SIGNING_KEY_SECRET` names. It is read again only after a rotation. */
+function toSigningKey(key: JWK): JWK | undefined {
+  return typeof key.kid === "string" && typeof key.d === "string" ? key : undefined;
+}
+
+/** The private key. It is read again only after a rotation. */
 export const secretSigningKey: SigningKeySource = {
   async read(newestKid: string | undefined): Promise<JWK> {
     if (signingKey && signingKey.kid === newestKid) return signingKey;
-    const { SecretString = "" } = await secretsClient().send(
-      new GetSecretValueCommand({ SecretId: requireEnv("SIGNING_KEY_SECRET") }),
-    );
-    signingKey = parseSigningKey(SecretString);
+    signingKey = await readKey("SIGNING_KEY_SECRET", toSigningKey);
     if (!signingKey) throw new Error("The signing key secret holds no key. Rotate the signing key.");
     return signingKey;
   },
 };
 
-let cached: Buffer | undefined;
-
-function parseKey(text: string): Buffer | undefined {
-  try {
-    return toFactorKey(JSON.parse(text));
-  } catch {
-    // The parser's own message would quote the secret.
-    return undefined;
-  }
-}
-
-/** From the secret that `FACTOR_KEY_SECRET` names. It never changes, so an instance reads it once, when first needed. */
+/** It never changes, so an instance reads it once, when first needed. */
 const secretFactorKey: FactorKeySource = {
   async read(): Promise<Buffer> {
-    if (cached) return cached;
-    const { SecretString = "" } = await secretsClient().send(
-      new GetSecretValueCommand({ SecretId: requireEnv("FACTOR_KEY_SECRET") }),
-    );
-    cached = parseKey(SecretString);
-    if (!cached) throw new Error("The second factors' secret holds no key. Put its first version back.");
-    return cached;
+    factorKey ??= await readKey("FACTOR_KEY_SECRET", toFactorKey);
+    if (!factorKey) throw new Error("The second factors' secret holds no key. Put its first version back.");
+    return factorKey;
   },
 };
 
-/** For functions with the grant `readsFactorKey`. */
-export function factorKeyOf({ factorKey }: Runtime): FactorKeySource {
-  return factorKey ?? secretFactorKey;
+/** For functions with the right `readsFactorKey`. */
+export function factorKeyOf(runtime: Runtime): FactorKeySource {
+  return runtime.factorKey ?? secretFactorKey;
 }

@@ -12,11 +12,11 @@ import type { Directory } from "../../../shared/store/store.ts";
 import { actingBelow } from "../../../shared/use-cases/runner/context.ts";
 import { type Door, endpoint, type Handler } from "../../runtime/pipeline/endpoint.ts";
 import { callerOf } from "../../runtime/pipeline/handler.ts";
-import { FAULT_MESSAGE } from "../../runtime/pipeline/problem.ts";
+import { FAULT_MESSAGE, retryHeaders } from "../../runtime/pipeline/problem.ts";
 import { credentialIn, type HttpRequest, tokenHomeOf } from "../../runtime/pipeline/request.ts";
 import { USER_NAMES } from "./shapes/user.ts";
 import { type Document, type Fields, List } from "./wire/document.ts";
-import { ERROR_MESSAGES, type ErrorId, retryHeaders, VendorError } from "./wire/errors.ts";
+import { ERROR_MESSAGES, type ErrorId, VendorError } from "./wire/errors.ts";
 import { type Call, linkTo, peek, readQuery, selected } from "./wire/query.ts";
 import { toReply } from "./wire/reply.ts";
 

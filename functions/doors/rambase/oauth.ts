@@ -1,10 +1,9 @@
 import { parseAddress } from "../../../shared/model/address.ts";
 import { DirectoryError, type ErrorCode, invalid } from "../../../shared/model/errors.ts";
 import { charsetOf, malformed, parseForm, readText } from "../../runtime/pipeline/body.ts";
-import { FAULT_MESSAGE } from "../../runtime/pipeline/problem.ts";
+import { FAULT_MESSAGE, retryHeaders } from "../../runtime/pipeline/problem.ts";
 import { json, type Reply } from "../../runtime/pipeline/reply.ts";
 import type { HttpRequest } from "../../runtime/pipeline/request.ts";
-import { retryHeaders } from "./wire/errors.ts";
 
 /** Each would narrow the token in a way that nothing here enforces. */
 const UNSUPPORTED = ["customerid", "supplierid", "scope"];

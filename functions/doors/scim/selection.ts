@@ -1,8 +1,9 @@
 /** `attributes` and `excludedAttributes`. */
+import { isObject } from "../../runtime/pipeline/body.ts";
 import { json, type Reply } from "../../runtime/pipeline/reply.ts";
 import type { Parameters } from "./parameters.ts";
 import { type Attribute, type ResourceType, sameName } from "./schema/attribute.ts";
-import { asList, type Complex, isObject, isUnassigned, withoutUnassigned } from "./schema/members.ts";
+import { asList, type Complex, isUnassigned, withoutUnassigned } from "./schema/members.ts";
 import { type Path, resolvePath } from "./schema/path.ts";
 import { MOST_VALUES } from "./schema/value.ts";
 import { type Resource, schemasOf } from "./shapes/resource.ts";

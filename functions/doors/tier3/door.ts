@@ -9,14 +9,17 @@ import {
   renameFields,
 } from "../../../shared/model/errors.ts";
 import { LIMITS } from "../../../shared/model/limits.ts";
+import type { UserRef } from "../../../shared/model/user.ts";
 import { allPages, type ReadByName } from "../../../shared/store/lists/page.ts";
 import type { Directory } from "../../../shared/store/store.ts";
+import type { Purpose } from "../../../shared/use-cases/users/locate.ts";
 import { xmlReply } from "../../formats/xml/write.ts";
 import { type Door, type Exchange, endpoint, type Handler } from "../../runtime/pipeline/endpoint.ts";
 import { callerOf } from "../../runtime/pipeline/handler.ts";
 import { FAULT_MESSAGE } from "../../runtime/pipeline/problem.ts";
 import { json, type Reply } from "../../runtime/pipeline/reply.ts";
 import { credentialIn, type HttpRequest, tokenHomeOf } from "../../runtime/pipeline/request.ts";
+import { inAccountOfUser } from "./shapes/account.ts";
 import { type Answer, answerNode, type CommandResult, PAYLOADS, type ResponseType } from "./shapes/answer.ts";
 import { USER_NAMES } from "./shapes/user.ts";
 import { tokenInCookie } from "./wire/cookie.ts";
@@ -138,6 +141,25 @@ export function restHandler(command: Command): Handler {
   });
 }
 
+/** A command that takes nothing but a user, whose account need not be named. */
+export function userCommand(
+  name: Purpose,
+  Message: string,
+  work: (directory: Directory, caller: Caller, user: UserRef) => Promise<unknown>,
+): Command {
+  return {
+    name,
+    takes: ["UserName", "AccountAlias"],
+    response: "APIResponse",
+    async run({ directory, caller, fields }) {
+      const username = fields.required("UserName");
+      await work(directory, await inAccountOfUser(directory, caller, fields, name), { username });
+      return { Message };
+    },
+  };
+}
+
+/** The vendor's lists have no pages, so one that is too long is refused rather than cut. */
 export async function wholeList<Row, Item>(
   pagedAt: string,
   read: ReadByName<Row>,

@@ -1,17 +1,8 @@
 import { setUserActive } from "../../../shared/use-cases/users/set-active.ts";
-import { type Command, restHandler } from "./door.ts";
-import { inAccountOfUser } from "./shapes/account.ts";
+import { restHandler, userCommand } from "./door.ts";
 
-export const command: Command = {
-  name: "SuspendUser",
-  takes: ["UserName", "AccountAlias"],
-  response: "APIResponse",
-  async run({ directory, caller, fields }) {
-    const username = fields.required("UserName");
-    const acting = await inAccountOfUser(directory, caller, fields, "SuspendUser");
-    await setUserActive(directory, acting, { username }, false);
-    return { Message: "User suspended." };
-  },
-};
+export const command = userCommand("SuspendUser", "User suspended.", (directory, caller, user) =>
+  setUserActive(directory, caller, user, false),
+);
 
 export const handler = restHandler(command);

@@ -12,7 +12,7 @@ import {
 } from "../../../shared/model/user.ts";
 import { validate } from "../../../shared/model/validate.ts";
 import type { UserRow } from "../../../shared/use-cases/users/get.ts";
-import { NOT_XML } from "../xml/element.ts";
+import { asXmlShows } from "../xml/element.ts";
 import { type Attributes, foldAttributes, integer, orEmpty } from "./attributes.ts";
 import { presentUser, type WrittenBound } from "./present-user.ts";
 import { presentBound, readBound } from "./validity.ts";
@@ -83,14 +83,11 @@ export interface UserTranslation {
   notes: string[];
 }
 
-const EVERY_NOT_XML = new RegExp(NOT_XML, "gu");
-
 /** An attribute that is as we show it asks for nothing, so whatever it cannot express stays as it is. */
 function changedAttributes(attributes: Attributes, current: UserRow | undefined): UserElement {
-  const shown = new Map(Object.entries(current ? presentUser(current) : {}));
-  const changed = [...attributes].filter(
-    ([name, value]) => shown.get(name.toLowerCase())?.replace(EVERY_NOT_XML, "\uFFFD") !== value,
-  );
+  const presented = Object.entries(current ? presentUser(current) : {});
+  const shown = new Map(presented.map(([name, text]) => [name, asXmlShows(text)]));
+  const changed = [...attributes].filter(([name, value]) => shown.get(name.toLowerCase()) !== value);
   return validate(UserElement, foldAttributes(changed));
 }
 

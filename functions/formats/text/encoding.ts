@@ -1,6 +1,7 @@
 import { quote } from "../../../shared/model/errors.ts";
 import { LIMITS } from "../../../shared/model/limits.ts";
 import { FileError } from "../../../shared/use-cases/imports/source.ts";
+import { declaredEncoding } from "../xml/read.ts";
 
 export type Bytes = AsyncIterable<Uint8Array>;
 
@@ -33,9 +34,7 @@ function namedEncoding(start: string, charset: string | undefined): string | und
   if (start.startsWith("\xef\xbb\xbf")) return "utf-8";
   if (start.startsWith("\xff\xfe") || start[1] === "\0") return "utf-16le";
   if (start.startsWith("\xfe\xff") || start[0] === "\0") return "utf-16be";
-  const declared = /^\s*<\?xml[^>]*\sencoding\s*=\s*["']([^"']+)/i.exec(start)?.[1];
-  // .NET declares UTF-16 in text that it goes on to save as UTF-8.
-  const label = [charset, declared].find((name) => name !== undefined && !/^(utf-?16|unicode)/i.test(name));
+  const label = declaredEncoding(start, charset);
   return label && canonical(label);
 }
 

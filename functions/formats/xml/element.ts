@@ -27,3 +27,10 @@ export function isNil({ attributes }: XmlElement): boolean {
 
 /** What XML 1.0 cannot carry, not even as a character reference. */
 export const NOT_XML = /[^\t\n\r\x20-\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}]/u;
+
+const EVERY_NOT_XML = new RegExp(NOT_XML, "gu");
+
+/** Text as a client reads it from our XML, with U+FFFD for what that cannot carry. */
+export function asXmlShows(text: string): string {
+  return text.replace(EVERY_NOT_XML, "\uFFFD");
+}

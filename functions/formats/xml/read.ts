@@ -109,14 +109,17 @@ export function parseXml(source: string): XmlElement {
 }
 
 /**
- * A byte-order mark decides, then `charset`, then the XML declaration; without any, the text is UTF-8.
- * .NET declares UTF-16 in text that it goes on to send as UTF-8. Real UTF-16 shows in its first bytes.
+ * `charset`, or else what an XML declaration at `start` says. UTF-16 is passed over: .NET declares it in text that it
+ * goes on to send as UTF-8, and the real thing shows in its first bytes.
  */
-export function decodeXml(bytes: Uint8Array, charset?: string): string {
-  const start = Buffer.from(bytes.subarray(0, 200)).toString("latin1");
+export function declaredEncoding(start: string, charset: string | undefined): string | undefined {
   const declared = /^\s*<\?xml[^>]*\sencoding\s*=\s*["']([^"']+)/i.exec(start)?.[1];
-  const named = [charset, declared].find((name) => name !== undefined && !/^(utf-?16|unicode)/i.test(name));
-  return decodeBytes(bytes, named);
+  return [charset, declared].find((name) => name !== undefined && !/^(utf-?16|unicode)/i.test(name));
+}
+
+/** A byte-order mark decides, then `charset`, then the XML declaration; without any, the text is UTF-8. */
+export function decodeXml(bytes: Uint8Array, charset?: string): string {
+  return decodeBytes(bytes, declaredEncoding(Buffer.from(bytes.subarray(0, 200)).toString("latin1"), charset));
 }
 
 export function readXml(request: HttpRequest): XmlElement {

@@ -1,6 +1,6 @@
 import XMLBuilder from "fast-xml-builder";
 import type { Reply } from "../../runtime/pipeline/reply.ts";
-import { NOT_XML } from "./element.ts";
+import { asXmlShows } from "./element.ts";
 
 /** Null and undefined are left out. */
 export type XmlValue = string | number | boolean | null | undefined;
@@ -17,13 +17,13 @@ export function node(name: string, attributes: XmlNode["attributes"] = {}, ...co
 }
 
 const ESCAPES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "'": "&#39;" };
-const EVERY_NOT_XML = new RegExp(NOT_XML, "gu");
 
 /** Safe in XML and in HTML, as text and in a quoted attribute. A reader would change a literal tab or line break. */
 export function escapeMarkup(text: string): string {
-  return text
-    .replace(EVERY_NOT_XML, "\uFFFD")
-    .replace(/[&<>"'\t\n\r\u0085\u2028\uFFFD]/g, (character) => ESCAPES[character] ?? `&#${character.charCodeAt(0)};`);
+  return asXmlShows(text).replace(
+    /[&<>"'\t\n\r\u0085\u2028\uFFFD]/g,
+    (character) => ESCAPES[character] ?? `&#${character.charCodeAt(0)};`,
+  );
 }
 
 const builder = new XMLBuilder({

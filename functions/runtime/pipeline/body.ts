@@ -97,6 +97,14 @@ export function parseForm(text: string, charset = "utf-8"): [name: string, value
     });
 }
 
+/** For a door that takes the fields of a form in the query too. */
+export function readQueryFields({ query }: HttpRequest): [name: string, value: string][] {
+  const fields = [...query];
+  if (fields.flat().some((text) => text.includes("\uFFFD")))
+    throw malformed("The query must be percent-encoded UTF-8.");
+  return fields;
+}
+
 const MAX_DEPTH = 32;
 const LONE_SURROGATE = /\p{Cs}/u;
 
@@ -147,7 +155,7 @@ export function readJson(request: HttpRequest): unknown {
   return parseJson(readText(request));
 }
 
-/** Rebilly's clients send these requests without a body. */
+/** For a request that clients may send without a body, as Rebilly's do. */
 export function readOptionalJson(request: HttpRequest): unknown {
   const text = readText(request);
   return text.trim() === "" ? {} : parseJson(text);

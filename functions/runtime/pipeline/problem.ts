@@ -43,12 +43,19 @@ export function problem(
   return json(status, body, { "content-type": "application/problem+json" });
 }
 
-function headersFor(error: DirectoryError, { time }: HttpRequest): Record<string, string> {
+/** For an error after which the same request may succeed. */
+export function retryHeaders(error: unknown, { time }: HttpRequest): Record<string, string> {
+  if (error instanceof RateLimitedError) {
+    return { "retry-after": String(Math.max(1, Math.ceil((error.resetsAt - time) / 1000))) };
+  }
+  return error instanceof DirectoryError && error.code === "unavailable" ? { "retry-after": "1" } : {};
+}
+
+function headersFor(error: DirectoryError, request: HttpRequest): Record<string, string> {
   if (error.code === "unauthenticated") return { "www-authenticate": "Bearer" };
-  if (error.code === "unavailable") return { "retry-after": "1" };
-  if (!(error instanceof RateLimitedError)) return {};
+  if (!(error instanceof RateLimitedError)) return retryHeaders(error, request);
   return {
-    "retry-after": String(Math.max(1, Math.ceil((error.resetsAt - time) / 1000))),
+    ...retryHeaders(error, request),
     "x-ratelimit-retry-after": String(Math.ceil(error.resetsAt / 1000)),
     "x-ratelimit-limit": String(error.limit),
     "x-ratelimit-remaining": "0",

@@ -15,8 +15,8 @@ async function read(content, size = 7) {
   for await (const { line, read, reword = (error) => error } of source.rows()) {
     try {
       const record = read();
-      const wish = await record.translate(surroundings);
-      rows.push({ line, name: record.name, ...(wish.draft ?? wish) });
+      const desired = await record.translate(surroundings);
+      rows.push({ line, name: record.name, ...(desired.draft ?? desired) });
     } catch (error) {
       rows.push({ line, error: reword(error).message });
     }

@@ -1,4 +1,4 @@
-import { charsetOf, malformed, parseForm, readText } from "../../../runtime/pipeline/body.ts";
+import { charsetOf, parseForm, readQueryFields, readText } from "../../../runtime/pipeline/body.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
 import { type Field, type Parameters, parseCommandText, toParameters } from "./command-text.ts";
 import { Refusal } from "./response.ts";
@@ -23,13 +23,6 @@ function isCommandText(body: string): boolean {
   return body.startsWith("[") || (firstLineEnd >= 0 && !/(^|&)s_[a-z]+=/i.test(body.slice(0, firstLineEnd)));
 }
 
-function readQuery({ query }: HttpRequest): Field[] {
-  const fields = [...query];
-  if (fields.flat().some((text) => text.includes("\uFFFD")))
-    throw malformed("The query must be percent-encoded UTF-8.");
-  return fields;
-}
-
 /** A form can say where a password ends, which a command text cannot. */
 function trimmed([name, value]: Field): Field {
   return [name.trim(), /^(s_pw|s_password|password|s_command)$/i.test(name) ? value : value.trim()];
@@ -40,7 +33,7 @@ export function readCall(request: HttpRequest): { connection: Connection; parame
   const body = readText(request);
   const isText = isCommandText(body.trim());
   const form = isText ? [] : parseForm(body.trim(), charsetOf(request));
-  const fields = [...readQuery(request), ...form].map(trimmed);
+  const fields = [...readQueryFields(request), ...form].map(trimmed);
   const own = toParameters(fields.filter(([name]) => CONNECTION_FIELD.test(name)));
   if (!ENTITY.test(own.get("S_ENTITY") ?? "")) throw new Refusal(505, "s_entity: must be 54cd or 1234");
   return {

@@ -3,7 +3,7 @@ import { invalid } from "../../../../shared/model/errors.ts";
 import { Description, type VendorData } from "../../../../shared/model/fields.ts";
 import { type Role, type RoleDraft, RoleFields } from "../../../../shared/model/role.ts";
 import { validate } from "../../../../shared/model/validate.ts";
-import { NOT_XML } from "../../../formats/xml/element.ts";
+import { asXmlShows } from "../../../formats/xml/element.ts";
 import { type Columns, number, text } from "../lists/columns.ts";
 import { readDocument } from "../wire/body.ts";
 import type { Fields } from "../wire/document.ts";
@@ -53,7 +53,7 @@ export function changedBy({ caller: { identity } }: Call, more: object = {}): Ve
 /** XML and HTML show U+FFFD for what they cannot carry. */
 function isAsShown(sent: string | null | undefined, stored: string | null): boolean {
   const shown = stored ?? "";
-  return sent === undefined || [shown, shown.replace(new RegExp(NOT_XML, "gu"), "\uFFFD")].includes(sent ?? "");
+  return sent === undefined || [shown, asXmlShows(shown)].includes(sent ?? "");
 }
 
 /** Only what differs from `stored`, so that a role which is sent back as it was read stays untouched. */

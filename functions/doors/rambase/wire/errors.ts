@@ -1,5 +1,4 @@
-import { DirectoryError, InvalidError, RateLimitedError } from "../../../../shared/model/errors.ts";
-import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
+import { DirectoryError, InvalidError } from "../../../../shared/model/errors.ts";
 
 /** The vendor publishes the first five. The others are ours, and their text is the cause. */
 export const ERROR_MESSAGES = {
@@ -39,11 +38,4 @@ export function asDuplicateOf(name: string | undefined): (error: unknown) => nev
     const isTaken = problems.some(({ field, rule }) => field === "name" && rule === "duplicate");
     throw isTaken && name !== undefined ? new VendorError(100363, name) : error;
   };
-}
-
-export function retryHeaders(error: unknown, { time }: HttpRequest): Record<string, string> {
-  if (error instanceof RateLimitedError) {
-    return { "retry-after": String(Math.max(1, Math.ceil((error.resetsAt - time) / 1000))) };
-  }
-  return error instanceof DirectoryError && error.code === "unavailable" ? { "retry-after": "1" } : {};
 }

@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { Level } from "../../../../shared/model/fields.ts";
+import { isObject } from "../../../runtime/pipeline/body.ts";
 
 const isBlank = (input: unknown): boolean => input === null || (typeof input === "string" && input.trim() === "");
 
@@ -12,7 +13,7 @@ export function group<Shape extends z.ZodRawShape>(
   return z.preprocess((input, context) => {
     // An empty XML element.
     if (typeof input === "string" && isBlank(input)) return {};
-    if (typeof input !== "object" || input === null || Array.isArray(input)) return input;
+    if (!isObject(input)) return input;
     const members = new Map<string, unknown>();
     for (const [key, value] of Object.entries(input)) {
       const name = names.get(key.toLowerCase()) ?? key;

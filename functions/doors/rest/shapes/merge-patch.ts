@@ -1,12 +1,8 @@
 /** JSON merge patch (RFC 7396). */
+
 import { isDeepStrictEqual } from "node:util";
 import * as z from "zod";
-
-type Members = Record<string, unknown>;
-
-function isObject(value: unknown): value is Members {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
+import { isObject } from "../../../runtime/pipeline/body.ts";
 
 export function mergePatch(target: unknown, patch: unknown): unknown {
   if (!isObject(patch)) return patch;

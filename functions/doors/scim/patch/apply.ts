@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
 import { quote } from "../../../../shared/model/errors.ts";
+import { isObject } from "../../../runtime/pipeline/body.ts";
 import { type ResourceType, sameName } from "../schema/attribute.ts";
-import { asList, type Complex, isObject, isUnassigned, memberOf } from "../schema/members.ts";
+import { asList, type Complex, isUnassigned, memberOf } from "../schema/members.ts";
 import { isExtension, resolvePath, spell, valuesAt } from "../schema/path.ts";
 import { wrongValue } from "../schema/value.ts";
 import { ScimError } from "../wire/messages.ts";

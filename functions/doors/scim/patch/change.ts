@@ -1,10 +1,12 @@
 /** One operation on one value. Nothing is changed in place, so a patch that fails leaves no trace. */
+
 import { isDeepStrictEqual } from "node:util";
 import { quote } from "../../../../shared/model/errors.ts";
+import { isObject } from "../../../runtime/pipeline/body.ts";
 import { comparable, matches } from "../filter/match.ts";
 import { conjunctsOf, type Filter } from "../filter/parse.ts";
 import { type Attribute, subAttributeOf } from "../schema/attribute.ts";
-import { asList, type Complex, entriesOf, isObject, isUnassigned, memberOf, withMember } from "../schema/members.ts";
+import { asList, type Complex, entriesOf, isUnassigned, memberOf, withMember } from "../schema/members.ts";
 import { type Path, spell } from "../schema/path.ts";
 import { isPrimary, readItem, readValue, requireFew, wrongValue } from "../schema/value.ts";
 import { ScimError } from "../wire/messages.ts";

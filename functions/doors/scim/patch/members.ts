@@ -1,4 +1,4 @@
-/** A group's members are never loaded to be patched. The operations on them come to a wish about single users. */
+/** A group's members are never loaded to be patched. The operations on them are summed up as who is to be a member. */
 import type { DesiredMembers } from "../../../../shared/use-cases/assignments/plan-holders.ts";
 import { valuesNamed } from "../filter/keys.ts";
 import { sameName } from "../schema/attribute.ts";

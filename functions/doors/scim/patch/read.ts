@@ -1,7 +1,8 @@
 import { quote } from "../../../../shared/model/errors.ts";
+import { isObject } from "../../../runtime/pipeline/body.ts";
 import { type Filter, parseValueFilter } from "../filter/parse.ts";
 import type { Attribute, ResourceType } from "../schema/attribute.ts";
-import { entriesOf, isObject, readMessage } from "../schema/members.ts";
+import { entriesOf, readMessage } from "../schema/members.ts";
 import { type Path, pathBelow, resolvePath } from "../schema/path.ts";
 import { ScimError } from "../wire/messages.ts";
 

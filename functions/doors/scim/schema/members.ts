@@ -1,13 +1,11 @@
 /** SCIM's names ignore case. These see only an object's own members, so no name leads to a prototype. */
+
 import { quote } from "../../../../shared/model/errors.ts";
+import { isObject } from "../../../runtime/pipeline/body.ts";
 import { ScimError } from "../wire/messages.ts";
 import { sameName } from "./attribute.ts";
 
 export type Complex = Record<string, unknown>;
-
-export function isObject(value: unknown): value is Complex {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
 
 function keyOf(object: Complex, name: string): string | undefined {
   return Object.hasOwn(object, name) ? name : Object.keys(object).find((key) => sameName(key, name));

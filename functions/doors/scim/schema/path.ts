@@ -1,5 +1,6 @@
+import { isObject } from "../../../runtime/pipeline/body.ts";
 import { type Attribute, isUrn, type ResourceType, sameName, subAttributeOf } from "./attribute.ts";
-import { isObject, memberOf } from "./members.ts";
+import { memberOf } from "./members.ts";
 
 /** From a resource down to one of its attributes. */
 export type Path = Attribute[];

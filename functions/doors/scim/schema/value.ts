@@ -1,7 +1,8 @@
 import { quote } from "../../../../shared/model/errors.ts";
+import { isObject } from "../../../runtime/pipeline/body.ts";
 import { ScimError } from "../wire/messages.ts";
 import { type Attribute, subAttributeOf } from "./attribute.ts";
-import { asList, entriesOf, isObject, isUnassigned, memberOf, withoutUnassigned } from "./members.ts";
+import { asList, entriesOf, isUnassigned, memberOf, withoutUnassigned } from "./members.ts";
 import { type Path, spell } from "./path.ts";
 
 /** Of a list, or of an object in a client's own extension. A group's members are not counted here. */

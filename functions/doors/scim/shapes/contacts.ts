@@ -2,9 +2,11 @@
  * SCIM has lists where the directory has single fields. A list is stored as it was sent, with `{ field }` in place of
  * each value that has a field. So the value is stored once, and a change through another door shows here.
  */
+
 import type { User } from "../../../../shared/model/user.ts";
+import { isObject } from "../../../runtime/pipeline/body.ts";
 import { sameName } from "../schema/attribute.ts";
-import { asList, type Complex, isObject, memberOf } from "../schema/members.ts";
+import { asList, type Complex, memberOf } from "../schema/members.ts";
 import { isPrimary } from "../schema/value.ts";
 
 type Field = "email" | "alternateEmail" | "businessPhone" | "mobilePhone" | "faxNumber" | "country";

@@ -1,8 +1,10 @@
 /** What the directory has no field for lies in `vendor.scim`, under its SCIM name. */
+
 import { isDeepStrictEqual } from "node:util";
 import type { VendorData } from "../../../../shared/model/fields.ts";
+import { isObject } from "../../../runtime/pipeline/body.ts";
 import { type ResourceType, subAttributeOf } from "../schema/attribute.ts";
-import { type Complex, isObject, isUnassigned, withoutUnassigned } from "../schema/members.ts";
+import { type Complex, isUnassigned, withoutUnassigned } from "../schema/members.ts";
 import { isExtension } from "../schema/path.ts";
 import { MEMBERS } from "../schema/types.ts";
 import { readValue } from "../schema/value.ts";

@@ -2,11 +2,19 @@ import JSON5 from "json5";
 import { quote } from "../../../../shared/model/errors.ts";
 import { isNamed, isNil, type XmlElement } from "../../../formats/xml/element.ts";
 import { readXml } from "../../../formats/xml/read.ts";
-import { charsetOf, malformed, parseForm, readBody, readText } from "../../../runtime/pipeline/body.ts";
+import {
+  charsetOf,
+  isObject,
+  malformed,
+  parseForm,
+  readBody,
+  readQueryFields,
+  readText,
+} from "../../../runtime/pipeline/body.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
 import { type Field, Fields, isBlank } from "./fields.ts";
 
-export type Format = "json" | "xml";
+type Format = "json" | "xml";
 
 /** Past spaces, byte-order marks and the zero bytes of UTF-16. */
 const FIRST_SIGN = /[^\s\0\xEF\xBB\xBF\xFE\xFF]/;
@@ -60,9 +68,7 @@ function bodyFields(request: HttpRequest): Field[] {
 export function readFields(request: HttpRequest): Fields {
   const { format } = request.pathParameters;
   if (format && !/^(json|xml)$/i.test(format)) throw malformed(`The format ${quote(format)} is neither JSON nor XML.`);
-  const query = [...request.query];
-  if (query.flat().some((text) => text.includes("\uFFFD"))) throw malformed("The query must be percent-encoded UTF-8.");
-  return new Fields([...query, ...bodyFields(request)]);
+  return new Fields([...readQueryFields(request), ...bodyFields(request)]);
 }
 
 function parseLoose(text: string): unknown {
@@ -88,11 +94,9 @@ function parse(text: string): unknown {
 }
 
 /** The vendor's samples, and the scripts made from them, use single quotes. */
-export function jsonFields(text: string): Field[] {
+function jsonFields(text: string): Field[] {
   const value = parse(text);
-  if (typeof value !== "object" || value === null || Array.isArray(value)) {
-    throw malformed("The body must be one JSON object.");
-  }
+  if (!isObject(value)) throw malformed("The body must be one JSON object.");
   return Object.entries(value);
 }
 
