@@ -38,11 +38,14 @@ export function mediaTypeOf({ headers }: HttpRequest): string {
 /** A parameter of a Content-Type, by its lower-case name. */
 export function parameterOf(contentType: string | undefined, name: string): string | undefined {
   if (!contentType) return undefined;
-  // The parser is stricter than clients: they fold lines, mean a backslash literally, and forget the last quote.
-  const mended = `${contentType.replace(/[\r\n]/g, " ").replaceAll("\\", "\\\\")};"`;
+  // The parser is stricter than clients: they fold lines, mean a backslash literally, and leave a quote open.
+  const mended = contentType
+    .replace(/[\r\n]/g, " ")
+    .replaceAll("\\", "\\\\")
+    .replace(/=\s*"([^"]*")?/g, (quoted, isClosed) => (isClosed ? quoted : "="));
   const value = parseContentType(mended).parameters[name];
   // They also forget a semicolon, so a value without quotes ends at a space.
-  return contentType.includes(`"${value}"`) ? value : value?.split(/[;\s]/)[0];
+  return contentType.includes(`"${value}"`) ? value : value?.split(/\s/)[0];
 }
 
 export function charsetOf({ headers }: HttpRequest): string | undefined {

@@ -19,6 +19,8 @@ test.each([
   ['multipart/related; type="a; boundary=b"; Boundary="c d;e"', "c d;e"],
   ["multipart/related;\r\n\tboundary=b", "b"],
   ['multipart/related; boundary="a\\b"', "a\\b"],
+  ['multipart/related; type="a; boundary=b', "b"],
+  ['multipart/related; boundary="YQ=="', "YQ=="],
   ["multipart/related;; odd; boundary=b start=c", "b"],
 ])("the boundary of %j is %s", (header, boundary) => {
   expect(parameterOf(header, "boundary")).toBe(boundary);
