@@ -124,8 +124,10 @@ export const UserJson = UserFields.extend({
   validTo: Time.nullable(),
 } satisfies Record<UserFieldOfKind<"time">, z.ZodType>);
 
+/** A user who was stored before a field existed shows its default. */
 export function jsonValueOf(user: UserFields, name: UserFieldName): unknown {
-  return USER_FIELDS[name].kind === "time" ? formatTime(user[name] as number | null) : user[name];
+  const value = user[name] ?? USER_FIELDS[name].default;
+  return USER_FIELDS[name].kind === "time" ? formatTime(value as number | null) : value;
 }
 
 /** A bound that is left out keeps its stored value. */
