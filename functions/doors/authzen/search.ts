@@ -1,3 +1,5 @@
+/** What the searches share. It stands apart from `door.ts` to keep it out of the bundles of the checks. */
+
 import * as z from "zod/mini";
 import { InvalidError, renameFields } from "../../../shared/model/errors.ts";
 import { LIMITS } from "../../../shared/model/limits.ts";

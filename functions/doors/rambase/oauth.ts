@@ -1,3 +1,5 @@
+/** The token route's form and refusals, which follow OAuth and not the rest of this door. */
+
 import { parseAddress } from "../../../shared/model/address.ts";
 import { DirectoryError, type ErrorCode, invalid } from "../../../shared/model/errors.ts";
 import { charsetOf, malformed, parseForm, readText } from "../../runtime/pipeline/body.ts";

@@ -34,7 +34,7 @@ function describe(error: unknown, status: number): [status: number, detail: stri
   return [scimType === "uniqueness" ? 409 : 400, renameFields(problems, FIELD_NAMES).message, scimType];
 }
 
-export const SCIM: Door = {
+const SCIM: Door = {
   name: "scim",
   refuse(error, request) {
     const { refusal, note } = error instanceof PartlyStoredError ? error : { refusal: error, note: undefined };

@@ -62,7 +62,7 @@ function declarationsOf({ name, takes, response: result }: Command): XmlNode[] {
   ];
 }
 
-export function schemaOf(targetNamespace: string, commands: Command[]): XmlNode {
+function schemaOf(targetNamespace: string, commands: Command[]): XmlNode {
   const attributes = { targetNamespace, elementFormDefault: "qualified" };
   return node("s:schema", attributes, ...SHARED_TYPES, ...commands.flatMap(declarationsOf));
 }

@@ -11,7 +11,7 @@ const VERSIONS = {
 };
 export type SoapVersion = keyof typeof VERSIONS;
 
-export const XSI = "http://www.w3.org/2001/XMLSchema-instance";
+const XSI = "http://www.w3.org/2001/XMLSchema-instance";
 export const XSD = "http://www.w3.org/2001/XMLSchema";
 
 /** For answering a request whose envelope cannot be read. */

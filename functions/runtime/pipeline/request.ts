@@ -44,7 +44,7 @@ export function toHttpRequest(event: HttpEvent, runtime: Runtime): HttpRequest {
   };
 }
 
-/** The key or token in a request's headers. A client that was built with a key goes on sending it after sign-in, so the bearer wins. */
+/** The key or token. The bearer wins, since a client that was built with a key goes on sending that after sign-in. */
 export function credentialIn(headers: Record<string, string | undefined>): string | undefined {
   const bearer = /^bearer\s+(.*)$/i.exec(headers.authorization ?? "")?.[1];
   return (bearer ?? headers["reb-apikey"])?.trim() || undefined;
@@ -60,8 +60,8 @@ export function organizationNamedBy({ pathParameters, headers }: HttpRequest): s
 }
 
 /**
- * The organization whose user a federated token is to be. The header comes first, so that the prefix can name one
- * below it to act in. The prefix is read from the path, since the `$default` route has no variables.
+ * The organization in which a federated token's user is looked for. The header wins, so that the prefix is free to name
+ * a lower one to act in. The prefix is read from the path, since the `$default` route has no variables.
  */
 export function tokenHomeOf({ headers, path }: Pick<HttpRequest, "headers" | "path">): string | undefined {
   return headers["organization-id"] || /^\/+organizations\/+([^/]+)/i.exec(path)?.[1];

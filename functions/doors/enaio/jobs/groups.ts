@@ -31,9 +31,9 @@ export const getGroupList: Job = {
     ),
 };
 
-export const ASSOCIATIONS = ["AdmInfo", "HasEncoding"];
+const ASSOCIATIONS = ["AdmInfo", "HasEncoding"];
 
-export function readAssociations(parameters: Parameters): Membership[] {
+function readAssociations(parameters: Parameters): Membership[] {
   const items = parameters.items("AdmInfo", "Association", parameters.isOn("HasEncoding"));
   return items.map(({ attributes }) => readAssociation(attributes));
 }

@@ -9,7 +9,7 @@ import type { Metering } from "../../../runtime/pipeline/handler.ts";
 import { FAULT_MESSAGE } from "../../../runtime/pipeline/problem.ts";
 import type { Parameters, Value } from "./parameters.ts";
 
-export interface JobOutput {
+interface JobOutput {
   /** XML, by the name of its output parameter. */
   documents?: Record<string, string>;
   /** What the caller should know although the job succeeded. */

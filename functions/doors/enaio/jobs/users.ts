@@ -14,10 +14,10 @@ import { userNamedBy } from "../../../formats/adm-info/references.ts";
 import { type Job, JobError, wholeList } from "./job.ts";
 import type { Parameters } from "./parameters.ts";
 
-export const USER_INFO = ["UserInfo", "HasEncoding", "PlainPassword"];
+const USER_INFO = ["UserInfo", "HasEncoding", "PlainPassword"];
 
 /** The input of the two jobs that write a user. */
-export async function readUserInfo(
+async function readUserInfo(
   parameters: Parameters,
   caller: Caller,
   directory: Directory,
@@ -32,7 +32,7 @@ export async function readUserInfo(
   return { attributes, reading: { timeZone, plainPassword } };
 }
 
-export function rethrowInAttributes(error: unknown): never {
+function rethrowInAttributes(error: unknown): never {
   throw inUserAttributes(error);
 }
 

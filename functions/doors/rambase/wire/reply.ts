@@ -23,23 +23,7 @@ function toNode(name: string, value: Value): XmlNode | undefined {
   return node(pascalCase(name), {}, ...children);
 }
 
-const WRITERS: Record<Format, (document: Document) => Reply> = {
-  json: ({ status, name, fields, isBare }) =>
-    json(status, isBare ? fields : { [name]: fields }, { "content-type": "application/json; charset=utf-8" }),
-  xml: ({ status, name, fields }) => xmlReply(status, toNode(name, fields) as XmlNode, "application/xml"),
-  html: (document) => ({
-    statusCode: document.status,
-    headers: { "content-type": "text/html; charset=utf-8" },
-    body: writeHtml(document),
-  }),
-};
-
-export function toReply(request: HttpRequest, document: Document): Reply {
-  const reply = WRITERS[formatOf(request)](document);
-  return { ...reply, headers: { ...reply.headers, ...HEADERS, ...document.headers } };
-}
-
-export type Format = "json" | "xml" | "html";
+type Format = "json" | "xml" | "html";
 
 const MEDIA_TYPES: [mediaType: string, format: Format][] = [
   ["application/json", "json"],
@@ -50,7 +34,7 @@ const MEDIA_TYPES: [mediaType: string, format: Format][] = [
 ];
 
 /** `$format` decides, then Accept. Where neither does, XML is answered with XML and all else with JSON. */
-export function formatOf(request: HttpRequest): Format {
+function formatOf(request: HttpRequest): Format {
   const named = MEDIA_TYPES.find(([, format]) => format === peek(request, "$format")?.toLowerCase());
   if (named) return named[1];
   const usual = /[/+]xml\b/i.test(request.headers["content-type"] ?? "") ? "xml" : "json";
@@ -81,8 +65,24 @@ function toTerms(fields: Fields): string {
   return `<dl>${terms.join("")}</dl>`;
 }
 
-export function writeHtml({ name, fields }: Document): string {
+function writeHtml({ name, fields }: Document): string {
   const title = escapeMarkup(pascalCase(name));
   const head = `<head><meta charset="utf-8"><title>${title}</title></head>`;
   return `<!DOCTYPE html><html lang="en">${head}<body><h1>${title}</h1>${toTerms(fields)}</body></html>`;
+}
+
+const WRITERS: Record<Format, (document: Document) => Reply> = {
+  json: ({ status, name, fields, isBare }) =>
+    json(status, isBare ? fields : { [name]: fields }, { "content-type": "application/json; charset=utf-8" }),
+  xml: ({ status, name, fields }) => xmlReply(status, toNode(name, fields) as XmlNode, "application/xml"),
+  html: (document) => ({
+    statusCode: document.status,
+    headers: { "content-type": "text/html; charset=utf-8" },
+    body: writeHtml(document),
+  }),
+};
+
+export function toReply(request: HttpRequest, document: Document): Reply {
+  const reply = WRITERS[formatOf(request)](document);
+  return { ...reply, headers: { ...reply.headers, ...HEADERS, ...document.headers } };
 }

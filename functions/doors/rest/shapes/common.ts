@@ -49,7 +49,7 @@ export function vendorProblems<Stored extends { allowedIps: string[] | null }>(
   return [...lengths, ...subnets];
 }
 
-export interface Link {
+interface Link {
   rel: string;
   href: string;
 }

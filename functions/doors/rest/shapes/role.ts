@@ -11,8 +11,8 @@ import { changedFields, nullish } from "./merge-patch.ts";
 
 const field = RoleFields.shape;
 
-export const ROLE_READ_ONLY = ["id", "number", "guid", "seniorIds", "usersCount", "vendor"];
-export const MAX_LENGTHS = { name: 50 };
+const ROLE_READ_ONLY = ["id", "number", "guid", "seniorIds", "usersCount", "vendor"];
+const MAX_LENGTHS = { name: 50 };
 
 /** A field of Rebilly's that is left out is cleared. An extension is kept, since Rebilly's clients cannot send it. */
 export const RoleBody = ignoring(

@@ -7,6 +7,23 @@ import { type Path, pathBelow, resolvePath, spell } from "../schema/path.ts";
 import { toBoolean } from "../schema/value.ts";
 import { ScimError } from "../wire/messages.ts";
 
+export type Operator = "eq" | "ne" | "co" | "sw" | "ew" | "gt" | "ge" | "lt" | "le";
+export type Literal = string | number | boolean;
+
+export type Filter =
+  | { op: "and" | "or"; filters: Filter[] }
+  | { op: "not"; filter: Filter }
+  /** Some value at `path` passes `filter`. */
+  | { op: "some"; path: Path; filter: Filter }
+  | { op: "pr"; path: Path }
+  /** A time is in milliseconds. */
+  | { op: Operator; path: Path; value: Literal };
+
+/** The parts of a filter that must all hold. */
+export function conjunctsOf(filter: Filter): Filter[] {
+  return filter.op === "and" ? filter.filters.flatMap(conjunctsOf) : [filter];
+}
+
 const LONGEST_FILTER = 16_384;
 const LITERAL = /"(?:[^"\\]|\\.)*("|\\?$)|(?<=\s)(?:true|false|null|-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)(?=[\s)\]]|$)/gis;
 const COMPARED_PART = /\[([^[\]]*)\]\.([\w-]+)\s+(pr\b|[a-z]{2}\s*"\d+")/gi;
@@ -96,21 +113,4 @@ export function parseFilter(type: ResourceType, text: string): Filter {
 export function parseValueFilter(attribute: Attribute, text: string): Filter {
   const { tree, literals } = parseGrammar(text);
   return bind(tree, literals, (name) => pathBelow(attribute, name));
-}
-
-export type Operator = "eq" | "ne" | "co" | "sw" | "ew" | "gt" | "ge" | "lt" | "le";
-export type Literal = string | number | boolean;
-
-export type Filter =
-  | { op: "and" | "or"; filters: Filter[] }
-  | { op: "not"; filter: Filter }
-  /** Some value at `path` passes `filter`. */
-  | { op: "some"; path: Path; filter: Filter }
-  | { op: "pr"; path: Path }
-  /** A time is in milliseconds. */
-  | { op: Operator; path: Path; value: Literal };
-
-/** The parts of a filter that must all hold. */
-export function conjunctsOf(filter: Filter): Filter[] {
-  return filter.op === "and" ? filter.filters.flatMap(conjunctsOf) : [filter];
 }

@@ -45,7 +45,7 @@ export interface UserDetails extends Record<TextName, string | null> {
   Status?: "Active" | "Disabled";
 }
 
-export function statusOf({ status }: User): "Active" | "Disabled" {
+function statusOf({ status }: User): "Active" | "Disabled" {
   return status === "active" ? "Active" : "Disabled";
 }
 
