@@ -26,6 +26,11 @@ beforeAll(async () => {
 });
 
 describe("every command", () => {
+  // A session that is used after a second is renewed, which would count as something stored.
+  beforeEach(() => {
+    app.time = Date.now();
+  });
+
   const codesFor = (client, more) =>
     app.storingNothing(async () => {
       const codes = [];
