@@ -1,7 +1,6 @@
 import type { FactorKeySource } from "../../shared/auth/factor-seal.ts";
 import type { SigningKeySource } from "../../shared/auth/session-token.ts";
-import type { Directory } from "../../shared/store/store.ts";
-import { createStore } from "../../shared/store/store.ts";
+import { createStore, type Directory } from "../../shared/store/store.ts";
 import { createClient } from "../../shared/store/table/table.ts";
 import type { Bus } from "./bus.ts";
 import type { Files } from "./files.ts";
@@ -50,3 +49,8 @@ export function runtimeOf({ runtime }: Invocation): Runtime {
   };
   return fromEnvironment;
 }
+
+/** The SDK has no timeout of its own, and only warns unless it is told to throw. */
+export const CLIENT_CONFIG = {
+  requestHandler: { connectionTimeout: 2_000, requestTimeout: 5_000, throwOnRequestTimeout: true },
+};

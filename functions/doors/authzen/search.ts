@@ -1,5 +1,7 @@
+/** What the searches share. It stands apart from `door.ts` to keep it out of the bundles of the checks. */
+
 import * as z from "zod/mini";
-import { InvalidError } from "../../../shared/model/errors.ts";
+import { InvalidError, renameFields } from "../../../shared/model/errors.ts";
 import { LIMITS } from "../../../shared/model/limits.ts";
 import { operationsOf } from "../../runtime/pipeline/handler.ts";
 import { toProblem } from "../../runtime/pipeline/problem.ts";
@@ -13,10 +15,9 @@ export const PageRequest = z.nullish(
 /** AuthZEN has no 422, and calls a cursor a token. */
 function inAuthzenTerms(error: unknown): unknown {
   if (!(error instanceof InvalidError)) return error;
-  return new InvalidError(
-    error.problems.map((each) => (each.field === "cursor" ? { ...each, field: "page.token" } : each)),
-    "malformed",
-  );
+  // What is "malformed" names a part of the body, which may be a property called cursor.
+  const { problems } = error.code === "invalid" ? renameFields(error.problems, { cursor: "page.token" }) : error;
+  return new InvalidError(problems, "malformed");
 }
 
 export const operation = operationsOf({

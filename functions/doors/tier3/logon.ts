@@ -1,14 +1,14 @@
 import { authenticateKey } from "../../../shared/auth/authenticate.ts";
 import { LIMITS } from "../../../shared/model/limits.ts";
 import { openSession } from "../../../shared/use-cases/sessions/open.ts";
-import type { Command } from "./transports/command.ts";
-import { restHandler } from "./transports/rest.ts";
+import { type Command, restHandler } from "./door.ts";
 import { sessionCookie } from "./wire/cookie.ts";
 
 export const command: Command = {
   name: "Logon",
   takes: ["APIKey", "Password"],
   response: "LogonResponse",
+  unmetered: true,
   identify: (directory, fields) =>
     authenticateKey(directory, fields.required("APIKey").trim(), fields.required("Password").trim()),
   async run({ directory, caller, request }) {

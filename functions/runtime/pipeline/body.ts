@@ -1,4 +1,5 @@
-import { DirectoryError, quote } from "../../../shared/model/errors.ts";
+import { parse as parseContentType } from "content-type";
+import { DirectoryError, InvalidError, quote } from "../../../shared/model/errors.ts";
 import { LIMITS } from "../../../shared/model/limits.ts";
 import type { HttpRequest } from "./request.ts";
 
@@ -29,8 +30,26 @@ export function decodeBytes(bytes: Uint8Array, declared: string | undefined): st
   }
 }
 
+/** In lower case, without its parameters. */
+export function mediaTypeOf({ headers }: HttpRequest): string {
+  return parseContentType(headers["content-type"] ?? "").type;
+}
+
+/** A parameter of a Content-Type, by its lower-case name. */
+export function parameterOf(contentType: string | undefined, name: string): string | undefined {
+  if (!contentType) return undefined;
+  // The parser is stricter than clients: they fold lines, mean a backslash literally, and leave a quote open.
+  const mended = contentType
+    .replace(/[\r\n]/g, " ")
+    .replaceAll("\\", "\\\\")
+    .replace(/=\s*"([^"]*")?/g, (quoted, isClosed) => (isClosed ? quoted : "="));
+  const value = parseContentType(mended).parameters[name];
+  // They also forget a semicolon, so a value without quotes ends at a space.
+  return contentType.includes(`"${value}"`) ? value : value?.split(/\s/)[0];
+}
+
 export function charsetOf({ headers }: HttpRequest): string | undefined {
-  return /;\s*charset\s*=\s*"?([^";\s]+)/i.exec(headers["content-type"] ?? "")?.[1];
+  return parameterOf(headers["content-type"], "charset")?.split(/[";\s]/)[0] || undefined;
 }
 
 /** The body as bytes, or as text where the gateway has already read it as UTF-8. */
@@ -79,4 +98,68 @@ export function parseForm(text: string, charset = "utf-8"): [name: string, value
       const [name = "", ...value] = pair.split("=");
       return [decode(name), decode(value.join("="))];
     });
+}
+
+/** For a door that takes the fields of a form in the query too. */
+export function readQueryFields({ query }: HttpRequest): [name: string, value: string][] {
+  const fields = [...query];
+  if (fields.flat().some((text) => text.includes("\uFFFD")))
+    throw malformed("The query must be percent-encoded UTF-8.");
+  return fields;
+}
+
+const MAX_DEPTH = 32;
+const LONE_SURROGATE = /\p{Cs}/u;
+
+/** Refuses what JSON can carry and later code would drop, change or choke on. */
+function inspect(value: unknown, path: string[]): void {
+  const refuse = (message: string): never => {
+    const field = path.map((step) => step.slice(0, 80)).join(".") || "body";
+    throw new InvalidError([{ field, rule: "format", message }], "malformed");
+  };
+  if (typeof value === "string" && LONE_SURROGATE.test(value)) refuse("holds half of a surrogate pair");
+  if (typeof value === "number" && !(Math.abs(value) <= Number.MAX_SAFE_INTEGER))
+    refuse("is too large to be read exactly: send it as text");
+  if (typeof value !== "object" || value === null) return;
+  if (path.length >= MAX_DEPTH) refuse(`is nested more than ${MAX_DEPTH} levels deep`);
+  for (const [key, member] of Object.entries(value)) {
+    if (key === "__proto__") refuse("must not have the key __proto__");
+    path.push(key);
+    inspect(member, path);
+    path.pop();
+  }
+}
+
+export function isObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+export function parseJson(text: string, subject = "The body"): unknown {
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch (error) {
+    // The parser's own message quotes the body, which may hold a password.
+    const position = /position (\d+)/.exec(String(error))?.[1];
+    const where =
+      position === undefined
+        ? ". Look for a cut-off end, a comment, a final comma, or text without double quotes"
+        : ` at character ${position}`;
+    throw malformed(
+      text.trim() === "" ? `${subject} is empty. Send a JSON object.` : `${subject} is not valid JSON${where}.`,
+    );
+  }
+  inspect(value, []);
+  return value;
+}
+
+/** Whatever Content-Type says: `curl -d` labels JSON as a form. */
+export function readJson(request: HttpRequest): unknown {
+  return parseJson(readText(request));
+}
+
+/** For a request that clients may send without a body, as Rebilly's do. */
+export function readOptionalJson(request: HttpRequest): unknown {
+  const text = readText(request);
+  return text.trim() === "" ? {} : parseJson(text);
 }

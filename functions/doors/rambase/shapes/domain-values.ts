@@ -1,6 +1,6 @@
 import { LEVELS } from "../../../../shared/model/fields.ts";
 import type { Fields } from "../wire/document.ts";
-import type { Call } from "../wire/resource.ts";
+import type { Call } from "../wire/query.ts";
 
 export type Domain = Record<number | string, string>;
 

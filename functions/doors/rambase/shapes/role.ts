@@ -3,14 +3,14 @@ import { invalid } from "../../../../shared/model/errors.ts";
 import { Description, type VendorData } from "../../../../shared/model/fields.ts";
 import { type Role, type RoleDraft, RoleFields } from "../../../../shared/model/role.ts";
 import { validate } from "../../../../shared/model/validate.ts";
-import { NOT_XML } from "../../../formats/xml/element.ts";
+import { asXmlShows } from "../../../formats/xml/element.ts";
 import { type Columns, number, text } from "../lists/columns.ts";
 import { readDocument } from "../wire/body.ts";
 import type { Fields } from "../wire/document.ts";
+import { VendorError } from "../wire/errors.ts";
 import { group, Integer, optional, UserLevel } from "../wire/fields.ts";
-import type { Call } from "../wire/resource.ts";
+import type { Call } from "../wire/query.ts";
 import { described, ROLE_SCOPES, ROLE_STATUSES, USER_LEVELS } from "./domain-values.ts";
-import { presentModule, requireModule } from "./module.ts";
 
 const ACTIVE = 4;
 const SCOPE = "Company";
@@ -53,7 +53,7 @@ export function changedBy({ caller: { identity } }: Call, more: object = {}): Ve
 /** XML and HTML show U+FFFD for what they cannot carry. */
 function isAsShown(sent: string | null | undefined, stored: string | null): boolean {
   const shown = stored ?? "";
-  return sent === undefined || [shown, shown.replace(new RegExp(NOT_XML, "gu"), "\uFFFD")].includes(sent ?? "");
+  return sent === undefined || [shown, asXmlShows(shown)].includes(sent ?? "");
 }
 
 /** Only what differs from `stored`, so that a role which is sent back as it was read stays untouched. */
@@ -100,3 +100,14 @@ export const COMMON_COLUMNS: Columns = {
   RequiredUserLevel: number("requiredUserLevel"),
 };
 export const ROLE_COLUMNS: Columns = { RoleId: number("roleId"), ...COMMON_COLUMNS };
+
+/** There is one module, which every organization has and every role requires. So it keeps nobody from a role. */
+const MODULE_ID = 100_000;
+
+export function requireModule(moduleId: number | undefined): void {
+  if (moduleId !== undefined && moduleId !== MODULE_ID) throw new VendorError(101606);
+}
+
+export function presentModule({ link }: Call): Fields {
+  return { moduleId: MODULE_ID, name: "Directory", moduleLink: link(`modules/${MODULE_ID}`) };
+}

@@ -1,20 +1,15 @@
 import { invalid, quote } from "../../../../shared/model/errors.ts";
 import { LIMITS } from "../../../../shared/model/limits.ts";
+import { foldName } from "../../../../shared/model/text.ts";
 import { FIRST_CURSOR } from "../../../../shared/store/lists/cursor.ts";
 import type { ListQuery } from "../../../../shared/store/lists/page.ts";
-import { DEFAULT_LIMIT, readInteger } from "../../../runtime/pipeline/paging.ts";
+import { comparing, DEFAULT_LIMIT, readInteger } from "../../../runtime/pipeline/paging.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
-import type { ListFields } from "./fields.ts";
+import { readNames } from "../shapes/common.ts";
+import { fieldNamed, type ListField, type ListFields, type Value, valuesOf } from "./fields.ts";
 import { parseFilter, parseSearch } from "./filter.ts";
-import { type Ordering, parseSort } from "./sort.ts";
 
 const NEWEST_FIRST = { order: "creation", descending: true } as const;
-
-/** Comma-separated, repeated, or as `name[]`. */
-function readNames({ query }: HttpRequest, name: string): string[] {
-  const texts = [...query.getAll(name), ...query.getAll(`${name}[]`)];
-  return texts.flatMap((text) => text.split(",").map((each) => each.trim())).filter(Boolean);
-}
 
 /** Percent-escapes that are not UTF-8 arrive as U+FFFD, and would quietly match nothing. */
 function readTexts({ query }: HttpRequest, name: string): string[] {
@@ -23,16 +18,31 @@ function readTexts({ query }: HttpRequest, name: string): string[] {
   return texts;
 }
 
-/** Whether `expand` names the one thing that this resource can embed. */
-export function expands(request: HttpRequest, embeddable: string): boolean {
-  const names = readNames(request, "expand");
-  const unknown = names.find((name) => name.toLowerCase() !== embeddable);
-  if (unknown !== undefined)
-    throw invalid("expand", "format", `${quote(unknown)} cannot be expanded; only ${embeddable} can`);
-  return names.length > 0;
+type Ordering<Row> = Pick<ListQuery<Row>, "order" | "descending" | "compare">;
+
+function sortValueOf<Row>(field: ListField<Row>, row: Row): Value | undefined {
+  const [value] = valuesOf(field, row);
+  return typeof value === "string" ? foldName(value) : value;
 }
 
-export function readListQuery<Row>(
+/** `names` are fields, each with a `-` for descending. */
+function parseSort<Row extends object>(
+  fields: ListFields<Row>,
+  names: string[],
+  fallback: Ordering<Row>,
+): Ordering<Row> {
+  const keys = [...new Set(names)].map((name) => {
+    const field = fieldNamed(fields, name.replace(/^-/, ""));
+    if (!field) throw invalid("sort", "format", `${quote(name)} is not one of: ${Object.keys(fields).join(", ")}`);
+    return { order: field.order, read: (row: Row) => sortValueOf(field, row), descending: name.startsWith("-") };
+  });
+  const [first] = keys;
+  if (!first) return fallback;
+  if (first.order && keys.length === 1) return { order: first.order, descending: first.descending };
+  return { ...fallback, compare: comparing(keys, "first") };
+}
+
+export function readListQuery<Row extends object>(
   request: HttpRequest,
   fields: ListFields<Row>,
   fallback: Ordering<Row> = NEWEST_FIRST,

@@ -1,10 +1,11 @@
 import { isDeepStrictEqual } from "node:util";
 import { quote } from "../../../../shared/model/errors.ts";
+import { isObject } from "../../../runtime/pipeline/body.ts";
 import { type ResourceType, sameName } from "../schema/attribute.ts";
-import { asList, type Complex, isObject, isUnassigned, memberOf } from "../schema/members.ts";
+import { asList, type Complex, isUnassigned, memberOf } from "../schema/members.ts";
 import { isExtension, resolvePath, spell, valuesAt } from "../schema/path.ts";
 import { wrongValue } from "../schema/value.ts";
-import { ScimError } from "../wire/errors.ts";
+import { ScimError } from "../wire/messages.ts";
 import { changeMember } from "./change.ts";
 import { type PatchOperation, readTarget, type Target } from "./read.ts";
 
