@@ -1,6 +1,6 @@
 import { decodeJwt, errors, type JWSHeaderParameters, type JWTPayload, jwtVerify } from "jose";
 import type { Identity } from "../model/caller.ts";
-import { DirectoryError, InvalidError } from "../model/errors.ts";
+import { DirectoryError } from "../model/errors.ts";
 import { foldFor, namedSince } from "../model/federated-names.ts";
 import { LIMITS } from "../model/limits.ts";
 import type { TrustedIssuer } from "../model/trusted-issuer.ts";
@@ -52,12 +52,7 @@ function asRefusal(error: unknown): never {
 
 async function findNamed(store: Store, { organizationId, userField }: TrustedIssuer, name: string): Promise<User[]> {
   if (userField === "email") return findUsersByEmail(store, organizationId, name, 2);
-  if (userField === "externalId") {
-    return findUsersByExternalId(store, organizationId, name, 1).catch((error: unknown) => {
-      if (error instanceof InvalidError) return [];
-      throw error;
-    });
-  }
+  if (userField === "externalId") return (await findUsersByExternalId(store, organizationId, name, 1)) ?? [];
   const user = await findUser(store, organizationId, userField === "id" ? { id: name } : { username: name });
   return user ? [user] : [];
 }

@@ -1,8 +1,8 @@
 import type { User } from "../model/user.ts";
+import { commitUnaudited } from "../store/audit.ts";
 import { factorWrite, readFactor } from "../store/second-factors.ts";
 import type { Directory } from "../store/store.ts";
 import { retrying } from "../store/table/retry.ts";
-import { expecting, transact } from "../store/table/transaction.ts";
 import { type FactorKeySource, unseal } from "./factor-seal.ts";
 import { requireNoEarlierLockOut, throttled } from "./throttle.ts";
 import { stepOfCode } from "./totp.ts";
@@ -24,7 +24,7 @@ async function trySpending({ store, now }: Directory, user: User, code: OneTimeC
   if (secret === undefined) throw new Error("A second factor does not open with the key. Give the user a new one.");
   const spentStep = stepOfCode(secret, code.text, now(), stored.spentStep);
   if (spentStep === undefined) return undefined;
-  await transact(store.table, [factorWrite(user, { ...stored, spentStep }, expecting(stored))]);
+  await commitUnaudited(store, [factorWrite(user, { ...stored, spentStep }, stored)]);
   return true;
 }
 

@@ -4,6 +4,7 @@ import { DirectoryError, invalid, type RecordKind } from "./errors.ts";
 import { Id, type Revisioned, type VendorData } from "./fields.ts";
 import { newRevision } from "./ids.ts";
 import { LIMITS } from "./limits.ts";
+import { bytesOf } from "./text.ts";
 import { validate } from "./validate.ts";
 
 /**
@@ -89,10 +90,6 @@ const BOUNDED_FIELDS = new Set([
   "revocations",
   "expiresAt",
 ]);
-
-function bytesOf(value: unknown): number {
-  return Buffer.byteLength(JSON.stringify(value) ?? "");
-}
 
 function unboundedBytes(record: object): number {
   return bytesOf(Object.entries(record).filter(([field]) => !BOUNDED_FIELDS.has(field)));

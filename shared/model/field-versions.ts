@@ -1,5 +1,6 @@
 import type { Revocation } from "./revocation.ts";
 import { isNewer, newest, overruling, type Stamp, withoutLead } from "./stamp.ts";
+import { bytesOf } from "./text.ts";
 import type { Validity } from "./validity.ts";
 
 /** What the newest commands have said about one user and one role. */
@@ -92,8 +93,6 @@ export function afterDeletion(versions: FieldVersions, stamp: Stamp, record = ve
 
 /** DynamoDB stores at most 400 KB in one item. The marks of all roles that one user can hold always fit. */
 const MOST_BYTES = { versions: 400_000, marks: 120_000 };
-
-const bytesOf = (value: unknown): number => Buffer.byteLength(JSON.stringify(value));
 
 /** The oldest go first, and those of roles that are held last. */
 function withFewerMarks(versions: FieldVersions): FieldVersions {

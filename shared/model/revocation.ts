@@ -1,4 +1,5 @@
 import { partsOf, type Stamp } from "./stamp.ts";
+import { bytesOf } from "./text.ts";
 
 /** A field's name, or the number of a role that was held. */
 export type Taken = string | number;
@@ -23,7 +24,7 @@ export function withRevocation(earlier: readonly Revocation[] = [], next: Revoca
     senderOf(each) === senderOf(next) &&
     (!next.taken || each.taken?.every((what) => next.taken?.includes(what)) === true);
   const all = [...earlier.filter((each) => !isReplaced(each)), next];
-  while (all.length > 1 && Buffer.byteLength(JSON.stringify(all)) > MOST_BYTES) {
+  while (all.length > 1 && bytesOf(all) > MOST_BYTES) {
     const [first, second] = all as [Revocation, Revocation];
     const by = senderOf(first) === senderOf(second) && { by: second.by };
     all.splice(0, 2, { at: Math.max(first.at, second.at), ...by });

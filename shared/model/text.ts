@@ -11,3 +11,8 @@ export function foldCase(text: string): string {
 export function foldName(name: string): string {
   return foldCase(name.normalize("NFD")).normalize("NFC");
 }
+
+/** The size of `value` as JSON. */
+export function bytesOf(value: unknown): number {
+  return Buffer.byteLength(JSON.stringify(value) ?? "");
+}

@@ -1,9 +1,13 @@
 import type { AuditRecord } from "../model/audit.ts";
 import { LIMITS } from "../model/limits.ts";
+import { bytesOf } from "../model/text.ts";
 import type { Store } from "./store.ts";
 import { toItem } from "./table/item.ts";
 import { indexKeys, key } from "./table/keys.ts";
 import { transact, type Write } from "./table/transaction.ts";
+
+/** DynamoDB takes 100 actions and 4 MB. The bytes are counted as JSON, which leaves room for what is added later. */
+const TRANSACTION = { actions: 100, bytes: 3_500_000 };
 
 /** An audit item. With `split`, its two states are too large for one item and stand in one each. */
 export type StoredAudit = AuditRecord & { split?: true };
@@ -13,7 +17,7 @@ function auditWrites(record: AuditRecord): Write[] {
     put: toItem(key.audit(record.id), stored, indexKeys.audit(record)),
     expect: "absent",
   });
-  if (Buffer.byteLength(JSON.stringify(record)) <= LIMITS.recordBytes) return [put(record)];
+  if (bytesOf(record) <= LIMITS.recordBytes) return [put(record)];
   return [
     put({ ...record, before: null, after: null, split: true }),
     ...(["before", "after"] as const).map((part) => ({ put: toItem(key.audit(record.id, part), record[part]) })),
@@ -27,4 +31,19 @@ export function commitAudited(
   records: [AuditRecord, ...AuditRecord[]],
 ): Promise<void> {
   return transact(table, [...writes, ...records.flatMap(auditWrites)], key.audit(records[0].id));
+}
+
+/** For what is no change of the directory: receipts, field versions and spent one-time codes. */
+export function commitUnaudited({ table }: Store, writes: Write[]): Promise<void> {
+  return transact(table, writes);
+}
+
+/** Whether `commitAudited` could store `writes` with an audit record for each of `changes`. */
+export function fitsInOneTransaction(writes: Write[], changes: { before?: object; after?: object }[]): boolean {
+  // A large audit record is stored in three items. The margin is for its envelope.
+  const auditItems = changes.map(({ before, after }) =>
+    bytesOf([before, after]) > LIMITS.recordBytes - 10_000 ? 3 : 1,
+  );
+  const actions = auditItems.reduce((sum, items) => sum + items, writes.length);
+  return actions <= TRANSACTION.actions && bytesOf([writes, changes]) <= TRANSACTION.bytes;
 }

@@ -1,4 +1,3 @@
-import { invalid, quote } from "../model/errors.ts";
 import type { Role } from "../model/role.ts";
 import type { User } from "../model/user.ts";
 import type { RoleSnapshot } from "./role-snapshot.ts";
@@ -19,38 +18,30 @@ export function roleExternalIdWrites({ organizationId, number }: Role, before?: 
   ];
 }
 
-async function readPointers<Pointer>(
-  { table }: Store,
-  organizationId: string,
-  kind: "user" | "role",
-  externalId: string,
-  most: number,
-): Promise<Pointer[]> {
-  const pointers = await table.list<Pointer>(range.withExternalId(organizationId, kind, externalId), most + 1);
-  if (pointers.length <= most) return pointers;
-  throw invalid("filter", "limit", `matches more than ${most} ${kind}s with ${quote(externalId)}`);
-}
-
-/** Refuses if there are more than `most`. */
+/** Undefined if there are more than `most`. */
 export async function findUsersByExternalId(
   store: Store,
   organizationId: string,
   externalId: string,
   most: number,
-): Promise<User[]> {
-  const pointers = await readPointers<UserPointer>(store, organizationId, "user", externalId, most);
+): Promise<User[] | undefined> {
+  const pointers = await store.table.list<UserPointer>(
+    range.withExternalId(organizationId, "user", externalId),
+    most + 1,
+  );
+  if (pointers.length > most) return undefined;
   const users = await Promise.all(pointers.map((pointer) => findLinkedUser(store, organizationId, pointer)));
   return users.filter((user): user is User => user?.externalId === externalId);
 }
 
+/** Undefined if there are more than `most`. */
 export async function findRolesByExternalId(
-  store: Store,
+  { table }: Store,
   snapshot: RoleSnapshot,
   externalId: string,
   most: number,
-): Promise<Role[]> {
-  const roles = await snapshot.roles(
-    await readPointers<number>(store, snapshot.organizationId, "role", externalId, most),
-  );
-  return roles.filter((role) => role.externalId === externalId);
+): Promise<Role[] | undefined> {
+  const numbers = await table.list<number>(range.withExternalId(snapshot.organizationId, "role", externalId), most + 1);
+  if (numbers.length > most) return undefined;
+  return (await snapshot.roles(numbers)).filter((role) => role.externalId === externalId);
 }

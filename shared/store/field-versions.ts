@@ -73,9 +73,12 @@ export function versionsWrite(name: VersionsKey, versions: FieldVersions): Write
   return { put: versionsItem(name, versions) };
 }
 
-/** `writes` without their own write of the ledger, for a command, which knows more of it. */
-export function withVersionsWrite(writes: Write[], versions: VersionsUpdate["write"] | undefined): Write[] {
-  return versions
-    ? [...writes.filter((write) => !("put" in write) || write.put.pk !== versions.put.pk), versions]
-    : writes;
+/**
+ * The writes of a record's change, if there is one, and of `update`. A command knows more of the field versions than
+ * the change does, so its update replaces the change's own.
+ */
+export function withVersionsUpdate(recordWrites: Write[] | undefined, update: VersionsUpdate | undefined): Write[] {
+  if (!update) return recordWrites ?? [];
+  if (!recordWrites) return [update.write, update.recordCheck];
+  return [...recordWrites.filter((write) => !("put" in write) || write.put.pk !== update.write.put.pk), update.write];
 }

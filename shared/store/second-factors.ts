@@ -3,7 +3,8 @@ import type { User } from "../model/user.ts";
 import type { Store } from "./store.ts";
 import { toItem } from "./table/item.ts";
 import { key } from "./table/keys.ts";
-import type { Expectation, Write } from "./table/transaction.ts";
+import type { Write } from "./table/transaction.ts";
+import { expecting } from "./table/transaction.ts";
 
 /** Kept apart from the user, so that it is in no audit record and a sign-in changes no ETag. */
 export interface StoredFactor {
@@ -22,10 +23,9 @@ export async function readFactor({ table }: Store, user: User): Promise<StoredFa
   return stored?.id === user.secondFactor?.id ? stored : undefined;
 }
 
-export function factorWrite(user: User, factor: Omit<StoredFactor, "revision">, expect?: Expectation): Write {
+/** With `replaces`, it succeeds only while that is what is stored. */
+export function factorWrite(user: User, factor: Omit<StoredFactor, "revision">, replaces?: StoredFactor): Write {
   const revision = newRevision();
-  return {
-    put: toItem(key.secondFactor(user.organizationId, user.number), { ...factor, revision }, { revision }),
-    expect,
-  };
+  const put = toItem(key.secondFactor(user.organizationId, user.number), { ...factor, revision }, { revision });
+  return { put, expect: replaces && expecting(replaces) };
 }

@@ -1,5 +1,4 @@
-import { allowsEverything, EVERYTHING, ownEntries } from "../model/entries.ts";
-import type { Entry } from "../model/entry.ts";
+import { allowsEverything, ownEntriesAndDefault } from "../model/entries.ts";
 import { foldName } from "../model/text.ts";
 import type { User } from "../model/user.ts";
 import { countWrites } from "./counts.ts";
@@ -7,7 +6,7 @@ import { toDocument } from "./documents.ts";
 import { withGrantWrites } from "./grant-pointers.ts";
 import type { RoleSnapshot } from "./role-snapshot.ts";
 import { type Item, toItem } from "./table/item.ts";
-import { indexKeys, type Key, key } from "./table/keys.ts";
+import { identify, indexKeys, type Key, key } from "./table/keys.ts";
 import { expecting, type Write } from "./table/transaction.ts";
 import type { UserPointer } from "./users.ts";
 
@@ -38,11 +37,6 @@ function nameWrites({ before, after }: UserWrite): Write[] {
   ];
 }
 
-function ownAllows(user: User | undefined): Entry[] {
-  if (!user) return [];
-  return user.defaultPolicy === "allow" ? [EVERYTHING] : ownEntries(user);
-}
-
 function pointerKeys(user: User | undefined): Map<string, Key> {
   if (!user) return new Map();
   const { organizationId, number, email, externalId } = user;
@@ -50,9 +44,9 @@ function pointerKeys(user: User | undefined): Map<string, Key> {
     ...user.assignments.map(({ role }) => key.holder(organizationId, role, user.level, number)),
     ...(email === null ? [] : [key.email(organizationId, email, number)]),
     ...(externalId === null ? [] : [key.externalId(organizationId, "user", externalId, number)]),
-    ...(allowsEverything(ownAllows(user)) ? [key.allowsItselfAll(organizationId, number)] : []),
+    ...(allowsEverything(ownEntriesAndDefault(user)) ? [key.allowsItselfAll(organizationId, number)] : []),
   ];
-  return new Map(keys.map((each) => [JSON.stringify(each), each]));
+  return new Map(keys.map((each) => [identify(each), each]));
 }
 
 function pointerWrites({ before, after }: UserWrite, { organizationId, id, number }: User): Write[] {
@@ -99,9 +93,30 @@ export function userWrites(write: UserWrite): Write[] {
     kind: "user",
     number,
     pointer,
-    before: ownAllows(before),
-    after: ownAllows(after),
+    before: ownEntriesAndDefault(before),
+    after: ownEntriesAndDefault(after),
   });
+}
+
+/**
+ * Joins the writes that change the roles of several existing users, since a transaction may touch an item only once.
+ * `holders` is how far each role's count moves in all. Undefined if one change needs an item to stay as it is, and
+ * another writes that item.
+ */
+export function combineUserWrites(
+  organizationId: string,
+  writes: Write[],
+  holders: ReadonlyMap<number, number>,
+): Write[] | undefined {
+  const checks = new Map(
+    writes.flatMap((write) => ("check" in write ? [[identify(write.check), write] as const] : [])),
+  );
+  if (writes.some((write) => "put" in write && checks.has(identify(write.put)))) return undefined;
+  return [
+    ...writes.filter((write) => "put" in write || "delete" in write),
+    ...checks.values(),
+    ...countWrites(organizationId, 0, holders),
+  ];
 }
 
 /** Notes on the organization's users among `writes` which roles their author saw. A check tells by it whether its own are older. */

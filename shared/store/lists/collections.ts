@@ -45,6 +45,17 @@ export function userCollection(store: Store, organizationId: string): Collection
   };
 }
 
+/** The users of one organization after another's. */
+export function userCollectionAcross(store: Store, organizationIds: string[]): Collection<User> {
+  return {
+    async *pages(order, options) {
+      for (const id of organizationIds) yield* userCollection(store, id).pages(order, options);
+    },
+    position: (order, user) =>
+      `${userCollection(store, user.organizationId).position(order, user)}\0${user.organizationId}`,
+  };
+}
+
 export function roleCollection(store: Store, organizationId: string): Collection<Role> {
   const read = (item: Item): Role[] => {
     const { role } = fromItem<StoredRole>(item);

@@ -1,21 +1,23 @@
 import { QueryCommand } from "@aws-sdk/lib-dynamodb";
+import { invalid } from "../../model/errors.ts";
 import type { Store } from "../store.ts";
 import { type ListOrder, range } from "../table/keys.ts";
 import { asBusy } from "../table/retry.ts";
+import { encodeCursor } from "./cursor.ts";
 
 /** Each passes over at most 1 MB. */
-export const SKIP_QUERIES = 128;
+const SKIP_QUERIES = 128;
 
-/** The place of the last record passed, or that the list ended first, or that it was too far to go. */
-export type Skipped = { after: string } | "ended" | "too-far";
-
-/** Passes over the first `count` users. DynamoDB counts them itself, so none is sent or parsed. */
+/**
+ * The cursor that follows the first `count` users, or undefined if the list ends before. DynamoDB counts them itself,
+ * so none is sent or parsed.
+ */
 export async function skipUsers(
   { table }: Store,
   organizationId: string,
   { order, descending }: { order: ListOrder; descending?: boolean },
   count: number,
-): Promise<Skipped> {
+): Promise<string | undefined> {
   const { index, pk } = range.collection("USERS", organizationId, order);
   let start: Record<string, unknown> | undefined;
   let left = count;
@@ -36,9 +38,9 @@ export async function skipUsers(
       )
       .catch(asBusy);
     start = reply.LastEvaluatedKey;
-    if (!start) return "ended";
+    if (!start) return undefined;
     left -= reply.Count ?? 0;
-    if (left === 0) return { after: String(start[`${index}sk`]) };
+    if (left === 0) return encodeCursor({ order, descending }, String(start[`${index}sk`]));
   }
-  return "too-far";
+  throw invalid("offset", "limit", `lies behind more than ${SKIP_QUERIES} MB of users. Page with a cursor`);
 }

@@ -9,6 +9,11 @@ export interface Key {
   sk: string;
 }
 
+/** A key as one text, for a `Map`. */
+export function identify({ pk, sk }: Key): string {
+  return `${pk.length}:${pk}${sk}`;
+}
+
 /** Each index has the key attributes `<name>pk` and `<name>sk`, and projects everything. */
 export const INDEXES = ["gsi1", "gsi2", "gsi3"] as const;
 export type IndexName = (typeof INDEXES)[number];

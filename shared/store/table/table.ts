@@ -3,6 +3,7 @@ import { BatchGetCommand, DynamoDBDocumentClient, QueryCommand } from "@aws-sdk/
 import DataLoader from "dataloader";
 import { fromItem, type Item } from "./item.ts";
 import type { Key, Range } from "./keys.ts";
+import { identify } from "./keys.ts";
 import { asBusy, backoff, busy } from "./retry.ts";
 
 const KEYS_PER_BATCH = 100;
@@ -21,10 +22,6 @@ export interface QueryOptions {
   descending?: boolean;
   /** How many items the reader expects to need. More follow if it reads on. */
   expected?: number;
-}
-
-function identify({ pk, sk }: Key): string {
-  return `${pk.length}:${pk}${sk}`;
 }
 
 /** Callers' text ends up in keys. One that DynamoDB would refuse cannot belong to any item. */

@@ -4,24 +4,32 @@ import { LIMITS } from "../../model/limits.ts";
 import type { Role } from "../../model/role.ts";
 import { type User, UserDraft, type UserRef } from "../../model/user.ts";
 import { validate } from "../../model/validate.ts";
+import { fitsInOneTransaction } from "../../store/audit.ts";
 import { findRole } from "../../store/roles.ts";
 import type { Directory } from "../../store/store.ts";
+import { combineUserWrites } from "../../store/user-writes.ts";
 import { findUser } from "../../store/users.ts";
 import { authorizePart } from "../runner/authorize.ts";
 import type { Change } from "../runner/commit.ts";
+import { commit } from "../runner/commit.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
 import type { Withholdable } from "../runner/disclosure.ts";
 import { asTarget, refAsTarget } from "../users/find.ts";
 import { toUserRow } from "../users/get.ts";
 import { planUser } from "../users/plan.ts";
 import { isMembershipWithheld, type Membership, type MembershipState } from "./assign.ts";
-import { commitTogether, TransactionTooLargeError } from "./commit-together.ts";
 
 /** What fits in one transaction. */
 const AT_ONCE = { memberships: LIMITS.rolesPerUser, users: 15 };
 
 type Part = "AddUserRole" | "RemoveUserRole";
 type Pair = { user: User; role: Role };
+
+class TransactionTooLargeError extends DirectoryError {
+  constructor() {
+    super("too-large", "These users are too large to be changed together. Name fewer at a time.");
+  }
+}
 
 function tooMany(): DirectoryError {
   const { memberships, users } = AT_ONCE;
@@ -45,6 +53,23 @@ async function findPairs(context: Context, part: Part, memberships: Membership[]
     if (!role) throw new NotFoundError("role");
     return { user, role };
   });
+}
+
+/** Stores the changes of several users in one transaction. `holders` is how far each role's count moves in all. */
+async function commitTogether(context: Context, changes: Change[], holders: Map<number, number>): Promise<void> {
+  const [first, ...others] = changes.map((change) => ({ ...change, writes: [] }));
+  if (!first) return;
+  const all = changes.flatMap((change) => change.writes);
+  const writes = combineUserWrites(context.organizationId, all, holders);
+  // The only user on whom another's change depends is the administrator who remains.
+  if (!writes) {
+    throw new DirectoryError(
+      "conflict",
+      "This takes away an administrator, and changes the one who would remain. Send the two changes apart.",
+    );
+  }
+  if (others.length > 0 && !fitsInOneTransaction(writes, [first, ...others])) throw new TransactionTooLargeError();
+  await commit(context, { ...first, writes }, ...others);
 }
 
 async function changePairs(context: Context, part: Part, pairs: Pair[]): Promise<void> {

@@ -1,6 +1,7 @@
 import type { Caller } from "../../model/caller.ts";
 import { DirectoryError, invalid } from "../../model/errors.ts";
 import { LIMITS } from "../../model/limits.ts";
+import { bytesOf } from "../../model/text.ts";
 import { decodeCursor, encodeCursor } from "../../store/lists/cursor.ts";
 import type { Directory } from "../../store/store.ts";
 import { authorize } from "../runner/authorize.ts";
@@ -64,7 +65,7 @@ export function exportPage(directory: Directory, caller: Caller, request: Export
     let bytes = 0;
     let last = "";
     for await (const [line, place] of linesBehind(context, decodeCursor(ordering), request)) {
-      bytes += Buffer.byteLength(JSON.stringify(line));
+      bytes += bytesOf(line);
       if (lines.length > 0 && (lines.length >= limit || bytes > PAGE_BYTES)) {
         if (cursor !== undefined) return { text: lines.join(""), nextCursor: encodeCursor(ordering, last) };
         const advice = 'Send cursor=start, and follow Link: rel="next" until it is absent';

@@ -1,9 +1,9 @@
 import type { Caller } from "../../model/caller.ts";
 import type { Command, Receipt } from "../../model/command.ts";
 import { DirectoryError } from "../../model/errors.ts";
+import { commitUnaudited } from "../../store/audit.ts";
 import { readReceipt, readReceipts, receiptWrite } from "../../store/receipts.ts";
 import type { Directory } from "../../store/store.ts";
-import { transact } from "../../store/table/transaction.ts";
 import { authorize, refuseIfDenied } from "../runner/authorize.ts";
 import { runAsCaller } from "../runner/context.ts";
 import { requireAllowance } from "../runner/write-allowance.ts";
@@ -26,7 +26,7 @@ export function acceptCommand(directory: Directory, sender: Caller, command: Com
     const repairs = stored?.fingerprint === fingerprintOf(command) ? stored.repairs : undefined;
     const more = { submission: { caller: { ...caller, overLimit: undefined }, command }, repairs };
     const receipt = amended(newReceipt(name, command, now), more, now);
-    await transact(store.table, [receiptWrite(stored, receipt)]);
+    await commitUnaudited(store, [receiptWrite(stored, receipt)]);
     return receipt;
   });
 }

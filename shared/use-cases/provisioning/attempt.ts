@@ -2,11 +2,12 @@ import type { Caller } from "../../model/caller.ts";
 import { type Command, isFinal, type Receipt, type ReceiptName } from "../../model/command.ts";
 import { DirectoryError, type FieldRule, InvalidError } from "../../model/errors.ts";
 import { toStamp } from "../../model/stamp.ts";
-import { withVersionsWrite } from "../../store/field-versions.ts";
+import { commitUnaudited } from "../../store/audit.ts";
+import { withVersionsUpdate } from "../../store/field-versions.ts";
 import { readReceipt, receiptWrite } from "../../store/receipts.ts";
 import type { Directory } from "../../store/store.ts";
 import { retrying } from "../../store/table/retry.ts";
-import { transact, type Write } from "../../store/table/transaction.ts";
+import type { Write } from "../../store/table/transaction.ts";
 import { senderOf } from "../runner/authority.ts";
 import { commit } from "../runner/commit.ts";
 import type { Context } from "../runner/context.ts";
@@ -54,14 +55,9 @@ export function forCommand(
 }
 
 export async function commitStep(context: Context, { change, versions }: Step, ...more: Write[]): Promise<void> {
-  const own = change
-    ? withVersionsWrite(change.writes, versions?.write)
-    : versions
-      ? [versions.write, versions.recordCheck]
-      : [];
-  const writes = [...own, ...more];
+  const writes = [...withVersionsUpdate(change?.writes, versions), ...more];
   if (change) await commit(context, { ...change, writes });
-  else if (writes.length > 0) await transact(context.store.table, writes);
+  else if (writes.length > 0) await commitUnaudited(context.store, writes);
 }
 
 /** Throws what is no answer about the command: a fault, or a table that is busy. */
@@ -86,7 +82,7 @@ export function report(run: Run, changes: Partial<Receipt>): Promise<Receipt> {
     const stored = await readReceipt(store, run.name);
     if (stored && isFinal(stored)) return stored;
     const receipt = amended(receiptFor(run, stored), changes, now());
-    await transact(store.table, [receiptWrite(stored, receipt)]);
+    await commitUnaudited(store, [receiptWrite(stored, receipt)]);
     return receipt;
   });
 }

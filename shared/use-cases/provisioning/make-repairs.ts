@@ -1,9 +1,9 @@
 import type { Receipt, Repair } from "../../model/command.ts";
 import { LIMITS } from "../../model/limits.ts";
+import { commitUnaudited } from "../../store/audit.ts";
 import { receiptWrite } from "../../store/receipts.ts";
 import { readRoleSnapshot } from "../../store/role-snapshot.ts";
 import { retrying } from "../../store/table/retry.ts";
-import { transact } from "../../store/table/transaction.ts";
 import { runAsCaller } from "../runner/context.ts";
 import type { CommandContext } from "../runner/deferred.ts";
 import { type CommandStatus, commitStep, forCommand, type Run, report, setbackOf } from "./attempt.ts";
@@ -28,7 +28,7 @@ export async function afterAssignment(run: Run, receipt: Receipt, assigned: Step
     .map((role): Repair => ({ type: "user.restore", username, role: role.name }));
   if (repairs.length === 0) return receipt;
   const reopened = amended(receipt, { status: "pending", repairs, submission: { caller, command } }, directory.now());
-  await transact(directory.store.table, [receiptWrite(receipt, reopened)]);
+  await commitUnaudited(directory.store, [receiptWrite(receipt, reopened)]);
   return reopened;
 }
 

@@ -2,6 +2,7 @@ import type { Caller } from "../../model/caller.ts";
 import { invalid } from "../../model/errors.ts";
 import { LIMITS } from "../../model/limits.ts";
 import type { Role, RoleRef } from "../../model/role.ts";
+import { bytesOf } from "../../model/text.ts";
 import { readHolderCounts } from "../../store/counts.ts";
 import type { Directory } from "../../store/store.ts";
 import { authorize } from "../runner/authorize.ts";
@@ -57,7 +58,7 @@ function requireRoomFor(juniors: RoleRow[], sizes: Map<RoleRow, number>): void {
   let bytes = 0;
   for (const row of juniors) {
     const ids = [...row.juniors, ...row.seniors].map(({ id }) => id);
-    const size = sizes.get(row) ?? Buffer.byteLength(JSON.stringify([row.role, ids]));
+    const size = sizes.get(row) ?? bytesOf([row.role, ids]);
     sizes.set(row, size);
     bytes += size;
     if (bytes > LIMITS.embeddedJuniorBytes) {

@@ -1,15 +1,25 @@
 import type { Caller } from "../../model/caller.ts";
+import { invalid, quote } from "../../model/errors.ts";
 import { LIMITS } from "../../model/limits.ts";
 import type { Role, RoleRef } from "../../model/role.ts";
 import { findRolesByExternalId } from "../../store/external-ids.ts";
 import { roleCollection } from "../../store/lists/collections.ts";
+import type { LookUp } from "../../store/lists/page.ts";
 import { type ListQuery, type Page, readPage } from "../../store/lists/page.ts";
 import { findRole } from "../../store/roles.ts";
 import type { Directory } from "../../store/store.ts";
 import { authorize } from "../runner/authorize.ts";
+import type { Context } from "../runner/context.ts";
 import { runAsCaller } from "../runner/context.ts";
 import { findAuthorizedRole } from "./find.ts";
 import { type RoleRow, type RoleView, type RoleViewOptions, toRoleRows, toRoleViews } from "./get.ts";
+
+async function lookUp({ store, snapshot }: Context, by: LookUp, value: string): Promise<Role[] | Role | undefined> {
+  if (by !== "externalId") return findRole(store, snapshot, by === "id" ? { id: value } : { name: value });
+  const roles = await findRolesByExternalId(store, snapshot, value, LIMITS.listRecords);
+  if (!roles) throw invalid("filter", "limit", `matches more than ${LIMITS.listRecords} roles with ${quote(value)}`);
+  return roles;
+}
 
 export function listRoles(
   directory: Directory,
@@ -24,10 +34,7 @@ export function listRoles(
       {
         collection: roleCollection(store, organizationId),
         toRows: (roles) => toRoleRows(context, roles),
-        find: (by, value) =>
-          by === "externalId"
-            ? findRolesByExternalId(store, snapshot, value, LIMITS.listRecords)
-            : findRole(store, snapshot, by === "id" ? { id: value } : { name: value }),
+        find: (by, value) => lookUp(context, by, value),
         count: async () => snapshot.head.roleCount,
       },
       query,

@@ -1,7 +1,7 @@
 import { type FactorKeySource, seal, unseal } from "../../auth/factor-seal.ts";
 import type { User } from "../../model/user.ts";
 import { factorWrite, readFactor } from "../../store/second-factors.ts";
-import { expecting, type Write } from "../../store/table/transaction.ts";
+import type { Write } from "../../store/table/transaction.ts";
 import type { Context } from "../runner/context.ts";
 import { withNewFactor, withoutFactor } from "../users/second-factor.ts";
 
@@ -26,5 +26,5 @@ export async function replaceFactor(
   const same = old && unseal(key, before, old.sealedSecret) === factor.secret ? old : undefined;
   const spentStep = Math.max(factor.spentStep ?? -1, same?.spentStep ?? -1);
   const stored = { id: user.secondFactor.id, sealedSecret: seal(key, user, factor.secret), spentStep };
-  return { user, writes: [factorWrite(user, stored, same && expecting(same))] };
+  return { user, writes: [factorWrite(user, stored, same)] };
 }

@@ -5,9 +5,9 @@ import { LIMITS } from "../../model/limits.ts";
 import { foldName } from "../../model/text.ts";
 import type { User } from "../../model/user.ts";
 import { countUsers } from "../../store/counts.ts";
-import { type Collection, organizationCollection, userCollection } from "../../store/lists/collections.ts";
+import { organizationCollection, userCollectionAcross } from "../../store/lists/collections.ts";
 import { readPage } from "../../store/lists/page.ts";
-import type { Directory, Store } from "../../store/store.ts";
+import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
 import { authorize } from "../runner/authorize.ts";
 import { type Context, currentOrganization, runAsCaller } from "../runner/context.ts";
@@ -47,17 +47,6 @@ async function organizationsAt(context: Context, depth: UserSearch["depth"]): Pr
   return ids;
 }
 
-/** The users of one organization after another's. */
-function usersOf(store: Store, organizationIds: string[]): Collection<User> {
-  return {
-    pages: async function* (order, options) {
-      for (const id of organizationIds) yield* userCollection(store, id).pages(order, options);
-    },
-    position: (order, user) =>
-      `${userCollection(store, user.organizationId).position(order, user)}\0${user.organizationId}`,
-  };
-}
-
 /** Users by name. The caller needs the permission in every organization listed: none is silently left out. */
 export function listUsersAcross(
   directory: Directory,
@@ -70,7 +59,7 @@ export function listUsersAcross(
     const ids = await organizationsAt(context, depth);
     for (const organizationId of ids) authorize(context, "GetUserCollection", { organizationId });
 
-    const collection = usersOf(store, ids);
+    const collection = userCollectionAcross(store, ids);
     const pattern = username?.includes("*") ? parsePattern(foldName(username)) : undefined;
     const byPosition = (one: Row, other: Row): number => (one.position < other.position === descending ? 1 : -1);
     const { items, total = 0 } = await readPage<User, Row>(

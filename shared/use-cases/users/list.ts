@@ -5,9 +5,8 @@ import type { User } from "../../model/user.ts";
 import { countUsers } from "../../store/counts.ts";
 import { findUsersByExternalId } from "../../store/external-ids.ts";
 import { userCollection } from "../../store/lists/collections.ts";
-import { encodeCursor } from "../../store/lists/cursor.ts";
 import { type ListQuery, type LookUp, type Page, readPage } from "../../store/lists/page.ts";
-import { SKIP_QUERIES, skipUsers } from "../../store/lists/skip.ts";
+import { skipUsers } from "../../store/lists/skip.ts";
 import type { Directory } from "../../store/store.ts";
 import { findUser, findUsersByEmail } from "../../store/users.ts";
 import { authorize } from "../runner/authorize.ts";
@@ -20,11 +19,13 @@ async function lookUp(
   value: string,
   share: number,
 ): Promise<User[] | User | undefined> {
-  if (by === "externalId") return findUsersByExternalId(store, organizationId, value, share);
-  if (by !== "email") return findUser(store, organizationId, by === "id" ? { id: value } : { username: value });
-  const users = await findUsersByEmail(store, organizationId, value, share + 1);
-  if (users.length > share) throw invalid("filter", "limit", `matches more than ${share} users with ${quote(value)}`);
-  return users;
+  if (by === "id" || by === "name")
+    return findUser(store, organizationId, by === "id" ? { id: value } : { username: value });
+  const users = await (by === "email"
+    ? findUsersByEmail(store, organizationId, value, share + 1)
+    : findUsersByExternalId(store, organizationId, value, share));
+  if (users && users.length <= share) return users;
+  throw invalid("filter", "limit", `matches more than ${share} users with ${quote(value)}`);
 }
 
 export function listUsers(directory: Directory, caller: Caller, query: ListQuery<UserRow>): Promise<Page<UserView>> {
@@ -58,15 +59,12 @@ export async function listUsersFrom(
   const { offset = 0, where, only, compare, cursor } = query;
   if (offset === 0 || where || only || compare || cursor !== undefined) return listUsers(directory, caller, query);
 
-  const { total, skipped } = await runAsCaller(directory, caller, async (context) => {
+  const { total, start } = await runAsCaller(directory, caller, async (context) => {
     authorize(context, "GetUserCollection");
     const { store, organizationId } = context;
     const total = await countUsers(store, organizationId);
-    return { total, skipped: offset < total ? await skipUsers(store, organizationId, query, offset) : "ended" };
+    return { total, start: offset < total ? await skipUsers(store, organizationId, query, offset) : undefined };
   });
-  if (skipped === "ended") return { items: [], total, nextCursor: undefined };
-  if (skipped === "too-far") {
-    throw invalid("offset", "limit", `lies behind more than ${SKIP_QUERIES} MB of users. Page with a cursor`);
-  }
-  return listUsers(directory, caller, { ...query, offset: 0, cursor: encodeCursor(query, skipped.after) });
+  if (start === undefined) return { items: [], total, nextCursor: undefined };
+  return listUsers(directory, caller, { ...query, offset: 0, cursor: start });
 }
