@@ -2,15 +2,15 @@
  * A deleted role's holder items outlive it, and tell a late deletion whom to give the role back. While it does so, the
  * role's item says that they are awaited, and a user's write leaves them in place.
  */
+
 import type { User } from "../model/user.ts";
+import type { FollowedPointer } from "./holders.ts";
+import { followPointers } from "./holders.ts";
 import type { RoleSnapshot, StoredRole } from "./role-snapshot.ts";
 import type { Store } from "./store.ts";
 import { fromItem, toItem } from "./table/item.ts";
-import { type Key, key, range } from "./table/keys.ts";
+import { key, range } from "./table/keys.ts";
 import { transact, type Write } from "./table/transaction.ts";
-import { findLinkedUser, type UserPointer } from "./users.ts";
-
-const HOLDERS_PER_READ = 100;
 
 interface DeletedRole extends StoredRole {
   awaitsHolders?: true;
@@ -52,31 +52,33 @@ export async function keepingAwaitedHolders(
   return writes.filter((write) => !awaited.some((role) => removes(write, role)));
 }
 
-export interface FormerHolder {
-  key: Key;
-  user: User | undefined;
+export interface FormerHolder extends FollowedPointer {
+  /** The user's record still has the assignment that this holder item was written for. */
+  isInUse: boolean;
 }
 
-/** The holder items behind the sort key `after`, a batch read at a time. */
+/** A deleted role's holder items that follow the position `after`, a batch read at a time. */
 export async function* formerHolders(
   store: Store,
   organizationId: string,
   role: number,
   after?: string,
 ): AsyncGenerator<FormerHolder[]> {
-  for await (const page of store.table.pages(range.holders(organizationId, role), { after })) {
-    for (let start = 0; start < page.length; start += HOLDERS_PER_READ) {
-      yield Promise.all(
-        page.slice(start, start + HOLDERS_PER_READ).map(async (item) => ({
-          key: { pk: item.pk, sk: item.sk },
-          user: await findLinkedUser(store, organizationId, fromItem<UserPointer>(item)),
-        })),
-      );
-    }
+  const isInUse = ({ position, user }: FollowedPointer): boolean =>
+    user?.assignments.some((each) => each.role === role) === true &&
+    key.holder(organizationId, role, user.level, user.number).sk === position;
+  for await (const batch of followPointers(store, organizationId, range.holders(organizationId, role), { after })) {
+    yield batch.map((holder) => ({ ...holder, isInUse: isInUse(holder) }));
   }
 }
 
-export async function dropFormerHolders({ table }: Store, keys: Key[]): Promise<void> {
-  const writes = keys.map((each) => ({ delete: each }));
+export async function dropFormerHolders(
+  { table }: Store,
+  organizationId: string,
+  role: number,
+  holders: FormerHolder[],
+): Promise<void> {
+  const { pk } = range.holders(organizationId, role);
+  const writes = holders.map(({ position }) => ({ delete: { pk, sk: position } }));
   if (writes.length > 0) await transact(table, writes);
 }

@@ -2,11 +2,12 @@
  * Which roles and users have an allow of their own for an action. A record is filed under terms: a permission, or the
  * start of one with `*`. The index may name too many, never too few, so whatever it gives must be checked.
  */
+
 import type { Entry } from "../model/entry.ts";
 import { foldCase } from "../model/text.ts";
 import type { Store } from "./store.ts";
 import { type Item, toItem } from "./table/item.ts";
-import { type Grantee, key, range } from "./table/keys.ts";
+import { comparePositions, type Grantee, key, range } from "./table/keys.ts";
 import type { Write } from "./table/transaction.ts";
 
 /** Stored terms depend on both. */
@@ -96,5 +97,5 @@ export async function usersWhoMayAllow(
     termsFor(names).map((term) => table.items(range.grants(organizationId, term, "user"), limit, after)),
   );
   const items = new Map(lists.flat().map((item) => [item.sk, item]));
-  return [...items.values()].sort((one, other) => (one.sk < other.sk ? -1 : 1)).slice(0, limit);
+  return [...items.values()].sort((one, other) => comparePositions(one.sk, other.sk)).slice(0, limit);
 }

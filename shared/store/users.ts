@@ -4,7 +4,7 @@ import type { User, UserLink, UserRef } from "../model/user.ts";
 import { type Document, fromDocument } from "./documents.ts";
 import type { Store } from "./store.ts";
 import { fromItem } from "./table/item.ts";
-import { key, type Range, range } from "./table/keys.ts";
+import { key, range } from "./table/keys.ts";
 
 /** Enough to tell one from several, even where a few of the items turn out to be ids and not usernames. */
 const NAMESAKES_READ = 25;
@@ -107,37 +107,6 @@ export async function findUsersByEmail(
   limit: number,
 ): Promise<User[]> {
   return follow(store, await store.table.list<UserPointer>(range.usersWithEmail(email, organizationId), limit));
-}
-
-async function* pagesPointedAt(store: Store, pointers: Range, step: number): AsyncGenerator<User[]> {
-  for await (const page of store.table.pages(pointers, { expected: step })) {
-    for (let start = 0; start < page.length; start += step) {
-      yield follow(
-        store,
-        page.slice(start, start + step).map((item) => fromItem<UserPointer>(item)),
-      );
-    }
-  }
-}
-
-/** For a search that may end at the first. */
-async function* pointedAt(store: Store, pointers: Range): AsyncGenerator<User> {
-  for await (const users of pagesPointedAt(store, pointers, 10)) yield* users;
-}
-
-/** All direct holders of a role, a batch read at a time. */
-export function holderPages(store: Store, organizationId: string, role: number): AsyncGenerator<User[]> {
-  return pagesPointedAt(store, range.holders(organizationId, role), 100);
-}
-
-/** The users to whom a role is assigned directly, lowest level first. */
-export function holdersOf(store: Store, organizationId: string, role: number): AsyncGenerator<User> {
-  return pointedAt(store, range.holders(organizationId, role));
-}
-
-/** The users whose own entries or default policy allow everything. */
-export function usersWhoAllowThemselvesAll(store: Store, organizationId: string): AsyncGenerator<User> {
-  return pointedAt(store, range.allowThemselvesAll(organizationId));
 }
 
 export function readPasswordHash({ table }: Store, organizationId: string, user: number): Promise<string | undefined> {

@@ -1,11 +1,8 @@
 import type { User } from "../../model/user.ts";
+import { followPointers } from "../holders.ts";
 import type { Store } from "../store.ts";
-import { fromItem } from "../table/item.ts";
 import { key, range } from "../table/keys.ts";
-import { findLinkedUser, type UserPointer } from "../users.ts";
 import { type Collection, userCollection } from "./collections.ts";
-
-const USERS_PER_READ = 100;
 
 /** A place in a list of assignments. One without a user or a role is no row, and still counts as work done. */
 export interface Slot {
@@ -22,18 +19,9 @@ export interface AssignmentCollection extends Collection<Slot> {
 export function holderCollection(store: Store, organizationId: string, role: number): AssignmentCollection {
   return {
     async *pages(_, options) {
-      for await (const items of store.table.pages(range.holders(organizationId, role), options)) {
-        for (let start = 0; start < items.length; start += USERS_PER_READ) {
-          const records = await Promise.all(
-            items.slice(start, start + USERS_PER_READ).map(async (item) => ({
-              // The pointer's place and not the user's, whose level may have changed since the query.
-              position: item.sk,
-              user: await findLinkedUser(store, organizationId, fromItem<UserPointer>(item)),
-              role,
-            })),
-          );
-          yield { records, bytes: JSON.stringify(records).length };
-        }
+      for await (const batch of followPointers(store, organizationId, range.holders(organizationId, role), options)) {
+        const records = batch.map((holder) => ({ ...holder, role }));
+        yield { records, bytes: JSON.stringify(records).length };
       }
     },
     position: (_, { position }) => position,

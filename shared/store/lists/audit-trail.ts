@@ -4,6 +4,7 @@ import type { Store } from "../store.ts";
 import { fromItem } from "../table/item.ts";
 import { auditPosition, key, range } from "../table/keys.ts";
 import type { Collection } from "./collections.ts";
+import { sizeOf } from "./collections.ts";
 
 export interface AuditSelection {
   targetId?: string;
@@ -31,7 +32,7 @@ export function auditCollection(
         const records = items
           .map((item) => fromItem<StoredAudit>(item))
           .filter(({ time }) => from <= time && time < to);
-        yield { records, bytes: items.reduce((sum, item) => sum + (item.doc?.length ?? 0), 0) };
+        yield { records, bytes: sizeOf(items) };
         if (records.length < items.length) return;
       }
     },

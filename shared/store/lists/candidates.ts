@@ -1,17 +1,22 @@
 import type { User } from "../../model/user.ts";
 import { countHolders } from "../counts.ts";
 import { usersWhoMayAllow } from "../grant-pointers.ts";
+import { followPointer, USERS_PER_READ } from "../holders.ts";
 import type { Store } from "../store.ts";
-import { fromItem, type Item } from "../table/item.ts";
+import type { Item } from "../table/item.ts";
 import { range } from "../table/keys.ts";
-import { findLinkedUser, type UserPointer } from "../users.ts";
 import type { Slot } from "./assignments.ts";
 import type { Collection } from "./collections.ts";
 
-const USERS_PER_READ = 100;
 const QUERIES_AT_ONCE = 25;
 /** Sorts behind every role's number. */
 const OWN = "own";
+
+/** A pointer at a user: a holder item of `role`, or without a role, one from the index of users' own allows. */
+interface Found {
+  role: number | undefined;
+  item: Item;
+}
 
 const labelOf = (role: number | undefined): string => (role === undefined ? OWN : String(role).padStart(10, "0"));
 
@@ -49,14 +54,12 @@ export function candidateCollection(
       .filter((role) => wanted.has(role))
       .sort((one, other) => one - other)[0];
 
-  const toPage = async (
-    found: { role: number | undefined; item: Item }[],
-  ): Promise<{ records: Slot[]; bytes: number }> => {
+  const toPage = async (found: Found[]): Promise<{ records: Slot[]; bytes: number }> => {
     const records = await Promise.all(
       found.map(async ({ role, item }) => {
-        const user = await findLinkedUser(store, organizationId, fromItem<UserPointer>(item));
+        const { position, user } = await followPointer(store, organizationId, item);
         return {
-          position: `${labelOf(role)} ${item.sk}`,
+          position: `${labelOf(role)} ${position}`,
           role,
           user: user && firstRoleOf(user) === role ? user : undefined,
         };
@@ -76,15 +79,10 @@ export function candidateCollection(
           ? usersWhoMayAllow(store, organizationId, actionNames, from, USERS_PER_READ)
           : store.table.items(range.holders(organizationId, role), USERS_PER_READ, from);
 
-      for (const group of [
-        ...groupsOf(
-          left.filter((role) => holders(role) > 0),
-          holders,
-        ),
-        [undefined],
-      ]) {
+      const held = left.filter((role) => holders(role) > 0);
+      for (const group of [...groupsOf(held, holders), [undefined]]) {
         const starts = await Promise.all(group.map((role) => read(role, labelOf(role) === label ? place : undefined)));
-        let found: Parameters<typeof toPage>[0] = [];
+        let found: Found[] = [];
         for (const [index, role] of group.entries()) {
           let items = starts[index] ?? [];
           for (; items.length === USERS_PER_READ; items = await read(role, items.at(-1)?.sk)) {

@@ -12,6 +12,7 @@ import type { Store } from "../store.ts";
 import { fromItem, type Item } from "../table/item.ts";
 import { type ListOrder, listPosition, type Range, range, treePosition } from "../table/keys.ts";
 import type { QueryOptions } from "../table/table.ts";
+import { inQueryOrder } from "./cursor.ts";
 
 export type { ListOrder };
 
@@ -22,6 +23,16 @@ export interface Collection<Stored> {
   position(order: ListOrder, record: Stored): string;
 }
 
+/** What a page counts against the budget of a call. */
+export function sizeOf(items: Item[]): number {
+  return items.reduce((sum, item) => sum + (item.doc?.length ?? 0), 0);
+}
+
+/** For records without a name: their order of names is by id. */
+function positionById(order: ListOrder, { createdAt, id }: { createdAt: number; id: string }): string {
+  return listPosition(order, { createdAt, id, name: id });
+}
+
 function pagesOf<Stored>(
   { table }: Store,
   rangeOf: (order: ListOrder) => Range,
@@ -29,7 +40,7 @@ function pagesOf<Stored>(
 ): Collection<Stored>["pages"] {
   return async function* (order, options) {
     for await (const items of table.pages(rangeOf(order), options)) {
-      yield { records: items.flatMap(read), bytes: items.reduce((sum, item) => sum + (item.doc?.length ?? 0), 0) };
+      yield { records: items.flatMap(read), bytes: sizeOf(items) };
     }
   };
 }
@@ -67,43 +78,29 @@ export function roleCollection(store: Store, organizationId: string): Collection
   };
 }
 
-/** A key has no name: that order is by id. */
 export function apiKeyCollection(store: Store, organizationId: string): Collection<ApiKey> {
+  return { pages: pagesOf(store, (order) => range.collection("KEYS", organizationId, order)), position: positionById };
+}
+
+export function jobCollection(store: Store, organizationId: string): Collection<ImportJob> {
+  const read = (item: Item): ImportJob[] => [toJob(item)];
   return {
-    pages: pagesOf(store, (order) => range.collection("KEYS", organizationId, order)),
-    position: (order, { createdAt, id }) => listPosition(order, { createdAt, id, name: id }),
+    pages: pagesOf(store, (order) => range.collection("IMPORTS", organizationId, order), read),
+    position: positionById,
+  };
+}
+
+/** An organization's issuers lie in one item, which has been read already. */
+export function issuerCollection(issuers: TrustedIssuer[]): Collection<TrustedIssuer> {
+  return {
+    async *pages(order, options) {
+      yield { records: inQueryOrder(issuers, (each) => positionById(order, each), options), bytes: 0 };
+    },
+    position: positionById,
   };
 }
 
 /** `top` and all below it. There is one order: each parent before its children. */
 export function organizationCollection(store: Store, top: OrganizationPath): Collection<Organization> {
   return { pages: pagesOf(store, () => range.subtree(top)), position: (_, organization) => treePosition(organization) };
-}
-
-export function jobCollection({ table }: Store, organizationId: string): Collection<ImportJob> {
-  return {
-    async *pages(order, options) {
-      for await (const items of table.pages(range.collection("IMPORTS", organizationId, order), options)) {
-        const bytes = items.reduce((sum, item) => sum + (item.doc?.length ?? 0), 0);
-        yield { records: items.map(toJob), bytes };
-      }
-    },
-    position: (order, { createdAt, id }) => listPosition(order, { createdAt, id, name: id }),
-  };
-}
-
-/** They have all been read already. The order of names is by id. */
-export function issuerCollection(issuers: TrustedIssuer[]): Collection<TrustedIssuer> {
-  const position: Collection<TrustedIssuer>["position"] = (order, { createdAt, id }) =>
-    listPosition(order, { createdAt, id, name: id });
-  return {
-    position,
-    async *pages(order, { after, descending }) {
-      const follows = (one: string, other: string): boolean => (descending ? one < other : one > other);
-      const records = issuers
-        .filter((each) => after === undefined || follows(position(order, each), after))
-        .sort((one, other) => (follows(position(order, one), position(order, other)) ? 1 : -1));
-      yield { records, bytes: 0 };
-    },
-  };
 }

@@ -1,4 +1,6 @@
 import { invalid } from "../../model/errors.ts";
+import { comparePositions } from "../table/keys.ts";
+import type { QueryOptions } from "../table/table.ts";
 
 /** Starts paging by cursor. */
 export const FIRST_CURSOR = "start";
@@ -29,4 +31,16 @@ export function decodeCursor(ordering: Ordering): string | undefined {
     throw invalid("cursor", "format", "is not a cursor of a list in this order");
   }
   return position;
+}
+
+/** Records that were read by other means, as a query would give them: in order, and only those that follow `after`. */
+export function inQueryOrder<Row>(
+  rows: Row[],
+  positionOf: (row: Row) => string,
+  { after, descending }: QueryOptions,
+): Row[] {
+  const direction = descending ? -1 : 1;
+  return rows
+    .filter((row) => after === undefined || direction * comparePositions(positionOf(row), after) > 0)
+    .sort((one, other) => direction * comparePositions(positionOf(one), positionOf(other)));
 }

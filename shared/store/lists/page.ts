@@ -1,7 +1,7 @@
 import { DirectoryError, invalid } from "../../model/errors.ts";
 import { LIMITS } from "../../model/limits.ts";
 import type { Collection, ListOrder } from "./collections.ts";
-import { decodeCursor, encodeCursor, FIRST_CURSOR } from "./cursor.ts";
+import { decodeCursor, encodeCursor, FIRST_CURSOR, inQueryOrder } from "./cursor.ts";
 
 /** Only users have an e-mail, and only users and roles can be looked up by name or external id. */
 export type LookUp = "id" | "name" | "email" | "externalId";
@@ -32,7 +32,8 @@ export interface ListSource<Stored, Row> {
   collection: Collection<Stored>;
   /** In order, with undefined for a record that no longer counts. */
   toRows(records: Stored[]): Promise<(Row | undefined)[]>;
-  find(by: LookUp, value: string): Promise<Stored[] | Stored | undefined>;
+  /** For a list that takes `only`. */
+  find?(by: LookUp, value: string): Promise<Stored[] | Stored | undefined>;
   /** The number of rows, where it is known without reading them. */
   count?(): Promise<number>;
 }
@@ -67,15 +68,10 @@ async function readByKey<Stored, Row>(
   after?: string,
 ): Promise<Reading<Row>> {
   const { by = "id", values = [] } = query.only ?? {};
-  const records = await Promise.all(values.map((value) => source.find(by, value)));
+  const records = await Promise.all(values.map((value) => source.find?.(by, value)));
   const found = await toMatches(source, query, records.flatMap((record) => record ?? []) as Stored[]);
-  // DynamoDB orders by UTF-8 bytes.
-  const compare = (one: string, other: string): number =>
-    Buffer.compare(Buffer.from(one), Buffer.from(other)) * (query.descending ? -1 : 1);
-  const matches = [...new Map(found.map((match) => [match.position, match])).values()]
-    .filter(({ position }) => after === undefined || compare(position, after) > 0)
-    .sort((one, other) => compare(one.position, other.position));
-  return { matches };
+  const distinct = [...new Map(found.map((match) => [match.position, match])).values()];
+  return { matches: inQueryOrder(distinct, ({ position }) => position, { after, descending: query.descending }) };
 }
 
 /** Reads until it has `enough` matches, the collection ends, or the budget of one call is spent. */

@@ -1,7 +1,7 @@
 import type { Caller } from "../../model/caller.ts";
 import { invalid } from "../../model/errors.ts";
 import type { Role } from "../../model/role.ts";
-import { holderIds } from "../../store/holder-ids.ts";
+import { holderIds } from "../../store/holders.ts";
 import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
 import type { RoleRow } from "../roles/get.ts";

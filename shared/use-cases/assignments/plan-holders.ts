@@ -4,7 +4,7 @@ import { newId } from "../../model/ids.ts";
 import { LIMITS } from "../../model/limits.ts";
 import type { Role, RoleDraft } from "../../model/role.ts";
 import type { User } from "../../model/user.ts";
-import { holderIds } from "../../store/holder-ids.ts";
+import { holderIds } from "../../store/holders.ts";
 import { findRole } from "../../store/roles.ts";
 import { sandboxOf } from "../../store/sandbox.ts";
 import type { Directory } from "../../store/store.ts";

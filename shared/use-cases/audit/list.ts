@@ -38,7 +38,6 @@ export function listAudit(directory: Directory, caller: Caller, query: AuditQuer
       {
         collection: auditCollection(store, organizationId, { actorId, targetId, from, to }),
         toRows: async (records) => records,
-        find: async () => undefined,
       },
       { limit, cursor, descending, order: "creation", where: isSearch ? where : undefined },
     );

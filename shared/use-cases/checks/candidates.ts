@@ -52,7 +52,6 @@ export async function readCandidates<Row>(
           slots.map(({ user }) => user),
           pick,
         ),
-      find: async () => undefined,
     },
     { limit, cursor, order: "creation" },
   );

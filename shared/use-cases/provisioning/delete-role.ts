@@ -7,7 +7,7 @@ import { ROLE_DEFAULTS, type Role } from "../../model/role.ts";
 import { isNewer, overruling, type Stamp } from "../../model/stamp.ts";
 import { readFieldVersions } from "../../store/field-versions.ts";
 import { awaitingHolders } from "../../store/former-holders.ts";
-import { holderPages } from "../../store/users.ts";
+import { holderPages } from "../../store/holders.ts";
 import { planRoleDeletion } from "../roles/change.ts";
 import { authorize } from "../runner/authorize.ts";
 import { type CommandContext, overrides, revocationBy } from "../runner/deferred.ts";

@@ -11,7 +11,6 @@ import {
   formerHolders,
   stopAwaitingHolders,
 } from "../../store/former-holders.ts";
-import { key } from "../../store/table/keys.ts";
 import { holdBackFromUser } from "../feeds/hold-back.ts";
 import { planRoleUpdate } from "../roles/change.ts";
 import { authorizePart } from "../runner/authorize.ts";
@@ -87,9 +86,6 @@ export async function walkHolders(
     const held = user && (await readMark(context, user, name))?.held;
     return held?.value === true && held.roleNumber === number && overrides(context, held.stamp, stamp, user);
   };
-  const isInUse = ({ key: { sk }, user }: FormerHolder): boolean =>
-    user?.assignments.some(({ role }) => role === number) === true &&
-    key.holder(organizationId, number, user.level, user.number).sk === sk;
 
   let { after } = walk;
   for await (const holders of formerHolders(store, organizationId, number, after)) {
@@ -100,14 +96,11 @@ export async function walkHolders(
       isStopped = !mayGoOn();
       if (isStopped) break;
       const username = owed[at] && holder.user?.username;
-      const isSpent = username ? await restore({ type: "user.restore", username, role: name }) : !isInUse(holder);
+      const isSpent = username ? await restore({ type: "user.restore", username, role: name }) : !holder.isInUse;
       if (isSpent) spent.push(holder);
-      after = holder.key.sk;
+      after = holder.position;
     }
-    await dropFormerHolders(
-      store,
-      spent.map((holder) => holder.key),
-    );
+    await dropFormerHolders(store, organizationId, number, spent);
     if (isStopped) return { ...walk, after };
   }
   await stopAwaitingHolders(store, organizationId, number);

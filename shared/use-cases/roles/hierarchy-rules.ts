@@ -3,7 +3,7 @@ import { invalid, quote } from "../../model/errors.ts";
 import { longestChain } from "../../model/hierarchy.ts";
 import { LIMITS } from "../../model/limits.ts";
 import type { Role } from "../../model/role.ts";
-import { holdersOf } from "../../store/users.ts";
+import { holdersOf } from "../../store/holders.ts";
 import type { Context } from "../runner/context.ts";
 
 /** Past this many holders of too low a level, the role is taken to have one whose assignment has not ended. */

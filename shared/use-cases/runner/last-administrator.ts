@@ -3,10 +3,11 @@ import { toSubject } from "../../engine/subject.ts";
 import { isAdministrator } from "../../guard/administrator.ts";
 import { DirectoryError } from "../../model/errors.ts";
 import type { User } from "../../model/user.ts";
+import { holdersOf, usersWhoAllowThemselvesAll } from "../../store/holders.ts";
 import { readOrganization } from "../../store/organizations.ts";
 import type { Write } from "../../store/table/transaction.ts";
 import { userIsCurrent } from "../../store/user-writes.ts";
-import { findLinkedUser, holdersOf, usersWhoAllowThemselvesAll } from "../../store/users.ts";
+import { findLinkedUser } from "../../store/users.ts";
 import type { Context } from "./context.ts";
 
 /** The likeliest first. There is no limit to the search, or a crowd of near-administrators could block a revocation. */
