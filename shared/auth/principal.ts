@@ -29,6 +29,11 @@ export function maySignIn(user: User, now: number): boolean {
   return user.status === "active" && isValidAt(user, now);
 }
 
+/** Whether the key exists, has not expired, and is this user's own: its id may have passed to another key. */
+export function isLiveKeyOf(user: User, key: ApiKey | undefined, now: number): boolean {
+  return key?.owner.number === user.number && (key.expiresAt === null || now < key.expiresAt);
+}
+
 /** Reads the user and the credential in one round trip, and throws unless both still count. */
 export async function readPrincipal(store: Store, identity: Identity, now: number): Promise<Principal> {
   const { organizationId, credential } = identity;
@@ -43,12 +48,7 @@ export async function readPrincipal(store: Store, identity: Identity, now: numbe
   ]);
   if (!user || !maySignIn(user, now)) throw badCredential();
 
-  const keyIsLive =
-    key !== undefined &&
-    key.selector === link?.selector &&
-    key.owner.number === user.number &&
-    key.type === "secret" &&
-    (key.expiresAt === null || now < key.expiresAt);
+  const keyIsLive = key?.type === "secret" && key.selector === link?.selector && isLiveKeyOf(user, key, now);
   const sessionIsLive =
     session?.organizationId === organizationId &&
     session.user.number === user.number &&

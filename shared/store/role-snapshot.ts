@@ -3,6 +3,7 @@ import { fixedAcl } from "../model/built-in-roles.ts";
 import { allowsEverything } from "../model/entries.ts";
 import { Hierarchy, type RoleLinks } from "../model/hierarchy.ts";
 import type { Role } from "../model/role.ts";
+import type { User } from "../model/user.ts";
 import { type Document, fromDocument } from "./documents.ts";
 import type { Store } from "./store.ts";
 import { key, range } from "./table/keys.ts";
@@ -41,6 +42,10 @@ export function linksOf(role: Role | null | undefined): RoleLinks | null {
     allowsEverything: allowsEverything(role.acl),
   };
   return links.juniors.length > 0 || links.allowsEverything ? links : null;
+}
+
+function assignedNumbers(users: (User | undefined)[]): number[] {
+  return users.flatMap((user) => user?.assignments.map(({ role }) => role) ?? []);
 }
 
 /** An organization's roles as of one policy version. They are read when first needed, and never change. */
@@ -115,6 +120,16 @@ export class RoleSnapshot {
     }
     for (const number of seen) this.#complete.add(number);
     return this.graph;
+  }
+
+  /** The roles that are assigned to `users` and still exist, whether or not their time has come. */
+  rolesOf(...users: (User | undefined)[]): Promise<Role[]> {
+    return this.roles(assignedNumbers(users));
+  }
+
+  /** `load` for the roles that are assigned to `users`. */
+  loadFor(...users: (User | undefined)[]): Promise<RoleGraph> {
+    return this.load(assignedNumbers(users));
   }
 
   async hierarchy(): Promise<Hierarchy> {

@@ -1,11 +1,9 @@
 import type { Caller } from "../../model/caller.ts";
 import { DirectoryError, NotFoundError, PartlyStoredError } from "../../model/errors.ts";
 import { LIMITS } from "../../model/limits.ts";
-import type { Role } from "../../model/role.ts";
 import { type User, UserDraft, type UserRef } from "../../model/user.ts";
 import { validate } from "../../model/validate.ts";
 import { fitsInOneTransaction } from "../../store/audit.ts";
-import { findRole } from "../../store/roles.ts";
 import type { Directory } from "../../store/store.ts";
 import { combineUserWrites } from "../../store/user-writes.ts";
 import { findUser } from "../../store/users.ts";
@@ -14,16 +12,13 @@ import type { Change } from "../runner/commit.ts";
 import { commit } from "../runner/commit.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
 import type { Withholdable } from "../runner/disclosure.ts";
-import { asTarget, refAsTarget } from "../users/find.ts";
-import { toUserRow } from "../users/get.ts";
+import { targetOf } from "../users/find.ts";
 import { planUser } from "../users/plan.ts";
-import { isMembershipWithheld, type Membership, type MembershipState } from "./assign.ts";
+import type { MembershipPermission, Pair } from "./assign.ts";
+import { findPairs, isMembershipWithheld, type Membership, type MembershipState } from "./assign.ts";
 
 /** What fits in one transaction. */
 const AT_ONCE = { memberships: LIMITS.rolesPerUser, users: 15 };
-
-type Part = "AddUserRole" | "RemoveUserRole";
-type Pair = { user: User; role: Role };
 
 class TransactionTooLargeError extends DirectoryError {
   constructor() {
@@ -34,25 +29,6 @@ class TransactionTooLargeError extends DirectoryError {
 function tooMany(): DirectoryError {
   const { memberships, users } = AT_ONCE;
   return new DirectoryError("too-large", `One request may change ${memberships} assignments, of ${users} users.`);
-}
-
-async function findPairs(context: Context, part: Part, memberships: Membership[]): Promise<Pair[]> {
-  const { store, organizationId, snapshot } = context;
-  const found = await Promise.all(
-    memberships.map(async (membership) => {
-      const [user, role] = await Promise.all([
-        findUser(store, organizationId, membership.user),
-        findRole(store, snapshot, membership.role),
-      ]);
-      return { user, role, target: user ? asTarget(user) : refAsTarget(membership.user) };
-    }),
-  );
-  return found.map(({ user, role, target }) => {
-    authorizePart(context, part, target, { roleId: role?.id });
-    if (!user) throw new NotFoundError("user");
-    if (!role) throw new NotFoundError("role");
-    return { user, role };
-  });
 }
 
 /** Stores the changes of several users in one transaction. `holders` is how far each role's count moves in all. */
@@ -72,14 +48,14 @@ async function commitTogether(context: Context, changes: Change[], holders: Map<
   await commit(context, { ...first, writes }, ...others);
 }
 
-async function changePairs(context: Context, part: Part, pairs: Pair[]): Promise<void> {
+async function changePairs(context: Context, part: MembershipPermission, pairs: Pair[]): Promise<void> {
   const users = new Map(pairs.map(({ user }) => [user.number, user]));
   if (users.size > AT_ONCE.users) throw tooMany();
   const adds = part === "AddUserRole";
   const changes: Change[] = [];
   const holders = new Map<number, number>();
   for (const user of users.values()) {
-    const held = (await toUserRow(context.snapshot, user)).roles.map(({ role }) => role.number);
+    const held = (await context.snapshot.rolesOf(user)).map(({ number }) => number);
     const named = new Set(pairs.filter((pair) => pair.user.number === user.number).map(({ role }) => role.number));
     const moved = [...named].filter((number) => held.includes(number) !== adds);
     if (moved.length === 0) continue;
@@ -120,7 +96,7 @@ async function removeUserByUser(directory: Directory, caller: Caller, pairs: Pai
 export async function changeMemberships(
   directory: Directory,
   caller: Caller,
-  part: Part,
+  part: MembershipPermission,
   memberships: Membership[],
 ): Promise<(MembershipState & Withholdable)[]> {
   if (memberships.length > AT_ONCE.memberships) throw tooMany();
@@ -148,15 +124,12 @@ export async function changeMemberships(
 export function unassignAllRoles(directory: Directory, caller: Caller, ref: UserRef): Promise<void> {
   return runAsCaller(directory, caller, async (context) => {
     const user = await findUser(context.store, context.organizationId, ref);
-    const roles = user ? (await toUserRow(context.snapshot, user)).roles.map(({ role }) => role) : [];
+    const roles = await context.snapshot.rolesOf(user);
     for (const roleId of roles.length > 0 ? roles.map(({ id }) => id) : [undefined]) {
-      authorizePart(context, "RemoveUserRole", user ? asTarget(user) : refAsTarget(ref), { roleId });
+      authorizePart(context, "RemoveUserRole", targetOf(user, ref), { roleId });
     }
     if (!user) throw new NotFoundError("user");
-    await changePairs(
-      context,
-      "RemoveUserRole",
-      roles.map((role) => ({ user, role })),
-    );
+    const pairs = roles.map((role) => ({ user, role }));
+    await changePairs(context, "RemoveUserRole", pairs);
   });
 }

@@ -12,7 +12,7 @@ import { findUser } from "../../store/users.ts";
 import { authorizePart } from "../runner/authorize.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
 import { isWithheld } from "../runner/disclosure.ts";
-import { asTarget, refAsTarget } from "../users/find.ts";
+import { asTarget, targetOf } from "../users/find.ts";
 import { toUserRow } from "../users/get.ts";
 import { type SavedUser, saveUser } from "../users/save.ts";
 
@@ -38,23 +38,42 @@ export function isMembershipWithheld(context: Context, user: User, role: Role): 
   return isWithheld(context, "GetUser", asTarget(user)) || isWithheld(context, "GetRole", { roleId: role.id });
 }
 
+export type MembershipPermission = "AddUserRole" | "RemoveUserRole";
+export type Pair = { user: User; role: Role };
+
+/** Finds each user and role. The permission is checked first, so that a caller without it does not learn which exist. */
+export async function findPairs(
+  context: Context,
+  part: MembershipPermission,
+  memberships: Membership[],
+): Promise<Pair[]> {
+  const { store, organizationId, snapshot } = context;
+  const found = await Promise.all(
+    memberships.map(async (membership) => {
+      const [user, role] = await Promise.all([
+        findUser(store, organizationId, membership.user),
+        findRole(store, snapshot, membership.role),
+      ]);
+      return { user, role, target: targetOf(user, membership.user) };
+    }),
+  );
+  return found.map(({ user, role, target }) => {
+    // `roleId` names the user where PutUser is asked, so only the part is scoped by the role.
+    authorizePart(context, part, target, { roleId: role?.id });
+    if (!user) throw new NotFoundError("user");
+    if (!role) throw new NotFoundError("role");
+    return { user, role };
+  });
+}
+
 async function changeMembership(
   context: Context,
-  part: "AddUserRole" | "RemoveUserRole",
+  part: MembershipPermission,
   membership: Membership,
   edit: Edit<AssignmentTerms, MembershipState>,
 ): Promise<SavedMembership> {
-  const { store, organizationId, snapshot } = context;
-  const [user, role] = await Promise.all([
-    findUser(store, organizationId, membership.user),
-    findRole(store, snapshot, membership.role),
-  ]);
-  // `roleId` names the user where PutUser is asked, so only the part is scoped by the role.
-  authorizePart(context, part, user ? asTarget(user) : refAsTarget(membership.user), { roleId: role?.id });
-  if (!user) throw new NotFoundError("user");
-  if (!role) throw new NotFoundError("role");
-
-  const current = (await toUserRow(snapshot, user)).roles;
+  const [{ user, role }] = (await findPairs(context, part, [membership])) as [Pair];
+  const current = (await toUserRow(context.snapshot, user)).roles;
   const held = current.find((each) => each.role.number === role.number);
   const { vendor, ...window } = toDraft(edit, { user, role, held });
   const roles = (held ? current : [...current, { role }]).flatMap(({ role: { number } }): AssignmentDraft[] => {

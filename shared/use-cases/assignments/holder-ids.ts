@@ -7,7 +7,6 @@ import { findUser } from "../../store/users.ts";
 import type { RoleRow } from "../roles/get.ts";
 import { authorize } from "../runner/authorize.ts";
 import { runAsCaller } from "../runner/context.ts";
-import { toUserRow } from "../users/get.ts";
 
 /** With a link for each, they still fit in a reply of 6 MB. */
 export const HOLDER_IDS_PER_CALL = 25_000;
@@ -47,7 +46,7 @@ export function rolesHeldBy(directory: Directory, caller: Caller, userIds: strin
     authorize(context, "GetUserCollection");
     const held = userIds.map(async (id): Promise<[string, Role[]]> => {
       const user = await findUser(context.store, context.organizationId, { id });
-      return [id, user ? (await toUserRow(context.snapshot, user)).roles.map(({ role }) => role) : []];
+      return [id, await context.snapshot.rolesOf(user)];
     });
     return new Map(await Promise.all(held));
   });

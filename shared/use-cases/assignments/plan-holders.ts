@@ -14,7 +14,6 @@ import { findAuthorizedRole } from "../roles/find.ts";
 import { authorize, authorizePart } from "../runner/authorize.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
 import { asTarget } from "../users/find.ts";
-import { toUserRow } from "../users/get.ts";
 import { planUser } from "../users/plan.ts";
 import { HOLDER_IDS_PER_CALL } from "./holder-ids.ts";
 
@@ -77,7 +76,7 @@ async function rehearse(context: Context, role: Role, step: HolderStep, user: Us
   if (!user && step.holds) throw invalid("holders", "unknown-reference", "is no user's id");
   if (!user || user.assignments.some((each) => each.role === role.number) === step.holds) return false;
 
-  const held = (await toUserRow(context.snapshot, user)).roles.map((each) => each.role.number);
+  const held = (await context.snapshot.rolesOf(user)).map(({ number }) => number);
   const numbers = step.holds ? [...held, role.number] : held.filter((number) => number !== role.number);
   if (numbers.length > LIMITS.rolesPerUser) {
     throw invalid("holders", "limit", `already holds ${LIMITS.rolesPerUser} roles, which is the limit`);

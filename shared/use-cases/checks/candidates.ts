@@ -22,10 +22,11 @@ type Picker<Row> = (user: User, subject: Subject) => Row | undefined;
  */
 async function pickAmong<Row>(
   { store, organizationId, snapshot, now }: Context,
-  users: (User | undefined)[],
+  slots: Slot[],
   pick: Picker<Row>,
 ): Promise<(Row | undefined)[]> {
-  const graph = await snapshot.load(users.flatMap((user) => user?.assignments.map(({ role }) => role) ?? []));
+  const users = slots.map(({ user }) => user);
+  const graph = await snapshot.loadFor(...users);
   const rows = users.map((user) => user && pick(user, toSubject(user, graph)));
   const doubtful = users.map((user, at) => (user && rows[at] && isRecentlyWritten(user, now) ? user.id : undefined));
   if (!doubtful.some(Boolean) || (await readRoleSnapshot(store, organizationId)).revision === snapshot.revision)
@@ -46,12 +47,7 @@ export async function readCandidates<Row>(
   return readPage<Slot, Row>(
     {
       collection: candidateCollection(store, organizationId, assigned, actionNames),
-      toRows: (slots) =>
-        pickAmong(
-          context,
-          slots.map(({ user }) => user),
-          pick,
-        ),
+      toRows: (slots) => pickAmong(context, slots, pick),
     },
     { limit, cursor, order: "creation" },
   );

@@ -7,7 +7,7 @@ import type { Directory } from "../../store/store.ts";
 import { retrying } from "../../store/table/retry.ts";
 import { authorize, authorizeSelf } from "../runner/authorize.ts";
 import { type Context, isCaller, loadContext, resolveOrganization } from "../runner/context.ts";
-import { asTarget, refAsTarget } from "../users/find.ts";
+import { targetOf } from "../users/find.ts";
 import { type FoundSubject, readSubjects } from "./subjects.ts";
 
 export interface Check extends Omit<Question, "time"> {
@@ -17,7 +17,7 @@ export interface Check extends Omit<Question, "time"> {
 
 export function authorizeCheck(context: Context, handle: string | undefined, user: User | undefined): void {
   if (isCaller(context, user)) authorizeSelf(context, "CheckAccess");
-  else authorize(context, "CheckAccess", user ? asTarget(user) : handle === undefined ? {} : refAsTarget({ handle }));
+  else authorize(context, "CheckAccess", handle === undefined ? {} : targetOf(user, { handle }));
 }
 
 function answer({ organizationId, now }: Context, subject: Subject | undefined, check: Check): Decision {

@@ -19,9 +19,6 @@ export function isRecentlyWritten({ updatedAt }: User, now: number): boolean {
   return updatedAt > now - LONGEST_WRITE_MS;
 }
 
-const rolesOf = (found: (VersionedUser | undefined)[]): number[] =>
-  found.flatMap((each) => each?.user.assignments.map(({ role }) => role) ?? []);
-
 /** By id or username, in order. Its reads start at once, so that they share a round trip with the caller's. */
 export async function readSubjects(
   store: Store,
@@ -42,8 +39,8 @@ export async function readSubjects(
           policyVersion === undefined ? !isRecentlyWritten(user, now) : policyVersion <= head.version,
         )
         .map(({ user }) => user.revision),
-    prefetch: ([each, found]) => each.load(rolesOf(found)),
+    prefetch: ([roles, found]) => roles.loadFor(...found.map((each) => each?.user)),
   });
-  const roles = await snapshot.load(rolesOf(users));
+  const roles = await snapshot.loadFor(...users.map((each) => each?.user));
   return users.map((each) => each && { user: each.user, subject: toSubject(each.user, roles) });
 }

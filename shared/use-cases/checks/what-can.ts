@@ -5,7 +5,7 @@ import { NotFoundError } from "../../model/errors.ts";
 import type { Directory } from "../../store/store.ts";
 import { authorize } from "../runner/authorize.ts";
 import { isCaller } from "../runner/context.ts";
-import { asTarget, refAsTarget } from "../users/find.ts";
+import { targetOf } from "../users/find.ts";
 import { askAbout, type Check } from "./check-access.ts";
 
 /** An unknown subject may do nothing. */
@@ -26,7 +26,7 @@ export function accessOf(directory: Directory, caller: Caller, handle: string): 
   return askAbout(directory, caller, [handle], (context, [found]) => {
     const { now } = context;
     const user = found?.user;
-    if (!isCaller(context, user)) authorize(context, "GetUser", user ? asTarget(user) : refAsTarget({ handle }));
+    if (!isCaller(context, user)) authorize(context, "GetUser", targetOf(user, { handle }));
     if (!found) throw new NotFoundError("user");
     const { subject } = found;
     return {

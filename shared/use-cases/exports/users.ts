@@ -17,7 +17,7 @@ export interface ExportedUser extends UserRow {
 /** A hash can be cracked, so it goes only to a caller whom the guard would let set the password. */
 async function hashOf(context: Context, user: User): Promise<Omit<ExportedUser, keyof UserRow>> {
   if (user.passwordChangedAt === null) return {};
-  const roles = await context.snapshot.load(user.assignments.map(({ role }) => role));
+  const roles = await context.snapshot.loadFor(user);
   try {
     refuseIfDenied(context, "ExportPasswordHashes", asTarget(user));
     const parameters = parametersOf(context, asTarget(user));
@@ -38,7 +38,7 @@ export async function* usersAfter(
   const { store, organizationId, snapshot } = context;
   const collection = userCollection(store, organizationId);
   for await (const { records } of collection.pages("creation", { after })) {
-    await snapshot.roles(records.flatMap((user) => user.assignments.map(({ role }) => role)));
+    await snapshot.rolesOf(...records);
     yield* await Promise.all(
       records.map(async (user): Promise<[ExportedUser, string]> => {
         const exported = { ...(await toUserRow(snapshot, user)), ...(withHashes && (await hashOf(context, user))) };

@@ -75,9 +75,7 @@ export async function restoreAdministrator(
     const blank = blankOrganization({ id: organizationId, ancestors: [] }, "Root", now);
     const organization = nextRevision(root, { ...(root ?? blank), owner: linkTo(user) }, now);
     const roles = root
-      ? await (await readRoleSnapshot(store, organizationId)).load(
-          [base, user].flatMap(({ assignments }) => assignments.map(({ role }) => role)),
-        )
+      ? await (await readRoleSnapshot(store, organizationId)).loadFor(base, user)
       : new RoleGraph((number) => builtInRolesOf(organization).find((role) => role.number === number));
 
     const changes: Change[] = [

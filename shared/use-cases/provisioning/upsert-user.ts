@@ -70,7 +70,7 @@ function takingFrom(user: User, values: UserValues): UserValues {
 /** Whether the list changes the user's roles, which the guard then judges, or the sender could assign all of them. */
 async function mayClaimRoles(context: CommandContext, user: User, refs: NamedRole[]): Promise<boolean> {
   const listed = new Set(await findRoles(context, refs));
-  const held = await context.snapshot.roles(user.assignments.map(({ role }) => role));
+  const held = await context.snapshot.rolesOf(user);
   if (listed.size !== held.length || !held.every((role) => listed.has(role))) return true;
   const mandate = mandateOf(context.actor, "AssignRole", parametersOf(context, asTarget(user)));
   return mandate.allowsSomeRole() && held.every(({ id }) => mandate.allows(id));

@@ -1,6 +1,6 @@
 /** Whose word counts against whose revocation. Both senders are judged by the rights that they have now. */
 
-import { maySignIn } from "../../auth/principal.ts";
+import { isLiveKeyOf, maySignIn } from "../../auth/principal.ts";
 import { toKeySubject } from "../../engine/subject.ts";
 import { BudgetError, withinBudget } from "../../guard/budget.ts";
 import { requireCover } from "../../guard/change.ts";
@@ -38,8 +38,7 @@ async function findParty({ store, now }: Context, sender: Sender): Promise<Party
     keyId ? readApiKey(store, organizationId, keyId) : undefined,
   ]);
   if (!user || !maySignIn(user, now)) return undefined;
-  const keyIsLive = key?.owner.number === user.number && (key.expiresAt === null || now < key.expiresAt);
-  return !keyId || keyIsLive ? { user, key } : undefined;
+  return !keyId || isLiveKeyOf(user, key, now) ? { user, key } : undefined;
 }
 
 /** What the user holds, and what the key lets through. The party may do only what both allow. */

@@ -36,7 +36,7 @@ export function isCaller({ actor }: Context, user: User | undefined): boolean {
 }
 
 export async function subjectOf(snapshot: RoleSnapshot, user: User): Promise<Subject> {
-  return toSubject(user, await snapshot.load(user.assignments.map(({ role }) => role)));
+  return toSubject(user, await snapshot.loadFor(user));
 }
 
 /** Undefined for an organization beside or above the caller's, just as for one that does not exist. */
@@ -62,7 +62,7 @@ function readCaller(store: Store, { identity }: Caller, now: number): Promise<[P
   return readConsistently<[Principal, RoleSnapshot]>(store.seenRevisions, {
     read: () => Promise.all([readPrincipal(store, identity, now), readRoleSnapshot(store, identity.organizationId)]),
     revisionsOf: ([{ revisions }, snapshot]) => [...revisions, snapshot.revision],
-    prefetch: ([{ user }, snapshot]) => snapshot.load(user.assignments.map(({ role }) => role)),
+    prefetch: ([{ user }, snapshot]) => snapshot.loadFor(user),
   });
 }
 

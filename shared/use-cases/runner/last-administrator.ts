@@ -28,7 +28,7 @@ async function* candidates({ store, organizationId, snapshot, actor }: Context):
 export async function requireAdministrator(context: Context, roles: RoleGraph, otherThan?: User): Promise<Write> {
   for await (const user of candidates(context)) {
     if (user.number === otherThan?.number) continue;
-    await context.snapshot.load(user.assignments.map(({ role }) => role));
+    await context.snapshot.loadFor(user);
     if (isAdministrator(toSubject(user, roles), context.now)) return userIsCurrent(user);
   }
   throw new DirectoryError(

@@ -66,20 +66,16 @@ async function keepAdministrator(context: Context, { before, after }: UserStep, 
   return [policyIsCurrent(snapshot), ...(stays ? [] : [await requireAdministrator(context, roles, before)])];
 }
 
-function rolesOf({ snapshot }: Context, ...users: (User | undefined)[]): Promise<RoleGraph> {
-  return snapshot.load(users.flatMap((each) => each?.assignments.map(({ role }) => role) ?? []));
-}
-
 /** Throws unless the caller could change the fields by which this user is found. */
 export async function requireCoverOfUser(context: Context, user: User): Promise<void> {
   const parameters = parametersOf(context, asTarget(user));
-  guardManagement(context.actor, { user, roles: await rolesOf(context, user), parameters });
+  guardManagement(context.actor, { user, roles: await context.snapshot.loadFor(user), parameters });
 }
 
 /** Throws unless the caller's denies and the grant guard let the write through. It stores nothing. */
 export async function guardUserStep(context: Context, step: UserStep): Promise<void> {
   const { user, before, after } = step;
-  const roles = await rolesOf(context, before, after);
+  const roles = await context.snapshot.loadFor(before, after);
   if (after) refuseDeniedParts(context, before, after, roles);
   // Under both names, or a renaming would bring the user into the scope of a delegation in the same write.
   const parameters = [before ?? user, user].flatMap((each) => [...parametersOf(context, asTarget(each))]);
@@ -97,7 +93,7 @@ export async function guardUserStep(context: Context, step: UserStep): Promise<v
 /** Passes a write through the grant guard and the rule of the last administrator. */
 export async function guardedUserChange(context: Context, step: UserStep): Promise<Change> {
   await guardUserStep(context, step);
-  const roles = await rolesOf(context, step.before, step.after);
+  const roles = await context.snapshot.loadFor(step.before, step.after);
   const change = userChange(step, roles);
   const released = await releaseName(context, step.before, step.after);
   return { ...change, writes: [...change.writes, ...released, ...(await keepAdministrator(context, step, roles))] };

@@ -9,8 +9,9 @@ export function asTarget({ id, username }: Pick<User, "id" | "username">): Targe
   return { userId: id, username };
 }
 
-/** What can be said of a user who does not exist. */
-export function refAsTarget(ref: UserRef): Target {
+/** The user's own id and name, or for one who was not found, as much of them as `ref` says. */
+export function targetOf(user: User | undefined, ref: UserRef): Target {
+  if (user) return asTarget(user);
   if ("handle" in ref) return { userId: ref.handle, username: ref.handle };
   return { userId: "id" in ref ? ref.id : undefined, username: "username" in ref ? ref.username : undefined };
 }
@@ -22,7 +23,7 @@ export async function findAuthorizedUser(
   ref: UserRef,
 ): Promise<User> {
   const user = await findUser(context.store, context.organizationId, ref);
-  authorize(context, permission, user ? asTarget(user) : refAsTarget(ref));
+  authorize(context, permission, targetOf(user, ref));
   if (!user) throw new NotFoundError("user");
   return user;
 }

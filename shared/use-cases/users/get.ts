@@ -27,7 +27,7 @@ export interface UserView extends UserRow {
 }
 
 export async function toUserRow(snapshot: RoleSnapshot, user: User): Promise<UserRow> {
-  const existing = await snapshot.roles(user.assignments.map(({ role }) => role));
+  const existing = await snapshot.rolesOf(user);
   const roles = user.assignments.flatMap(({ role: number, validFrom, validTo }) => {
     const role = existing.find((each) => each.number === number);
     return role ? [{ role, validFrom, validTo }] : [];

@@ -38,7 +38,7 @@ export function listUsers(directory: Directory, caller: Caller, query: ListQuery
       {
         collection: userCollection(store, organizationId),
         toRows: async (users) => {
-          await snapshot.roles(users.flatMap((user) => user.assignments.map(({ role }) => role)));
+          await snapshot.rolesOf(...users);
           return Promise.all(users.map((user) => toUserRow(snapshot, user)));
         },
         find: (by, value) => lookUp(context, by, value, share),

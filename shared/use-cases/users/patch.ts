@@ -13,7 +13,7 @@ import { findUser } from "../../store/users.ts";
 import { authorize, authorizePart, refusalOf } from "../runner/authorize.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
 import { isWithheld } from "../runner/disclosure.ts";
-import { asTarget, refAsTarget } from "./find.ts";
+import { asTarget, targetOf } from "./find.ts";
 import { toUserRow, type UserRow } from "./get.ts";
 import { planUser, planUserUpdate } from "./plan.ts";
 import { commitPlan, type SavedUser } from "./save.ts";
@@ -49,7 +49,7 @@ async function authorizeRoles(
 
 /** Whether the patch goes by its parts. Throws if it can go neither way. */
 function goesByParts(context: Context, user: User | undefined, ref: UserRef, { only }: UserPatch): boolean {
-  const target = user ? asTarget(user) : refAsTarget(ref);
+  const target = targetOf(user, ref);
   const refusal = refusalOf(() => authorize(context, "PutUser", target));
   if (!refusal) return false;
   if (!(only?.status || only?.roles)) throw refusal;

@@ -40,7 +40,7 @@ function reserveFor(context: Context, before: User | undefined, after: User): nu
  */
 export async function withTaken(context: Context, before: User | undefined, after: User): Promise<User> {
   if (!before) return after;
-  const live = await context.snapshot.roles(before.assignments.map(({ role }) => role));
+  const live = await context.snapshot.rolesOf(before);
   const replacesPassword = before.passwordChangedAt !== null && before.passwordChangedAt !== after.passwordChangedAt;
   const taken = [...takenFrom(before, after), ...(replacesPassword ? ["password"] : [])].filter((what) =>
     typeof what === "string" ? !isCaller(context, before) : live.some(({ number }) => number === what),

@@ -24,8 +24,8 @@ import { type Context, runAsCaller } from "../runner/context.ts";
 import { requireAllowance } from "../runner/write-allowance.ts";
 import { withNewPassword } from "./build.ts";
 import { guardedUserChange } from "./change.ts";
-import { asTarget, refAsTarget } from "./find.ts";
-import { toUserRow, viewWrittenUser, type WrittenUser } from "./get.ts";
+import { targetOf } from "./find.ts";
+import { viewWrittenUser, type WrittenUser } from "./get.ts";
 import { withTaken } from "./plan.ts";
 import { SETS_FACTOR } from "./second-factor.ts";
 
@@ -43,7 +43,7 @@ export interface ResetUser extends WrittenUser {
 /** `rolegate:ResetCredentials` allows a reset, and so does what allows the same change in an update. A deny of either holds. */
 export async function findUserToReset(context: Context, ref: UserRef, what: "password" | "factor"): Promise<User> {
   const user = await findUser(context.store, context.organizationId, ref);
-  const named = user ? asTarget(user) : refAsTarget(ref);
+  const named = targetOf(user, ref);
   const target: Target = { ...named, ...(what === "factor" ? SETS_FACTOR : { password: "set" }) };
   try {
     if (what === "factor") authorizePart(context, "PostUserTotpReset", target);
@@ -53,7 +53,7 @@ export async function findUserToReset(context: Context, ref: UserRef, what: "pas
     if (!mandateOf(context.actor, RESET, parametersOf(context, named)).allowsSomeRole()) throw refusal.or(RESET);
     refuseIfDenied(context, "PutUser", target);
   }
-  const roleIds = user ? (await toUserRow(context.snapshot, user)).roles.map(({ role }) => role.id) : [];
+  const roleIds = (await context.snapshot.rolesOf(user)).map(({ id }) => id);
   for (const roleId of roleIds.length > 0 ? roleIds : [undefined]) refuseIfDenied(context, RESET, { ...named, roleId });
   if (!user) throw new NotFoundError("user");
   return user;

@@ -5,7 +5,7 @@ import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
 import { authorizePart, type Target } from "../runner/authorize.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
-import { asTarget, refAsTarget } from "./find.ts";
+import { targetOf } from "./find.ts";
 import { type SavedUser, saveUser } from "./save.ts";
 
 /** `SuspendUser` or `UnsuspendUser` allows a change of status, and so does `PutUser`. */
@@ -18,7 +18,7 @@ export function setUserActive(directory: Directory, caller: Caller, ref: UserRef
   const status = active ? "active" : "inactive";
   return runAsCaller(directory, caller, async (context) => {
     const user = await findUser(context.store, context.organizationId, ref);
-    authorizeStatus(context, user ? asTarget(user) : refAsTarget(ref), status);
+    authorizeStatus(context, targetOf(user, ref), status);
     if (!user) throw new NotFoundError("user");
     return saveUser(context, user, user, { status });
   });
