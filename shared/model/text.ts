@@ -12,6 +12,11 @@ export function foldName(name: string): string {
   return foldCase(name.normalize("NFD")).normalize("NFC");
 }
 
+/** By UTF-8 bytes, as the table orders its keys. `<` compares UTF-16 code units, which gives another order. */
+export function compareBytes(one: string, other: string): number {
+  return Buffer.compare(Buffer.from(one), Buffer.from(other));
+}
+
 /** The size of `value` as JSON. */
 export function bytesOf(value: unknown): number {
   return Buffer.byteLength(JSON.stringify(value) ?? "");

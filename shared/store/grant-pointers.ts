@@ -4,10 +4,10 @@
  */
 
 import type { Entry } from "../model/entry.ts";
-import { foldCase } from "../model/text.ts";
+import { compareBytes, foldCase } from "../model/text.ts";
 import type { Store } from "./store.ts";
 import { type Item, toItem } from "./table/item.ts";
-import { comparePositions, type Grantee, key, range } from "./table/keys.ts";
+import { type Grantee, key, range } from "./table/keys.ts";
 import type { Write } from "./table/transaction.ts";
 
 /** Stored terms depend on both. */
@@ -97,5 +97,5 @@ export async function usersWhoMayAllow(
     termsFor(names).map((term) => table.items(range.grants(organizationId, term, "user"), limit, after)),
   );
   const items = new Map(lists.flat().map((item) => [item.sk, item]));
-  return [...items.values()].sort((one, other) => comparePositions(one.sk, other.sk)).slice(0, limit);
+  return [...items.values()].sort((one, other) => compareBytes(one.sk, other.sk)).slice(0, limit);
 }

@@ -1,5 +1,5 @@
 import { invalid } from "../../model/errors.ts";
-import { comparePositions } from "../table/keys.ts";
+import { compareBytes } from "../../model/text.ts";
 import type { QueryOptions } from "../table/table.ts";
 
 /** Starts paging by cursor. */
@@ -41,6 +41,6 @@ export function inQueryOrder<Row>(
 ): Row[] {
   const direction = descending ? -1 : 1;
   return rows
-    .filter((row) => after === undefined || direction * comparePositions(positionOf(row), after) > 0)
-    .sort((one, other) => direction * comparePositions(positionOf(one), positionOf(other)));
+    .filter((row) => after === undefined || direction * compareBytes(positionOf(row), after) > 0)
+    .sort((one, other) => direction * compareBytes(positionOf(one), positionOf(other)));
 }

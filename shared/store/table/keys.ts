@@ -140,11 +140,6 @@ export function listPosition(order: ListOrder, { createdAt, id, name }: Listable
     : `${[...foldName(name)].slice(0, 200).join("")}\u0001${id}`;
 }
 
-/** The order of the table's sort keys, which is by UTF-8 bytes. */
-export function comparePositions(one: string, other: string): number {
-  return Buffer.compare(Buffer.from(one), Buffer.from(other));
-}
-
 export function auditPosition({ time, id }: Pick<AuditRecord, "time" | "id">): string {
   return `${padded(time, 15)}#${id}`;
 }

@@ -2,7 +2,7 @@ import { matches, parsePattern } from "../../engine/pattern.ts";
 import type { Caller } from "../../model/caller.ts";
 import { invalid } from "../../model/errors.ts";
 import { LIMITS } from "../../model/limits.ts";
-import { foldName } from "../../model/text.ts";
+import { compareBytes, foldName } from "../../model/text.ts";
 import type { User } from "../../model/user.ts";
 import { countUsers } from "../../store/counts.ts";
 import { organizationCollection, userCollectionAcross } from "../../store/lists/collections.ts";
@@ -61,7 +61,8 @@ export function listUsersAcross(
 
     const collection = userCollectionAcross(store, ids);
     const pattern = username?.includes("*") ? parsePattern(foldName(username)) : undefined;
-    const byPosition = (one: Row, other: Row): number => (one.position < other.position === descending ? 1 : -1);
+    const byPosition = (one: Row, other: Row): number =>
+      compareBytes(one.position, other.position) * (descending ? -1 : 1);
     const { items, total = 0 } = await readPage<User, Row>(
       {
         collection,
