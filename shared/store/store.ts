@@ -3,8 +3,8 @@ import QuickLRU from "quick-lru";
 import type { OrganizationPath } from "../model/organization-path.ts";
 import { SeenRevisions } from "./consistent-read.ts";
 import type { RoleSnapshot } from "./role-snapshot.ts";
-import type { NumberBlock } from "./sequence.ts";
 import { Table } from "./table/table.ts";
+import type { NumberBlock } from "./user-writes.ts";
 
 /** The table, and what one warm instance remembers of it. Nothing here can outlive a revocation. */
 export interface Store {

@@ -1,3 +1,4 @@
+import { UpdateCommand } from "@aws-sdk/lib-dynamodb";
 import { allowsEverything, ownEntriesAndDefault } from "../model/entries.ts";
 import { foldName } from "../model/text.ts";
 import type { User } from "../model/user.ts";
@@ -5,10 +6,54 @@ import { countWrites } from "./counts.ts";
 import { toDocument } from "./documents.ts";
 import { withGrantWrites } from "./grant-pointers.ts";
 import type { RoleSnapshot } from "./role-snapshot.ts";
-import { type Item, toItem } from "./table/item.ts";
+import type { Store } from "./store.ts";
+import { FORMAT, type Item, toItem } from "./table/item.ts";
 import { identify, indexKeys, type Key, key } from "./table/keys.ts";
+import { asBusy } from "./table/retry.ts";
 import { expecting, type Write } from "./table/transaction.ts";
 import type { UserPointer } from "./users.ts";
+
+const FIRST_USER_NUMBER = 100;
+const BLOCK_SIZE = 50;
+
+export interface NumberBlock {
+  next: number;
+  end: number;
+}
+
+async function takeBlock({ table }: Store, organizationId: string): Promise<NumberBlock> {
+  const { Attributes } = await table.client
+    .send(
+      new UpdateCommand({
+        TableName: table.name,
+        Key: key.userSequence(organizationId),
+        UpdateExpression: "SET #format = :format ADD #taken :size",
+        ExpressionAttributeNames: { "#format": "format", "#taken": "taken" },
+        ExpressionAttributeValues: { ":format": FORMAT, ":size": BLOCK_SIZE },
+        ReturnValues: "ALL_NEW",
+      }),
+    )
+    .catch(asBusy);
+  const end = FIRST_USER_NUMBER + Number(Attributes?.taken);
+  return { next: end - BLOCK_SIZE, end };
+}
+
+/** Numbers are taken in blocks, outside any transaction, so that user writes share no item. They have gaps. */
+export async function nextUserNumber(store: Store, organizationId: string): Promise<number> {
+  for (;;) {
+    const pending = store.numberBlocks.get(organizationId) ?? takeBlock(store, organizationId);
+    store.numberBlocks.set(organizationId, pending);
+    const forget = (): void => {
+      if (store.numberBlocks.get(organizationId) === pending) store.numberBlocks.delete(organizationId);
+    };
+    const block = await pending.catch((error: unknown) => {
+      forget();
+      throw error;
+    });
+    if (block.next < block.end) return block.next++;
+    forget();
+  }
+}
 
 export interface UserWrite {
   before: User | undefined;

@@ -6,12 +6,14 @@ import type { Store } from "./store.ts";
 import { fromItem } from "./table/item.ts";
 import { key, range } from "./table/keys.ts";
 
-/** Enough to tell one from several, even where a few of the items turn out to be ids and not usernames. */
-const NAMESAKES_READ = 25;
-
-export async function findLinkedUser(store: Store, organizationId: string, link: UserLink): Promise<User | undefined> {
-  const user = await findUser(store, organizationId, { id: link.id });
-  return user?.number === link.number ? user : undefined;
+/** The user who keeps anybody else from taking `handle` as an id or a username. */
+export async function findClaimant(
+  { table }: Store,
+  organizationId: string,
+  handle: string,
+): Promise<User | undefined> {
+  const document = await table.get<Document<User>>(key.user(organizationId, handle));
+  return document && fromDocument(document);
 }
 
 /** One key read for an id or a username; two for a number or a GUID. */
@@ -29,6 +31,11 @@ export async function findUser(store: Store, organizationId: string, ref: UserRe
   const byId = !("username" in ref) && user?.id === handle;
   const byName = !("id" in ref) && user !== undefined && foldName(user.username) === foldName(handle);
   return byId || byName ? user : undefined;
+}
+
+export async function findLinkedUser(store: Store, organizationId: string, link: UserLink): Promise<User | undefined> {
+  const user = await findUser(store, organizationId, { id: link.id });
+  return user?.number === link.number ? user : undefined;
 }
 
 export interface VersionedUser {
@@ -50,15 +57,8 @@ export async function findVersionedUser(
   return isNamed ? { user, policyVersion: item.policyVersion } : undefined;
 }
 
-/** The user who keeps anybody else from taking `handle` as an id or a username. */
-export async function findClaimant(
-  { table }: Store,
-  organizationId: string,
-  handle: string,
-): Promise<User | undefined> {
-  const document = await table.get<Document<User>>(key.user(organizationId, handle));
-  return document && fromDocument(document);
-}
+/** Enough to tell one from several, even where a few of the items turn out to be ids and not usernames. */
+const NAMESAKES_READ = 25;
 
 /** Users of any organization who share a name. */
 export interface Namesakes {

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { BatchWriteCommand, DynamoDBDocumentClient } from "@aws-sdk/lib-dynamodb";
 import { FORMAT } from "../../shared/store/table/item.ts";
 import { userWrites } from "../../shared/store/user-writes.ts";
-import { blankUser } from "../../shared/use-cases/users/build.ts";
+import { blankUser } from "../../shared/use-cases/users/plan.ts";
 import { atMost, describe, times } from "./measure.ts";
 import { metered, onStage, questionAbout, RENEWER } from "./stage.ts";
 

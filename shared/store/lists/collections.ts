@@ -28,11 +28,6 @@ export function sizeOf(items: Item[]): number {
   return items.reduce((sum, item) => sum + (item.doc?.length ?? 0), 0);
 }
 
-/** For records without a name: their order of names is by id. */
-function positionById(order: ListOrder, { createdAt, id }: { createdAt: number; id: string }): string {
-  return listPosition(order, { createdAt, id, name: id });
-}
-
 function pagesOf<Stored>(
   { table }: Store,
   rangeOf: (order: ListOrder) => Range,
@@ -76,6 +71,11 @@ export function roleCollection(store: Store, organizationId: string): Collection
     pages: pagesOf(store, (order) => range.collection("ROLES", organizationId, order), read),
     position: listPosition,
   };
+}
+
+/** For records without a name: their order of names is by id. */
+function positionById(order: ListOrder, { createdAt, id }: { createdAt: number; id: string }): string {
+  return listPosition(order, { createdAt, id, name: id });
 }
 
 export function apiKeyCollection(store: Store, organizationId: string): Collection<ApiKey> {

@@ -3,10 +3,9 @@ import { isKeyRevocation } from "../../guard/revocation.ts";
 import type { ApiKey } from "../../model/api-key.ts";
 import type { User } from "../../model/user.ts";
 import type { Write } from "../../store/table/transaction.ts";
-import { parametersOf } from "../runner/authorize.ts";
+import { asTarget, parametersOf } from "../runner/authorize.ts";
 import type { Change } from "../runner/commit.ts";
 import { type Context, isCaller, subjectOf } from "../runner/context.ts";
-import { asTarget } from "../users/find.ts";
 
 /** The selector is part of the key's text, and so stays out of the audit. */
 function forAudit(key: ApiKey | undefined): object | undefined {

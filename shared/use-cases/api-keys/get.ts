@@ -6,10 +6,9 @@ import type { User } from "../../model/user.ts";
 import { readApiKey } from "../../store/api-keys.ts";
 import type { Directory } from "../../store/store.ts";
 import { findLinkedUser } from "../../store/users.ts";
-import { authorize } from "../runner/authorize.ts";
+import { asTarget, authorize } from "../runner/authorize.ts";
 import type { Context } from "../runner/context.ts";
 import { runAsCaller } from "../runner/context.ts";
-import { asTarget } from "../users/find.ts";
 
 export interface ApiKeyView {
   key: ApiKey;

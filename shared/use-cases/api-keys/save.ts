@@ -19,11 +19,10 @@ import { validate } from "../../model/validate.ts";
 import { apiKeyWrites, readApiKey } from "../../store/api-keys.ts";
 import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
-import { authorize, authorizeUpsert, refuseIfDenied } from "../runner/authorize.ts";
+import type { Withholdable } from "../runner/authorize.ts";
+import { asTarget, authorize, authorizeUpsert, isWithheld, refuseIfDenied } from "../runner/authorize.ts";
 import { commit } from "../runner/commit.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
-import { isWithheld, type Withholdable } from "../runner/disclosure.ts";
-import { asTarget } from "../users/find.ts";
 import { apiKeyChange, guardKeyChange } from "./change.ts";
 import { type ApiKeyView, viewApiKey } from "./get.ts";
 

@@ -9,10 +9,8 @@ import type { Validity } from "../../model/validity.ts";
 import { findRole } from "../../store/roles.ts";
 import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
-import { authorizePart } from "../runner/authorize.ts";
+import { asTarget, authorizePart, isWithheld, targetOf } from "../runner/authorize.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
-import { isWithheld } from "../runner/disclosure.ts";
-import { asTarget, targetOf } from "../users/find.ts";
 import { toUserRow } from "../users/get.ts";
 import { type SavedUser, saveUser } from "../users/save.ts";
 

@@ -13,7 +13,7 @@ import {
 import { type ListQuery, type Page, readPage } from "../../store/lists/page.ts";
 import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
-import { findAuthorizedRole } from "../roles/find.ts";
+import { findAuthorizedRole } from "../roles/get.ts";
 import { authorize } from "../runner/authorize.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
 import type { HeldRole } from "../users/get.ts";

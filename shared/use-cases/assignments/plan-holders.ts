@@ -10,10 +10,9 @@ import { sandboxOf } from "../../store/sandbox.ts";
 import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
 import { planNewRole } from "../roles/change.ts";
-import { findAuthorizedRole } from "../roles/find.ts";
-import { authorize, authorizePart } from "../runner/authorize.ts";
+import { findAuthorizedRole } from "../roles/get.ts";
+import { asTarget, authorize, authorizePart } from "../runner/authorize.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
-import { asTarget } from "../users/find.ts";
 import { planUser } from "../users/plan.ts";
 import { HOLDER_IDS_PER_CALL } from "./holder-ids.ts";
 

@@ -7,7 +7,7 @@ import { FIRST_CURSOR } from "../../store/lists/cursor.ts";
 import { type Page, readPage } from "../../store/lists/page.ts";
 import { readRoleSnapshot } from "../../store/role-snapshot.ts";
 import type { Context } from "../runner/context.ts";
-import { isRecentlyWritten, readSubjects } from "./subjects.ts";
+import { isRecentlyWritten, readSubjects } from "./check-access.ts";
 
 export interface Paging {
   limit: number;

@@ -3,9 +3,8 @@ import { type AllowedAction, allowedActions, type EffectiveRule, effectiveRules 
 import type { Caller } from "../../model/caller.ts";
 import { NotFoundError } from "../../model/errors.ts";
 import type { Directory } from "../../store/store.ts";
-import { authorize } from "../runner/authorize.ts";
+import { authorize, targetOf } from "../runner/authorize.ts";
 import { isCaller } from "../runner/context.ts";
-import { targetOf } from "../users/find.ts";
 import { askAbout, type Check } from "./check-access.ts";
 
 /** An unknown subject may do nothing. */

@@ -5,7 +5,7 @@ import type { User } from "../../model/user.ts";
 import { isValidAt, type Validity } from "../../model/validity.ts";
 import type { Page } from "../../store/lists/page.ts";
 import type { Directory } from "../../store/store.ts";
-import { findAuthorizedRole } from "../roles/find.ts";
+import { findAuthorizedRole } from "../roles/get.ts";
 import { authorize } from "../runner/authorize.ts";
 import { runAsCaller } from "../runner/context.ts";
 import { type Paging, readCandidates } from "./candidates.ts";

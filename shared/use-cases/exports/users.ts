@@ -3,9 +3,8 @@ import { DirectoryError } from "../../model/errors.ts";
 import type { User } from "../../model/user.ts";
 import { userCollection } from "../../store/lists/collections.ts";
 import { readPasswordHash } from "../../store/users.ts";
-import { parametersOf, refuseIfDenied } from "../runner/authorize.ts";
+import { asTarget, parametersOf, refuseIfDenied } from "../runner/authorize.ts";
 import type { Context } from "../runner/context.ts";
-import { asTarget } from "../users/find.ts";
 import { toUserRow, type UserRow } from "../users/get.ts";
 
 export interface ExportedUser extends UserRow {

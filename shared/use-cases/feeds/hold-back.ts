@@ -3,9 +3,10 @@ import { narrowed, narrowerWindow, takingAway } from "../../guard/narrowing.ts";
 import { applyFields } from "../../model/draft.ts";
 import { pick } from "../../model/field-versions.ts";
 import { concerns, type Revocation } from "../../model/revocation.ts";
+import type { Role, RoleDraft } from "../../model/role.ts";
 import { type AssignmentDraft, setsPassword, type User, type UserDraft } from "../../model/user.ts";
 import { exceeds } from "../../model/validity.ts";
-import { findRoles } from "../roles/find.ts";
+import { findRoles } from "../roles/get.ts";
 import type { Context } from "../runner/context.ts";
 
 export const HELD_BACK = "Access that somebody else had taken away since this was accepted was not given back.";
@@ -49,4 +50,18 @@ export async function holdBackFromUser(
     return window ? [{ role: wanted.role, ...window }] : [];
   });
   return isDeepStrictEqual(roles, draft.roles) ? fields : { ...fields, roles };
+}
+
+/** `draft`, without what would give the role back something that `revocations` took. Unchanged if nothing would. */
+export async function holdBackFromRole(
+  context: Context,
+  role: Role,
+  draft: RoleDraft,
+  revocations: Revocation[],
+): Promise<RoleDraft> {
+  const fields = holdBack({ ...role, juniors: undefined }, draft, revocations);
+  if (!draft.juniors || !revocations.some((each) => concerns(each, "juniors"))) return fields;
+  const found = await findRoles(context, draft.juniors);
+  const juniors = draft.juniors.filter((_, at) => found[at] && role.juniors.includes(found[at].number));
+  return juniors.length === draft.juniors.length ? fields : { ...fields, juniors };
 }

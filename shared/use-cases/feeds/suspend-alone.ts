@@ -6,9 +6,9 @@ import { isRefusal, PartlyStoredError } from "../../model/errors.ts";
 import type { User, UserDraft, UserRef } from "../../model/user.ts";
 import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
+import { asTarget } from "../runner/authorize.ts";
 import { type Change, commit } from "../runner/commit.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
-import { asTarget } from "../users/find.ts";
 import { planUser } from "../users/plan.ts";
 import { authorizeStatus } from "../users/set-active.ts";
 

@@ -9,8 +9,8 @@ import type { Directory } from "../../store/store.ts";
 import { retrying } from "../../store/table/retry.ts";
 import { applyGroup, type Run } from "./apply.ts";
 import { GROUP_SIZE, groupsOf, isRole } from "./groups.ts";
+import { tally, withNotes } from "./progress.ts";
 import { FileError, type Source } from "./source.ts";
-import { tally, withNotes } from "./tally.ts";
 
 /** "overtaken": another worker has the same job, and was first to count a group. */
 export type Ending = "done" | "out-of-time" | "overtaken";

@@ -7,25 +7,15 @@ import type { User } from "../../model/user.ts";
 import type { Validity } from "../../model/validity.ts";
 import { authorizeForMissingRole } from "../feeds/authorize-by-name.ts";
 import { HELD_BACK, holdBackFromUser } from "../feeds/hold-back.ts";
-import { authorizePart } from "../runner/authorize.ts";
+import { asTarget, authorizePart } from "../runner/authorize.ts";
 import { type CommandContext, overrides, revocationBy, revokedMeanwhile } from "../runner/deferred.ts";
 import { guardUserStep } from "../users/change.ts";
-import { asTarget } from "../users/find.ts";
 import { planUser } from "../users/plan.ts";
-import { wouldPass } from "./claims.ts";
-import { Memberships } from "./memberships.ts";
-import { followUser, isVoid, type OpenUser, openUser } from "./open.ts";
-import {
-  DONE,
-  deletedSince,
-  lookUpRenamedRole,
-  lookUpRole,
-  MissingError,
-  REPEATED,
-  type RoleState,
-  type Step,
-  SUPERSEDED,
-} from "./step.ts";
+import type { RoleState } from "./load.ts";
+import { followUser, isVoid, lookUpRenamedRole, lookUpRole, type OpenUser, openUser } from "./load.ts";
+import { Memberships } from "./merge-assignments.ts";
+import { wouldPass } from "./merge-fields.ts";
+import { DONE, deletedSince, MissingError, REPEATED, type Step, SUPERSEDED } from "./plan.ts";
 
 type Action = UserAction & { type: "role.assign" | "role.unassign" };
 

@@ -3,14 +3,13 @@ import { claimFields } from "../../model/field-versions.ts";
 import { withRevocation } from "../../model/revocation.ts";
 import { isNewer, unguarded } from "../../model/stamp.ts";
 import type { User } from "../../model/user.ts";
-import { authorizePart } from "../runner/authorize.ts";
+import { asTarget, authorizePart } from "../runner/authorize.ts";
 import { type CommandContext, revocationBy } from "../runner/deferred.ts";
 import { guardUserStep } from "../users/change.ts";
-import { asTarget } from "../users/find.ts";
 import { planUser } from "../users/plan.ts";
-import { type Claimed, overrule, wouldPass } from "./claims.ts";
-import { followUser, isVoid, type OpenUser, openUser } from "./open.ts";
-import { DONE, deletedSince, MissingError, REPEATED, type Step, SUPERSEDED } from "./step.ts";
+import { followUser, isVoid, type OpenUser, openUser } from "./load.ts";
+import { type Claimed, overrule, wouldPass } from "./merge-fields.ts";
+import { DONE, deletedSince, MissingError, REPEATED, type Step, SUPERSEDED } from "./plan.ts";
 
 type Status = User["status"];
 

@@ -11,10 +11,9 @@ import { holderPages } from "../../store/holders.ts";
 import { planRoleDeletion } from "../roles/change.ts";
 import { authorize } from "../runner/authorize.ts";
 import { type CommandContext, overrides, revocationBy } from "../runner/deferred.ts";
-import { followRole, isVoid, openRole } from "./open.ts";
-import { readMark } from "./repairs.ts";
-import { DONE, deletedSince, REPEATED, type Step, SUPERSEDED } from "./step.ts";
-import { isLaterRecord, survivorsOf, survivorsOfNothing } from "./survivors.ts";
+import { isLaterRecord, survivorsOf, survivorsOfNothing } from "./late-deletion.ts";
+import { followRole, isVoid, openRole, readMark } from "./load.ts";
+import { DONE, deletedSince, REPEATED, type Step, SUPERSEDED } from "./plan.ts";
 
 /** A senior that a command has given its juniors. */
 interface Link {

@@ -4,13 +4,12 @@ import { concerns, withRevocation } from "../../model/revocation.ts";
 import { isNewer, overruling, partsOf, withoutLead } from "../../model/stamp.ts";
 import { USER_DEFAULTS, type User } from "../../model/user.ts";
 import { readPasswordHash } from "../../store/users.ts";
-import { authorize } from "../runner/authorize.ts";
+import { asTarget, authorize } from "../runner/authorize.ts";
 import { type CommandContext, revocationBy } from "../runner/deferred.ts";
 import { guardedUserChange } from "../users/change.ts";
-import { asTarget } from "../users/find.ts";
-import { followUser, isVoid, openUser } from "./open.ts";
-import { DONE, deletedSince, REPEATED, type Step, SUPERSEDED } from "./step.ts";
-import { isLaterRecord, survivorsOf, survivorsOfNothing } from "./survivors.ts";
+import { isLaterRecord, survivorsOf, survivorsOfNothing } from "./late-deletion.ts";
+import { followUser, isVoid, openUser } from "./load.ts";
+import { DONE, deletedSince, REPEATED, type Step, SUPERSEDED } from "./plan.ts";
 
 /** A password that is carried over still needs a code, or is still temporary. That has its stamp, and so lasts as long. */
 function withTermsOfPassword(user: User, versions: FieldVersions): FieldVersions {

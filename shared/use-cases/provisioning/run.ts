@@ -8,13 +8,13 @@ import { refuseIfDenied } from "../runner/authorize.ts";
 import { resolveOrganization, runAsCaller } from "../runner/context.ts";
 import { type CommandContext, hasAuthority } from "../runner/deferred.ts";
 import { assignRoles } from "./assign-roles.ts";
-import { type Attempt, commitStep, forCommand, type Run, receiptFor, report, setbackOf } from "./attempt.ts";
 import { deactivateUser } from "./deactivate-user.ts";
 import { deleteRole } from "./delete-role.ts";
 import { deleteUser } from "./delete-user.ts";
-import { afterAssignment, makeRepairs } from "./make-repairs.ts";
+import { type Attempt, commitStep, forCommand, type Run, receiptFor, report, setbackOf } from "./delivery.ts";
+import { REPEATED, type Step } from "./plan.ts";
 import { amended, fingerprintOf, receiptName } from "./receipt.ts";
-import { REPEATED, type Step } from "./step.ts";
+import { afterAssignment, makeRepairs } from "./repairs.ts";
 import { upsertRole } from "./upsert-role.ts";
 import { upsertUser } from "./upsert-user.ts";
 

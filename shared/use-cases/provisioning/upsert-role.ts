@@ -7,26 +7,15 @@ import { claimFields, type FieldVersions, noteUpsert } from "../../model/field-v
 import { ROLE_DEFAULTS, type Role, type RoleDraft, type RoleRef } from "../../model/role.ts";
 import { isNewer, type Stamp } from "../../model/stamp.ts";
 import { authorizeSave } from "../feeds/authorize-by-name.ts";
-import { HELD_BACK } from "../feeds/hold-back.ts";
-import { holdBackFromRole } from "../feeds/hold-back-role.ts";
-import { TAKEN_ALONE } from "../feeds/obstruction.ts";
+import { HELD_BACK, holdBackFromRole } from "../feeds/hold-back.ts";
+import { TAKEN_ALONE } from "../feeds/revoking-part.ts";
 import { planNewRole, planRoleUpdate } from "../roles/change.ts";
-import { findRoles } from "../roles/find.ts";
+import { findRoles } from "../roles/get.ts";
 import { parametersOf } from "../runner/authorize.ts";
-import { type CommandContext, revokedMeanwhile } from "../runner/deferred.ts";
-import { withRoleRevocation } from "../runner/release-name.ts";
-import { type Claimed, overrule, withoutRepeats, wouldPass } from "./claims.ts";
-import { followRole, isVoid, type OpenRole, openRole } from "./open.ts";
-import {
-  DONE,
-  deletedMeanwhile,
-  deletedSince,
-  lookUpRole,
-  REPEATED,
-  requireRole,
-  type Step,
-  SUPERSEDED,
-} from "./step.ts";
+import { type CommandContext, revokedMeanwhile, withRoleRevocation } from "../runner/deferred.ts";
+import { followRole, isVoid, lookUpRole, type OpenRole, openRole, requireRole } from "./load.ts";
+import { type Claimed, overrule, withoutRepeats, wouldPass } from "./merge-fields.ts";
+import { DONE, deletedMeanwhile, deletedSince, REPEATED, type Step, SUPERSEDED } from "./plan.ts";
 
 const RENAMED = "The role has been renamed. Only what takes access away was applied.";
 

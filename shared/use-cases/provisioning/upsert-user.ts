@@ -9,29 +9,19 @@ import { isNewer } from "../../model/stamp.ts";
 import { USER_DEFAULTS, type User, type UserDraft } from "../../model/user.ts";
 import { authorizeSave } from "../feeds/authorize-by-name.ts";
 import { HELD_BACK, holdBackFromUser } from "../feeds/hold-back.ts";
-import { isObstructed, TAKEN_ALONE } from "../feeds/obstruction.ts";
+import { isObstructed, TAKEN_ALONE } from "../feeds/revoking-part.ts";
 import { planSuspensionAlone, SUSPENDED_ALONE } from "../feeds/suspend-alone.ts";
-import { findRoles } from "../roles/find.ts";
-import { parametersOf } from "../runner/authorize.ts";
+import { findRoles } from "../roles/get.ts";
+import { asTarget, parametersOf } from "../runner/authorize.ts";
 import { isCaller } from "../runner/context.ts";
 import { type CommandContext, revokedMeanwhile } from "../runner/deferred.ts";
 import { requireCoverOfUser, writeParametersOf } from "../users/change.ts";
-import { asTarget } from "../users/find.ts";
 import { planNewUser, planUserUpdate } from "../users/plan.ts";
-import { type Claimed, overrule, withoutRepeats, wouldPass } from "./claims.ts";
 import { claimStatus } from "./deactivate-user.ts";
-import { Memberships } from "./memberships.ts";
-import { followUser, isVoid, type OpenUser, openUser } from "./open.ts";
-import {
-  DONE,
-  deletedMeanwhile,
-  deletedSince,
-  lookUpRole,
-  MissingError,
-  REPEATED,
-  type Step,
-  SUPERSEDED,
-} from "./step.ts";
+import { followUser, isVoid, lookUpRole, type OpenUser, openUser } from "./load.ts";
+import { Memberships } from "./merge-assignments.ts";
+import { type Claimed, overrule, withoutRepeats, wouldPass } from "./merge-fields.ts";
+import { DONE, deletedMeanwhile, deletedSince, MissingError, REPEATED, type Step, SUPERSEDED } from "./plan.ts";
 
 type Upsert = UserAction & { type: "user.upsert" };
 

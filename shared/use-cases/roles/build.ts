@@ -1,14 +1,17 @@
 import { isDeepStrictEqual } from "node:util";
+import { pathTo } from "../../engine/closure.ts";
 import { fixedAcl } from "../../model/built-in-roles.ts";
 import { firstRevision } from "../../model/draft.ts";
 import { type FieldProblem, InvalidError, invalid, quote } from "../../model/errors.ts";
 import { applyDraft } from "../../model/external-id.ts";
+import { longestChain } from "../../model/hierarchy.ts";
 import { newGuid } from "../../model/ids.ts";
+import { LIMITS } from "../../model/limits.ts";
 import { ROLE_DEFAULTS, type Role, type RoleDraft, type RoleRef } from "../../model/role.ts";
+import { holdersOf } from "../../store/holders.ts";
 import { findRole } from "../../store/roles.ts";
 import type { Context } from "../runner/context.ts";
-import { describeRef, findRoles } from "./find.ts";
-import { checkJuniors, checkRaisedLevel } from "./hierarchy-rules.ts";
+import { describeRef, findRoles } from "./get.ts";
 
 export function blankRole(
   organizationId: string,
@@ -48,6 +51,56 @@ function requireFixedFields(before: Role, role: Role): void {
   const fields = ["acl", "allowedIps", "requiredLevel", "juniors"] as const;
   const changed = fields.find((field) => !isDeepStrictEqual(before[field] ?? [], role[field] ?? []));
   if (changed) throw invalid(changed, "fixed", `cannot be changed in the built-in role ${quote(before.name)}`);
+}
+
+/** Past this many holders of too low a level, the role is taken to have one whose assignment has not ended. */
+const HOLDERS_EXAMINED = 1_000;
+
+export async function checkJuniors({ snapshot }: Context, before: Role | undefined, role: Role): Promise<void> {
+  const graph = await snapshot.load(role.juniors);
+  for (const junior of await snapshot.roles(role.juniors)) {
+    const back = graph.closure(junior.number)?.members.find((member) => member.role.number === role.number);
+    if (back) throw invalid("juniors", "cycle", `would form a loop: ${[role.name, ...pathTo(back)].join(" > ")}`);
+    if (junior.requiredLevel > role.requiredLevel) {
+      const field = before?.juniors.includes(junior.number) ? "requiredLevel" : "juniors";
+      const message = `the junior ${quote(junior.name)} needs level ${junior.requiredLevel}, above the role's ${role.requiredLevel}`;
+      throw invalid(field, "junior-level", message);
+    }
+  }
+  if (role.juniors.every((junior) => before?.juniors.includes(junior))) return;
+
+  const next = graph.with(role.number, role);
+  const below = longestChain(
+    role.number,
+    (number) => next.role(number)?.juniors.filter((each) => next.role(each)) ?? [],
+  );
+  const depth = below + (before ? (await snapshot.hierarchy()).heightAbove(role.number) : 0);
+  if (depth > LIMITS.juniorDepth) {
+    throw invalid("juniors", "limit", `would make ${depth} levels of juniors; the limit is ${LIMITS.juniorDepth}`);
+  }
+}
+
+/** A user who is assigned the role at this very moment can slip through; the role's allows then do not count for them. */
+export async function checkRaisedLevel({ store, organizationId, snapshot, now }: Context, role: Role): Promise<void> {
+  const seniors = await snapshot.roles((await snapshot.hierarchy()).seniorsOf(role.number).map(({ number }) => number));
+  const lower = seniors.find(({ requiredLevel }) => requiredLevel < role.requiredLevel);
+  if (lower) {
+    throw invalid(
+      "requiredLevel",
+      "junior-level",
+      `is above the level ${lower.requiredLevel} of the senior ${quote(lower.name)}`,
+    );
+  }
+  let examined = 0;
+  for await (const user of holdersOf(store, organizationId, role.number)) {
+    if (user.level >= role.requiredLevel) return;
+    const holdsIt = user.assignments.some(
+      (each) => each.role === role.number && (each.validTo === null || now < each.validTo),
+    );
+    if (holdsIt || ++examined > HOLDERS_EXAMINED) {
+      throw invalid("requiredLevel", "holder-level", `is above the level ${user.level} of a user who holds the role`);
+    }
+  }
 }
 
 /** `base` as `draft` would leave it. `before` is undefined for a new role, whose `base` is blank. */

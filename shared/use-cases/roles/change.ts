@@ -16,8 +16,8 @@ import { roleWrites } from "../../store/roles.ts";
 import { parametersOf } from "../runner/authorize.ts";
 import type { Change } from "../runner/commit.ts";
 import type { Context } from "../runner/context.ts";
+import { releaseName } from "../runner/deferred.ts";
 import { requireAdministrator } from "../runner/last-administrator.ts";
-import { releaseName } from "../runner/release-name.ts";
 import { blankRole, buildRole } from "./build.ts";
 
 async function namesakeOf(context: Context, before?: Role, after?: Role): Promise<RoleChange["namesake"]> {

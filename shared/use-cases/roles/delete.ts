@@ -6,7 +6,7 @@ import type { Directory } from "../../store/store.ts";
 import { commit } from "../runner/commit.ts";
 import { runAsCaller } from "../runner/context.ts";
 import { planRoleDeletion } from "./change.ts";
-import { findAuthorizedRole } from "./find.ts";
+import { findAuthorizedRole } from "./get.ts";
 
 /** Holders and seniors are not touched: they refer to the role's number, which counts for nothing from now on. */
 export async function deleteRole(

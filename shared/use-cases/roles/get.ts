@@ -1,14 +1,15 @@
 import type { Caller } from "../../model/caller.ts";
-import { invalid } from "../../model/errors.ts";
+import { invalid, NotFoundError, quote } from "../../model/errors.ts";
 import { LIMITS } from "../../model/limits.ts";
+import type { DirectoryPermission } from "../../model/permission.ts";
 import type { Role, RoleRef } from "../../model/role.ts";
 import { bytesOf } from "../../model/text.ts";
 import { readHolderCounts } from "../../store/counts.ts";
+import { findRole } from "../../store/roles.ts";
 import type { Directory } from "../../store/store.ts";
 import { authorize } from "../runner/authorize.ts";
 import type { Context } from "../runner/context.ts";
 import { runAsCaller } from "../runner/context.ts";
-import { findAuthorizedRole } from "./find.ts";
 
 export interface RoleRow {
   role: Role;
@@ -98,6 +99,27 @@ export async function viewRole(context: Context, role: Role, options: RoleViewOp
   }
   const [view] = await toRoleViews(context, rows, options);
   return view as RoleView;
+}
+
+export function describeRef(ref: RoleRef): string {
+  return quote(String(Object.values(ref)[0]));
+}
+
+/** In the order of `refs`, with undefined for those that do not exist. */
+export function findRoles({ store, snapshot }: Context, refs: readonly RoleRef[]): Promise<(Role | undefined)[]> {
+  return Promise.all(refs.map((ref) => findRole(store, snapshot, ref)));
+}
+
+/** The permission is checked first, so that a caller without it does not learn which roles exist. */
+export async function findAuthorizedRole(
+  context: Context,
+  permission: DirectoryPermission,
+  ref: RoleRef,
+): Promise<Role> {
+  const role = await findRole(context.store, context.snapshot, ref);
+  authorize(context, permission, { roleId: role?.id ?? ("id" in ref ? ref.id : undefined) });
+  if (!role) throw new NotFoundError("role");
+  return role;
 }
 
 export function getRole(

@@ -11,8 +11,14 @@ import type { Directory } from "../../store/store.ts";
 import { authorize } from "../runner/authorize.ts";
 import type { Context } from "../runner/context.ts";
 import { runAsCaller } from "../runner/context.ts";
-import { findAuthorizedRole } from "./find.ts";
-import { type RoleRow, type RoleView, type RoleViewOptions, toRoleRows, toRoleViews } from "./get.ts";
+import {
+  findAuthorizedRole,
+  type RoleRow,
+  type RoleView,
+  type RoleViewOptions,
+  toRoleRows,
+  toRoleViews,
+} from "./get.ts";
 
 async function lookUp({ store, snapshot }: Context, by: LookUp, value: string): Promise<Role[] | Role | undefined> {
   if (by !== "externalId") return findRole(store, snapshot, by === "id" ? { id: value } : { name: value });

@@ -11,13 +11,12 @@ import { newId } from "../../model/ids.ts";
 import type { Role, RoleDraft, RoleRef } from "../../model/role.ts";
 import { findRole } from "../../store/roles.ts";
 import type { Directory } from "../../store/store.ts";
-import { authorize, refuseIfDenied } from "../runner/authorize.ts";
+import type { Disclosure, Withholdable } from "../runner/authorize.ts";
+import { authorize, isWithheld, refuseIfDenied } from "../runner/authorize.ts";
 import { commit, outcomeOf } from "../runner/commit.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
-import { type Disclosure, isWithheld, type Withholdable } from "../runner/disclosure.ts";
 import { planNewRole, planRoleUpdate, type RolePlan } from "./change.ts";
-import { findAuthorizedRole } from "./find.ts";
-import { type RoleView, type RoleViewOptions, viewRole } from "./get.ts";
+import { findAuthorizedRole, type RoleView, type RoleViewOptions, viewRole } from "./get.ts";
 
 export interface SavedRole extends RoleView, Withholdable {
   outcome: Outcome;

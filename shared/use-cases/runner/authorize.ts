@@ -4,6 +4,7 @@ import type { Subject } from "../../engine/subject.ts";
 import { DirectoryError, quote } from "../../model/errors.ts";
 import type { Delegation, DirectoryPermission, PartOfPutUser } from "../../model/permission.ts";
 import { foldCase } from "../../model/text.ts";
+import type { User, UserRef } from "../../model/user.ts";
 import type { Context } from "./context.ts";
 
 /** What a permission is asked for. `organizationId` defaults to the one acted in. */
@@ -19,6 +20,17 @@ export interface Target {
   password?: "set";
   /** The same for a second factor that is set or removed. */
   otpSecret?: "set";
+}
+
+export function asTarget({ id, username }: Pick<User, "id" | "username">): Target {
+  return { userId: id, username };
+}
+
+/** The user's own id and name, or for one who was not found, as much of them as `ref` says. */
+export function targetOf(user: User | undefined, ref: UserRef): Target {
+  if (user) return asTarget(user);
+  if ("handle" in ref) return { userId: ref.handle, username: ref.handle };
+  return { userId: "id" in ref ? ref.id : undefined, username: "username" in ref ? ref.username : undefined };
 }
 
 function remedyFor({ reason, parameter, withheld }: Decision, isKey: boolean): string {
@@ -60,17 +72,17 @@ export function parametersOf({ organizationId: actedIn, caller }: Context, targe
   return [...own, ...Object.entries(caller.parameters ?? {}).filter(([name]) => !given.has(foldCase(name)))];
 }
 
+function requestFor(context: Context, action: DirectoryPermission, target: Target): AccessRequest {
+  const { address, now, organizations } = context.actor;
+  return toRequest({ action, parameters: parametersOf(context, target), address, time: now }, organizations.own);
+}
+
 const WITH_ONE_TIME_PASSWORD: DirectoryPermission[] = [
   "PostSignin",
   "GetProfile",
   "PostProfilePasswordChange",
   "PostLogout",
 ];
-
-function requestFor(context: Context, action: DirectoryPermission, target: Target): AccessRequest {
-  const { address, now, organizations } = context.actor;
-  return toRequest({ action, parameters: parametersOf(context, target), address, time: now }, organizations.own);
-}
 
 /** Throws unless both the caller and the calling key get a decision that `suffices`. */
 function demand(
@@ -124,19 +136,6 @@ export function authorizeSelf(context: Context, permission: DirectoryPermission)
   );
 }
 
-/** For an authorization whose refusal is no error. */
-export function refusalOf(demand: () => void): PermissionError | undefined {
-  try {
-    demand();
-    return undefined;
-  } catch (error) {
-    if (error instanceof PermissionError) return error;
-    throw error;
-  }
-}
-
-export const permits = (demand: () => void): boolean => !refusalOf(demand);
-
 /**
  * A new user's or key's permission is scoped by its draft, so a bad draft is reported before the permission is checked.
  * A caller who is refused the stored record gets those same answers, and does not learn that the id is in use.
@@ -152,5 +151,42 @@ export function authorizeUpsert(
   } catch (refusal) {
     readDraftAsNew();
     throw refusal;
+  }
+}
+
+/** For an authorization whose refusal is no error. */
+export function refusalOf(demand: () => void): PermissionError | undefined {
+  try {
+    demand();
+    return undefined;
+  } catch (error) {
+    if (error instanceof PermissionError) return error;
+    throw error;
+  }
+}
+
+export const permits = (demand: () => void): boolean => !refusalOf(demand);
+
+/** Vendors' clients expect an update to answer with the record, so there only a deny withholds it. */
+export type Disclosure = "unless-denied" | "if-allowed";
+
+export interface Withholdable {
+  /** The reply must hold nothing of the record but its id. Never true of a new record, which is what the caller sent. */
+  isWithheld: boolean;
+}
+
+export function isWithheld(
+  context: Context,
+  permission: "GetUser" | "GetRole" | "GetApiKey" | "GetProfile",
+  target: Target,
+  disclosure: Disclosure = "unless-denied",
+): boolean {
+  try {
+    (disclosure === "if-allowed" ? authorize : refuseIfDenied)(context, permission, target);
+    return false;
+  } catch (error) {
+    if (!(error instanceof DirectoryError)) throw error;
+    // Any other refusal is for a temporary password, whose holder can write, and read, only their own record.
+    return error instanceof PermissionError;
   }
 }

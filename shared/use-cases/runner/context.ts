@@ -39,6 +39,13 @@ export async function subjectOf(snapshot: RoleSnapshot, user: User): Promise<Sub
   return toSubject(user, await snapshot.loadFor(user));
 }
 
+/** The organization that the caller acts in. */
+export async function currentOrganization({ store, organizationId }: Context): Promise<Organization> {
+  const organization = await readOrganization(store, organizationId);
+  if (!organization) throw new NotFoundError("organization");
+  return organization;
+}
+
 /** Undefined for an organization beside or above the caller's, just as for one that does not exist. */
 export async function findInReach(
   store: Store,
@@ -55,6 +62,13 @@ export async function resolveOrganization(store: Store, caller: Caller): Promise
   const path = await findInReach(store, caller, caller.organizationId);
   if (!path) throw new NotFoundError("organization");
   return path.id;
+}
+
+/** `caller`, acting in `id`. That must be the organization in which it acts now, or lie below it. */
+export async function actingBelow({ store }: Directory, caller: Caller, id: string): Promise<Caller> {
+  const [from, path] = await Promise.all([resolveOrganization(store, caller), findInReach(store, caller, id)]);
+  if (!path || !isWithin(path, from)) throw new NotFoundError("organization");
+  return { ...caller, organizationId: path.id };
 }
 
 /** The caller's user, credential and roles, as they all were at one moment. */
@@ -120,18 +134,4 @@ export function runInOwnOrganization<Result>(
     await resolveOrganization(directory.store, caller);
     return work(await loadContext(directory, caller, caller.identity.organizationId));
   });
-}
-
-/** The organization that the caller acts in. */
-export async function currentOrganization({ store, organizationId }: Context): Promise<Organization> {
-  const organization = await readOrganization(store, organizationId);
-  if (!organization) throw new NotFoundError("organization");
-  return organization;
-}
-
-/** `caller`, acting in `id`. That must be the organization in which it acts now, or lie below it. */
-export async function actingBelow({ store }: Directory, caller: Caller, id: string): Promise<Caller> {
-  const [from, path] = await Promise.all([resolveOrganization(store, caller), findInReach(store, caller, id)]);
-  if (!path || !isWithin(path, from)) throw new NotFoundError("organization");
-  return { ...caller, organizationId: path.id };
 }

@@ -3,7 +3,7 @@ import type { User } from "../../model/user.ts";
 import { factorWrite, readFactor } from "../../store/second-factors.ts";
 import type { Write } from "../../store/table/transaction.ts";
 import type { Context } from "../runner/context.ts";
-import { withNewFactor, withoutFactor } from "../users/second-factor.ts";
+import { withNewFactor, withoutFactor } from "../users/plan.ts";
 
 export interface NewFactor {
   /** As `TotpSecret` gives it. */

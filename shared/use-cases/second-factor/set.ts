@@ -7,16 +7,14 @@ import { type User, UserDraft, type UserRef } from "../../model/user.ts";
 import { validate } from "../../model/validate.ts";
 import type { Directory } from "../../store/store.ts";
 import type { Write } from "../../store/table/transaction.ts";
-import { authorize, authorizePart, PermissionError } from "../runner/authorize.ts";
+import type { Disclosure } from "../runner/authorize.ts";
+import { asTarget, authorize, authorizePart, PermissionError } from "../runner/authorize.ts";
 import { commit } from "../runner/commit.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
-import type { Disclosure } from "../runner/disclosure.ts";
-import { guardedUserChange, writeParametersOf } from "../users/change.ts";
-import { asTarget, findAuthorizedUser } from "../users/find.ts";
-import { toUserRow, type UserRow, viewWrittenUser, type WrittenUser } from "../users/get.ts";
+import { guardedUserChange, SETS_FACTOR, writeParametersOf } from "../users/change.ts";
+import { findAuthorizedUser, toUserRow, type UserRow, viewWrittenUser, type WrittenUser } from "../users/get.ts";
 import { planUser, type UserPlan } from "../users/plan.ts";
 import { findUserToReset } from "../users/reset.ts";
-import { SETS_FACTOR } from "../users/second-factor.ts";
 import { type NewFactor, replaceFactor } from "./replace.ts";
 
 async function store(

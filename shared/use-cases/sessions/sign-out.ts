@@ -1,10 +1,9 @@
 import type { Caller } from "../../model/caller.ts";
 import { DirectoryError } from "../../model/errors.ts";
 import type { Directory } from "../../store/store.ts";
-import { refuseIfDenied } from "../runner/authorize.ts";
+import { asTarget, refuseIfDenied } from "../runner/authorize.ts";
 import { commit } from "../runner/commit.ts";
 import { runInOwnOrganization } from "../runner/context.ts";
-import { asTarget } from "../users/find.ts";
 import { sessionChange } from "./start.ts";
 
 /** Ends the calling session. It needs no allow, and a deny prevents it. */

@@ -3,11 +3,10 @@ import type { Session } from "../../model/session.ts";
 import { linkTo } from "../../model/user.ts";
 import { sessionWrites } from "../../store/sessions.ts";
 import type { Write } from "../../store/table/transaction.ts";
-import { refuseIfDenied } from "../runner/authorize.ts";
+import { asTarget, refuseIfDenied } from "../runner/authorize.ts";
 import type { Change } from "../runner/commit.ts";
 import { commitAs, toAuditActor } from "../runner/commit.ts";
 import type { Context } from "../runner/context.ts";
-import { asTarget } from "../users/find.ts";
 
 /** A session for the caller, who has shown a password or a key. That needs no allow, and a deny prevents it. */
 export function newSession(context: Context, terms: Pick<Session, "id" | "expiresAt" | "renewal">): Session {
@@ -27,16 +26,6 @@ export function newSession(context: Context, terms: Pick<Session, "id" | "expire
   };
 }
 
-export function commitSession(
-  { store, caller, actor, now }: Context,
-  session: Session,
-  ...more: Write[]
-): Promise<void> {
-  const change = sessionChange(session, "start");
-  const author = { origin: caller, actor: toAuditActor(actor.user, { kind: "session", id: session.id }), now };
-  return commitAs(store, author, { ...change, writes: [...change.writes, ...more] });
-}
-
 export function sessionChange(session: Session, step: "start" | "end"): Change {
   const [before, after] = step === "start" ? [undefined, session] : [session, undefined];
   const { organizationId, id } = session;
@@ -48,4 +37,14 @@ export function sessionChange(session: Session, step: "start" | "end"): Change {
     isRevocation: !after,
     writes: sessionWrites(before, after),
   };
+}
+
+export function commitSession(
+  { store, caller, actor, now }: Context,
+  session: Session,
+  ...more: Write[]
+): Promise<void> {
+  const change = sessionChange(session, "start");
+  const author = { origin: caller, actor: toAuditActor(actor.user, { kind: "session", id: session.id }), now };
+  return commitAs(store, author, { ...change, writes: [...change.writes, ...more] });
 }

@@ -19,13 +19,11 @@ import { policyIsCurrent } from "../../store/roles.ts";
 import type { Store } from "../../store/store.ts";
 import type { Write } from "../../store/table/transaction.ts";
 import { userWrites } from "../../store/user-writes.ts";
-import { parametersOf, refuseIfDenied, type Target } from "../runner/authorize.ts";
+import { asTarget, parametersOf, refuseIfDenied, type Target } from "../runner/authorize.ts";
 import type { Change } from "../runner/commit.ts";
 import { type Context, isCaller } from "../runner/context.ts";
+import { releaseName } from "../runner/deferred.ts";
 import { requireAdministrator } from "../runner/last-administrator.ts";
-import { releaseName } from "../runner/release-name.ts";
-import { asTarget } from "./find.ts";
-import { changesFactor, SETS_FACTOR } from "./second-factor.ts";
 
 /** A user before and after a write. `user` is whichever of the two exists, the later first. */
 export interface UserStep {
@@ -35,6 +33,98 @@ export interface UserStep {
   passwordHash?: string;
   /** It sets a temporary password, or sets or removes the second factor, and changes nothing else. */
   isReset?: true;
+}
+
+/** A new user has nothing that could be taken over or locked. */
+export function changesFactor(before: User | undefined, after: User | undefined): boolean {
+  return before !== undefined && after !== undefined && before.secondFactor?.id !== after.secondFactor?.id;
+}
+
+/** The parameters of a change. Like a new password it decides who can sign in, so a deny on `password` stops it too. */
+export const SETS_FACTOR = { password: "set", otpSecret: "set" } as const;
+
+/** The parameters that a draft adds to PostUser and PutUser. A value that is sent back unchanged is not among them. */
+export function writeParametersOf(draft: UserDraft, before?: User): Target {
+  const { status, defaultPolicy, mustChangePassword } = draft;
+  const changesUse = before && mustChangePassword !== undefined && mustChangePassword !== before.mustChangePassword;
+  return {
+    status: status === before?.status ? undefined : status,
+    defaultPolicy: defaultPolicy === before?.defaultPolicy ? undefined : defaultPolicy,
+    password: setsPassword(draft) || changesUse ? "set" : undefined,
+    ...(draft.needsSecondFactor && before && !before.secondFactor && SETS_FACTOR),
+  };
+}
+
+/** Whether the write changes which tokens act as the user. Whoever has the new name at the issuer can then get in. */
+export async function changesFederatedName(store: Store, before?: User, after?: User): Promise<boolean> {
+  const fields: UserField[] = newNames(before, after);
+  if (!after || fields.length === 0) return false;
+  return (await readIssuers(store, after.organizationId)).some(({ userField }) => fields.includes(userField));
+}
+
+function hasEnded({ validTo }: User, now: number): boolean {
+  return validTo !== null && validTo <= now;
+}
+
+/** A validity that is cut short is a suspension, at once or later. One that is renewed lifts one. */
+function refuseDeniedStatus(context: Context, before: User, after: User): void {
+  const target = asTarget(after);
+  const refuse = (part: PartOfPutUser, status: User["status"]): void => {
+    refuseIfDenied(context, part, target);
+    refuseIfDenied(context, "PutUser", { ...target, status });
+  };
+  if ((before.status === "active") !== (after.status === "active")) {
+    refuse(after.status === "active" ? "UnsuspendUser" : "SuspendUser", after.status);
+  }
+  if (
+    exceeds({ ...before, validFrom: Math.max(before.validFrom ?? context.now, context.now) }, after) &&
+    !hasEnded(before, context.now)
+  ) {
+    refuse("SuspendUser", "inactive");
+  }
+  if (!isValidAt(before, context.now) && exceeds(after, before) && !hasEnded(after, context.now)) {
+    refuse("UnsuspendUser", "active");
+  }
+}
+
+/** Throws if the write amounts to something that the caller is denied by its own name. */
+export function refuseDeniedParts(context: Context, before: User | undefined, after: User, roles: RoleGraph): void {
+  const target = asTarget(after);
+  if (before && before.username !== after.username) guardRenamedUser(context.actor, before.username, after.username);
+  if (before) refuseDeniedStatus(context, before, after);
+  if (changesFactor(before, after)) refuseIfDenied(context, "PostUserTotpReset", { ...target, ...SETS_FACTOR });
+  const refuseExcess = (part: PartOfPutUser, more: Assignment[], less: Assignment[]): void => {
+    for (const assignment of assignmentsBeyond(more, less)) {
+      const role = roles.role(assignment.role);
+      if (role) refuseIfDenied(context, part, { ...target, roleId: role.id });
+    }
+  };
+  refuseExcess("AddUserRole", after.assignments, before?.assignments ?? []);
+  refuseExcess("RemoveUserRole", before?.assignments ?? [], after.assignments);
+}
+
+/** Throws unless the caller could change the fields by which this user is found. */
+export async function requireCoverOfUser(context: Context, user: User): Promise<void> {
+  const parameters = parametersOf(context, asTarget(user));
+  guardManagement(context.actor, { user, roles: await context.snapshot.loadFor(user), parameters });
+}
+
+/** Throws unless the caller's denies and the grant guard let the write through. It stores nothing. */
+export async function guardUserStep(context: Context, step: UserStep): Promise<void> {
+  const { user, before, after } = step;
+  const roles = await context.snapshot.loadFor(before, after);
+  if (after) refuseDeniedParts(context, before, after, roles);
+  // Under both names, or a renaming would bring the user into the scope of a delegation in the same write.
+  const parameters = [before ?? user, user].flatMap((each) => [...parametersOf(context, asTarget(each))]);
+  if (step.isReset) return guardReset(context.actor, { user, roles, parameters });
+
+  // Changing what a password is good for, or what it needs beside it, counts as setting it.
+  const changesUse = before && after && before.mustChangePassword !== after.mustChangePassword;
+  const changesTokens = await changesFederatedName(context.store, before, after);
+  if (before && changesTokens) refuseIfDenied(context, "PutUser", { ...asTarget(before), password: "set" });
+  const changesCredentials =
+    step.passwordHash !== undefined || changesUse === true || changesFactor(before, after) || changesTokens;
+  guardUser(context.actor, { before, after, changesCredentials, roles, parameters, isSelf: isCaller(context, before) });
 }
 
 /** `roles` must have those of both states loaded. */
@@ -66,30 +156,6 @@ async function keepAdministrator(context: Context, { before, after }: UserStep, 
   return [policyIsCurrent(snapshot), ...(stays ? [] : [await requireAdministrator(context, roles, before)])];
 }
 
-/** Throws unless the caller could change the fields by which this user is found. */
-export async function requireCoverOfUser(context: Context, user: User): Promise<void> {
-  const parameters = parametersOf(context, asTarget(user));
-  guardManagement(context.actor, { user, roles: await context.snapshot.loadFor(user), parameters });
-}
-
-/** Throws unless the caller's denies and the grant guard let the write through. It stores nothing. */
-export async function guardUserStep(context: Context, step: UserStep): Promise<void> {
-  const { user, before, after } = step;
-  const roles = await context.snapshot.loadFor(before, after);
-  if (after) refuseDeniedParts(context, before, after, roles);
-  // Under both names, or a renaming would bring the user into the scope of a delegation in the same write.
-  const parameters = [before ?? user, user].flatMap((each) => [...parametersOf(context, asTarget(each))]);
-  if (step.isReset) return guardReset(context.actor, { user, roles, parameters });
-
-  // Changing what a password is good for, or what it needs beside it, counts as setting it.
-  const changesUse = before && after && before.mustChangePassword !== after.mustChangePassword;
-  const changesTokens = await changesFederatedName(context.store, before, after);
-  if (before && changesTokens) refuseIfDenied(context, "PutUser", { ...asTarget(before), password: "set" });
-  const changesCredentials =
-    step.passwordHash !== undefined || changesUse === true || changesFactor(before, after) || changesTokens;
-  guardUser(context.actor, { before, after, changesCredentials, roles, parameters, isSelf: isCaller(context, before) });
-}
-
 /** Passes a write through the grant guard and the rule of the last administrator. */
 export async function guardedUserChange(context: Context, step: UserStep): Promise<Change> {
   await guardUserStep(context, step);
@@ -97,64 +163,4 @@ export async function guardedUserChange(context: Context, step: UserStep): Promi
   const change = userChange(step, roles);
   const released = await releaseName(context, step.before, step.after);
   return { ...change, writes: [...change.writes, ...released, ...(await keepAdministrator(context, step, roles))] };
-}
-
-/** Whether the write changes which tokens act as the user. Whoever has the new name at the issuer can then get in. */
-export async function changesFederatedName(store: Store, before?: User, after?: User): Promise<boolean> {
-  const fields: UserField[] = newNames(before, after);
-  if (!after || fields.length === 0) return false;
-  return (await readIssuers(store, after.organizationId)).some(({ userField }) => fields.includes(userField));
-}
-
-/** The parameters that a draft adds to PostUser and PutUser. A value that is sent back unchanged is not among them. */
-export function writeParametersOf(draft: UserDraft, before?: User): Target {
-  const { status, defaultPolicy, mustChangePassword } = draft;
-  const changesUse = before && mustChangePassword !== undefined && mustChangePassword !== before.mustChangePassword;
-  return {
-    status: status === before?.status ? undefined : status,
-    defaultPolicy: defaultPolicy === before?.defaultPolicy ? undefined : defaultPolicy,
-    password: setsPassword(draft) || changesUse ? "set" : undefined,
-    ...(draft.needsSecondFactor && before && !before.secondFactor && SETS_FACTOR),
-  };
-}
-
-/** A validity that is cut short is a suspension, at once or later. One that is renewed lifts one. */
-function refuseDeniedStatus(context: Context, before: User, after: User): void {
-  const target = asTarget(after);
-  const refuse = (part: PartOfPutUser, status: User["status"]): void => {
-    refuseIfDenied(context, part, target);
-    refuseIfDenied(context, "PutUser", { ...target, status });
-  };
-  if ((before.status === "active") !== (after.status === "active")) {
-    refuse(after.status === "active" ? "UnsuspendUser" : "SuspendUser", after.status);
-  }
-  if (
-    exceeds({ ...before, validFrom: Math.max(before.validFrom ?? context.now, context.now) }, after) &&
-    !hasEnded(before, context.now)
-  ) {
-    refuse("SuspendUser", "inactive");
-  }
-  if (!isValidAt(before, context.now) && exceeds(after, before) && !hasEnded(after, context.now)) {
-    refuse("UnsuspendUser", "active");
-  }
-}
-
-function hasEnded({ validTo }: User, now: number): boolean {
-  return validTo !== null && validTo <= now;
-}
-
-/** Throws if the write amounts to something that the caller is denied by its own name. */
-export function refuseDeniedParts(context: Context, before: User | undefined, after: User, roles: RoleGraph): void {
-  const target = asTarget(after);
-  if (before && before.username !== after.username) guardRenamedUser(context.actor, before.username, after.username);
-  if (before) refuseDeniedStatus(context, before, after);
-  if (changesFactor(before, after)) refuseIfDenied(context, "PostUserTotpReset", { ...target, ...SETS_FACTOR });
-  const refuseExcess = (part: PartOfPutUser, more: Assignment[], less: Assignment[]): void => {
-    for (const assignment of assignmentsBeyond(more, less)) {
-      const role = roles.role(assignment.role);
-      if (role) refuseIfDenied(context, part, { ...target, roleId: role.id });
-    }
-  };
-  refuseExcess("AddUserRole", after.assignments, before?.assignments ?? []);
-  refuseExcess("RemoveUserRole", before?.assignments ?? [], after.assignments);
 }

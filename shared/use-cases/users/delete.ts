@@ -5,7 +5,7 @@ import type { Directory } from "../../store/store.ts";
 import { commit } from "../runner/commit.ts";
 import { runAsCaller } from "../runner/context.ts";
 import { guardedUserChange } from "./change.ts";
-import { findAuthorizedUser } from "./find.ts";
+import { findAuthorizedUser } from "./get.ts";
 
 /** The user's keys and sessions die with the user's number. */
 export function deleteUser(

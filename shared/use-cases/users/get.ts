@@ -1,14 +1,16 @@
 import { computedPermissions } from "../../engine/computed-permissions.ts";
 import type { Caller } from "../../model/caller.ts";
+import { NotFoundError } from "../../model/errors.ts";
+import type { DirectoryPermission } from "../../model/permission.ts";
 import type { Role } from "../../model/role.ts";
 import type { User, UserRef } from "../../model/user.ts";
 import type { Validity } from "../../model/validity.ts";
 import type { RoleSnapshot } from "../../store/role-snapshot.ts";
 import type { Directory } from "../../store/store.ts";
-import { readLastSignIn } from "../../store/users.ts";
+import { findUser, readLastSignIn } from "../../store/users.ts";
+import type { Disclosure, Withholdable } from "../runner/authorize.ts";
+import { asTarget, authorize, isWithheld, targetOf } from "../runner/authorize.ts";
 import { type Context, runAsCaller, subjectOf } from "../runner/context.ts";
-import { type Disclosure, isWithheld, type Withholdable } from "../runner/disclosure.ts";
-import { asTarget, findAuthorizedUser } from "./find.ts";
 
 export interface HeldRole extends Validity {
   role: Role;
@@ -61,6 +63,18 @@ export async function viewWrittenUser(
     ...(await viewUser(context, user)),
     isWithheld: states.some((state) => isWithheld(context, "GetUser", asTarget(state), disclosure)),
   };
+}
+
+/** The permission is checked first, so that a caller without it does not learn who exists. */
+export async function findAuthorizedUser(
+  context: Context,
+  permission: DirectoryPermission,
+  ref: UserRef,
+): Promise<User> {
+  const user = await findUser(context.store, context.organizationId, ref);
+  authorize(context, permission, targetOf(user, ref));
+  if (!user) throw new NotFoundError("user");
+  return user;
 }
 
 export function getUser(directory: Directory, caller: Caller, ref: UserRef): Promise<UserView> {

@@ -6,9 +6,8 @@ import type { User } from "../../model/user.ts";
 import { readOrganizationPath } from "../../store/organizations.ts";
 import type { Directory } from "../../store/store.ts";
 import { findNamesakes, findUser } from "../../store/users.ts";
-import { authorize, authorizePart, permits, type Target } from "../runner/authorize.ts";
+import { asTarget, authorize, authorizePart, permits, type Target } from "../runner/authorize.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
-import { asTarget } from "./find.ts";
 
 const NAMED_IN_MESSAGE = 5;
 

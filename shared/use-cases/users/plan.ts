@@ -1,23 +1,160 @@
 import { hashPassword } from "../../auth/password.ts";
+import { maySignIn } from "../../auth/principal.ts";
 import { hasFullAccess } from "../../guard/cover.ts";
 import { callerAndKeyGrants } from "../../guard/grantor.ts";
 import { takenFrom } from "../../guard/narrowing.ts";
-import { nextRevision } from "../../model/draft.ts";
-import { invalid } from "../../model/errors.ts";
+import { applyFields, firstRevision, nextRevision } from "../../model/draft.ts";
+import type { FieldProblem } from "../../model/errors.ts";
+import { InvalidError, invalid, quote } from "../../model/errors.ts";
+import { applyDraft } from "../../model/external-id.ts";
+import { withNameTimes } from "../../model/federated-names.ts";
 import { guardedChanges, USER_FIELD_CLASSES } from "../../model/field-classes.ts";
+import { newGuid, newRevision } from "../../model/ids.ts";
 import { LIMITS } from "../../model/limits.ts";
 import { withRevocation } from "../../model/revocation.ts";
-import { type User, UserDraft } from "../../model/user.ts";
+import { foldName } from "../../model/text.ts";
+import type { Assignment, AssignmentDraft, SecondFactor } from "../../model/user.ts";
+import { setsPassword, USER_DEFAULTS, type User, UserDraft } from "../../model/user.ts";
 import { validate } from "../../model/validate.ts";
+import type { Validity } from "../../model/validity.ts";
+import { exceeds } from "../../model/validity.ts";
 import { keepingAwaitedHolders } from "../../store/former-holders.ts";
-import { nextUserNumber } from "../../store/sequence.ts";
+import { readOrganization } from "../../store/organizations.ts";
+import { nextUserNumber } from "../../store/user-writes.ts";
+import { findClaimant } from "../../store/users.ts";
+import { describeRef, findRoles } from "../roles/get.ts";
 import { authorize, refuseIfDenied } from "../runner/authorize.ts";
 import type { Change } from "../runner/commit.ts";
 import { type Context, isCaller } from "../runner/context.ts";
 import { revocationBy } from "../runner/deferred.ts";
 import { requireAllowance } from "../runner/write-allowance.ts";
-import { blankUser, buildUser } from "./build.ts";
 import { guardedUserChange, writeParametersOf } from "./change.ts";
+
+export function blankUser(organizationId: string, id: string, number: number, username: string, now: number): User {
+  return {
+    organizationId,
+    id,
+    number,
+    guid: newGuid(number),
+    username,
+    ...USER_DEFAULTS,
+    assignments: [],
+    passwordChangedAt: null,
+    mustChangePassword: false,
+    sessionEpoch: 0,
+    ...firstRevision(now),
+  };
+}
+
+/** A new password ends every session. */
+export function withNewPassword(user: User, now: number, mustChangePassword = false): User {
+  return { ...user, passwordChangedAt: now, mustChangePassword, sessionEpoch: user.sessionEpoch + 1 };
+}
+
+/** It ends every session. With null for `setAt` there is no secret, and so no code that fits. */
+export function withNewFactor(user: User, setAt: number | null): User & { secondFactor: SecondFactor } {
+  return { ...user, secondFactor: { id: newRevision(), setAt }, sessionEpoch: user.sessionEpoch + 1 };
+}
+
+/** It ends every session, if there was a factor. */
+export function withoutFactor({ secondFactor, ...user }: User): User {
+  return secondFactor ? { ...user, sessionEpoch: user.sessionEpoch + 1 } : user;
+}
+
+/** Sessions must not come back to life when the user does. A validity ends without a write, so its renewal counts too. */
+function endsSessions(before: User, after: User, now: number): boolean {
+  return before.status === "active" && (after.status !== "active" || maySignIn(before, now) !== maySignIn(after, now));
+}
+
+function endsBeforeItStarts({ validFrom, validTo }: Validity): boolean {
+  return validFrom !== null && validTo !== null && validTo <= validFrom;
+}
+
+async function resolveAssignments(context: Context, user: User, drafts: AssignmentDraft[]): Promise<Assignment[]> {
+  const roles = await findRoles(
+    context,
+    drafts.map(({ role }) => role),
+  );
+  const problems: FieldProblem[] = [];
+  const assignments = new Map<number, Assignment>();
+  for (const [index, { role: ref, ...window }] of drafts.entries()) {
+    const field = `roles.${index}`;
+    const role = roles[index];
+    if (!role) {
+      problems.push({ field, rule: "unknown-reference", message: `there is no role ${describeRef(ref)}` });
+      continue;
+    }
+    const held = user.assignments.find((each) => each.role === role.number);
+    const assignment = applyFields(held ?? { role: role.number, validFrom: null, validTo: null }, window);
+    if (!held && user.level < role.requiredLevel) {
+      const message = `the role ${quote(role.name)} needs level ${role.requiredLevel}, and the user has ${user.level}`;
+      problems.push({ field, rule: "holder-level", message });
+    }
+    if (endsBeforeItStarts(assignment)) {
+      problems.push({
+        field,
+        rule: "format",
+        message: `the assignment of ${quote(role.name)} must end after it starts`,
+      });
+    }
+    assignments.set(role.number, assignment);
+  }
+  if (problems.length > 0) throw new InvalidError(problems);
+  // With more, the user's deletion would not fit in a transaction.
+  if (assignments.size > Math.max(LIMITS.rolesPerUser, user.assignments.length)) {
+    throw invalid("roles", "limit", `a user may hold at most ${LIMITS.rolesPerUser} roles`);
+  }
+  return [...assignments.values()];
+}
+
+/** A concurrent claim of the same name fails the commit, and the next attempt ends here. */
+async function requireFreeHandles(
+  { store, organizationId }: Context,
+  before: User | undefined,
+  user: User,
+  draft: UserDraft,
+): Promise<void> {
+  const claims = [
+    ...(before && foldName(before.username) === foldName(user.username)
+      ? []
+      : [{ field: draft.username === undefined ? "email" : "username", handle: user.username }]),
+    ...(before ? [] : [{ field: "id", handle: user.id }]),
+  ];
+  const claimants = await Promise.all(claims.map(({ handle }) => findClaimant(store, organizationId, handle)));
+  const taken = claims.find((_, index) => claimants[index] && claimants[index].number !== before?.number);
+  if (taken) throw invalid(taken.field, "duplicate", `${quote(taken.handle)} is already another user's username or id`);
+}
+
+async function requireOneTimePasswords({ store, organizationId }: Context, draft: UserDraft): Promise<void> {
+  if (!setsPassword(draft)) throw invalid("password", "missing", "is required for a one-time password");
+  if (!(await readOrganization(store, organizationId))?.oneTimePasswords) {
+    throw invalid("passwordIsOneTime", "fixed", "needs an organization with oneTimePasswords switched on");
+  }
+}
+
+/** `base` as `draft` would leave it. `before` is undefined for a new user, whose `base` is blank. */
+export async function buildUser(
+  context: Context,
+  before: User | undefined,
+  base: User,
+  draft: UserDraft,
+): Promise<User> {
+  const { roles, password, passwordHash, passwordIsOneTime, needsSecondFactor, ...fields } = draft;
+  const secured = needsSecondFactor && !base.secondFactor ? withNewFactor(base, null) : base;
+  const user = withNameTimes(before, applyDraft(secured, fields), context.now);
+  // Otherwise whoever moves the start forward would block every earlier end.
+  const endsSooner = before && draft.validFrom === undefined && exceeds(before, user);
+  if (endsSooner && user.validFrom !== null && endsBeforeItStarts(user)) user.validTo = user.validFrom + 1;
+  if (endsBeforeItStarts(user)) throw invalid("validTo", "format", "must be later than validFrom");
+  if (password !== undefined && passwordHash) throw invalid("passwordHash", "format", "cannot go with a password");
+  if (passwordIsOneTime) await requireOneTimePasswords(context, draft);
+  if (roles) user.assignments = await resolveAssignments(context, user, roles);
+  await requireFreeHandles(context, before, user, draft);
+  if (before && endsSessions(before, user, context.now)) user.sessionEpoch++;
+  if (!setsPassword(draft)) return user;
+  const mustChange = draft.mustChangePassword ?? (base.passwordChangedAt === null && base.mustChangePassword);
+  return withNewPassword(user, context.now, passwordIsOneTime || mustChange);
+}
 
 /** A write that has been authorized and has passed the guard, and is yet to be committed. */
 export interface UserPlan {

@@ -2,12 +2,10 @@ import type { Caller } from "../../model/caller.ts";
 import { checkPrecondition, mergeVendorData, nextRevision, type Precondition } from "../../model/draft.ts";
 import type { VendorData } from "../../model/fields.ts";
 import type { Directory } from "../../store/store.ts";
-import { authorizeSelf } from "../runner/authorize.ts";
+import { asTarget, authorizeSelf, isWithheld } from "../runner/authorize.ts";
 import { commit } from "../runner/commit.ts";
 import { runInOwnOrganization } from "../runner/context.ts";
-import { isWithheld } from "../runner/disclosure.ts";
 import { userChange } from "./change.ts";
-import { asTarget } from "./find.ts";
 import { type UserView, viewUser, type WrittenUser } from "./get.ts";
 
 export function getProfile(directory: Directory, caller: Caller): Promise<UserView> {

@@ -18,16 +18,14 @@ import {
   parametersOf,
   refuseIfDenied,
   type Target,
+  targetOf,
 } from "../runner/authorize.ts";
 import { commit } from "../runner/commit.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
 import { requireAllowance } from "../runner/write-allowance.ts";
-import { withNewPassword } from "./build.ts";
-import { guardedUserChange } from "./change.ts";
-import { targetOf } from "./find.ts";
+import { guardedUserChange, SETS_FACTOR } from "./change.ts";
 import { viewWrittenUser, type WrittenUser } from "./get.ts";
-import { withTaken } from "./plan.ts";
-import { SETS_FACTOR } from "./second-factor.ts";
+import { withNewPassword, withTaken } from "./plan.ts";
 
 const RESET = "rolegate:ResetCredentials";
 

@@ -12,12 +12,11 @@ import { newId } from "../../model/ids.ts";
 import type { User, UserDraft, UserRef } from "../../model/user.ts";
 import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
-import { authorizeUpsert } from "../runner/authorize.ts";
+import type { Disclosure } from "../runner/authorize.ts";
+import { asTarget, authorizeUpsert } from "../runner/authorize.ts";
 import { commit, outcomeOf } from "../runner/commit.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
-import type { Disclosure } from "../runner/disclosure.ts";
-import { asTarget, findAuthorizedUser } from "./find.ts";
-import { toUserRow, type UserRow, viewWrittenUser, type WrittenUser } from "./get.ts";
+import { findAuthorizedUser, toUserRow, type UserRow, viewWrittenUser, type WrittenUser } from "./get.ts";
 import { type Hasher, planNewUser, planUser, planUserUpdate, type UserPlan } from "./plan.ts";
 
 export interface SavedUser extends WrittenUser {

@@ -3,9 +3,8 @@ import { NotFoundError } from "../../model/errors.ts";
 import type { User, UserRef } from "../../model/user.ts";
 import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
-import { authorizePart, type Target } from "../runner/authorize.ts";
+import { authorizePart, type Target, targetOf } from "../runner/authorize.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
-import { targetOf } from "./find.ts";
 import { type SavedUser, saveUser } from "./save.ts";
 
 /** `SuspendUser` or `UnsuspendUser` allows a change of status, and so does `PutUser`. */

@@ -7,7 +7,7 @@ import { presentBound, readBound } from "../../../functions/formats/adm-info/val
 import { parseXml } from "../../../functions/formats/xml/read.ts";
 import { applyFields, mergeVendorData } from "../../../shared/model/draft.ts";
 import { DirectoryError } from "../../../shared/model/errors.ts";
-import { blankUser } from "../../../shared/use-cases/users/build.ts";
+import { blankUser } from "../../../shared/use-cases/users/plan.ts";
 
 const check = (...property) => fc.assert(fc.property(...property), { seed: 7, numRuns: 300 });
 const BLANK = blankUser("root", "id", 100, "blank", 0);

@@ -7,7 +7,7 @@ import { USER } from "../../../../functions/doors/scim/schema/types.ts";
 import { presentUser, toUserDraft } from "../../../../functions/doors/scim/shapes/user.ts";
 import { ScimError } from "../../../../functions/doors/scim/wire/errors.ts";
 import { applyFields, mergeVendorData } from "../../../../shared/model/draft.ts";
-import { blankUser } from "../../../../shared/use-cases/users/build.ts";
+import { blankUser } from "../../../../shared/use-cases/users/plan.ts";
 import { USER as CORE, ENTERPRISE, patchOf } from "../../../support/scim.ts";
 
 const OWN = "urn:example:Site:User";

@@ -12,8 +12,8 @@ import { senderOf } from "../runner/authority.ts";
 import { commit } from "../runner/commit.ts";
 import type { Context } from "../runner/context.ts";
 import type { CommandContext } from "../runner/deferred.ts";
+import { MissingError, type Step } from "./plan.ts";
 import { amended, newReceipt } from "./receipt.ts";
-import { MissingError, type Step } from "./step.ts";
 
 /** A command that is just behind this one may clear these, so they get a few more attempts. */
 const ORDER_RULES: FieldRule[] = ["cycle", "junior-level", "holder-level"];

@@ -7,11 +7,12 @@ import { isNewer, newest, overruling, partsOf, type Stamp } from "../../model/st
 import { foldName } from "../../model/text.ts";
 import type { AssignmentDraft, User } from "../../model/user.ts";
 import { exceeds, type Validity } from "../../model/validity.ts";
-import { findRoles } from "../roles/find.ts";
+import { findRoles } from "../roles/get.ts";
 import { isSentBy } from "../runner/authority.ts";
 import { type CommandContext, hasAuthority, overrides } from "../runner/deferred.ts";
 import { toUserRow } from "../users/get.ts";
-import { lookUpRenamedRole, lookUpRole, type RoleState, requireRole } from "./step.ts";
+import type { RoleState } from "./load.ts";
+import { lookUpRenamedRole, lookUpRole, requireRole } from "./load.ts";
 
 const FOR_GOOD: Validity = { validFrom: null, validTo: null };
 

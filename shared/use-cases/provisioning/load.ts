@@ -1,14 +1,23 @@
 /** Finds the record that a command names, with its ledger. */
 
+import type { FieldVersions, RoleMark } from "../../model/field-versions.ts";
 import { newId } from "../../model/ids.ts";
-import type { Role } from "../../model/role.ts";
+import type { Role, RoleRef } from "../../model/role.ts";
+import type { Stamp } from "../../model/stamp.ts";
+import { foldName } from "../../model/text.ts";
 import type { User } from "../../model/user.ts";
-import { type OpenVersions, openRoleVersions, openUserVersions } from "../../store/field-versions.ts";
+import {
+  type OpenVersions,
+  openRoleVersions,
+  openUserVersions,
+  readFieldVersions,
+} from "../../store/field-versions.ts";
 import { findRole } from "../../store/roles.ts";
 import { StaleError } from "../../store/table/retry.ts";
 import { findRenamedRole, findRenamedUser } from "../feeds/renamed.ts";
 import type { Context } from "../runner/context.ts";
 import { type CommandContext, overrides } from "../runner/deferred.ts";
+import { MissingError } from "./plan.ts";
 
 interface Open extends OpenVersions {
   /** The command has the record's former name. */
@@ -55,4 +64,39 @@ export async function followRole(context: Context, open: OpenRole): Promise<Open
 export async function isVoid(context: CommandContext, open: OpenUser | OpenRole): Promise<boolean> {
   const target = "user" in open ? open.user : undefined;
   return !open.isRenamed && overrides(context, open.versions.deleted, context.stamp, target);
+}
+
+/** What goes by a role's name now, and when a role of that name was last deleted. */
+export interface RoleState {
+  name: string;
+  role: Role | undefined;
+  deleted: Stamp | undefined;
+  versions: FieldVersions;
+}
+
+export async function lookUpRole({ store, organizationId, snapshot }: Context, ref: RoleRef): Promise<RoleState> {
+  const role = await findRole(store, snapshot, ref);
+  const name = role?.name ?? ("name" in ref ? ref.name : undefined);
+  if (name === undefined) throw new MissingError("role", Object.values(ref).join());
+  const versions = await readFieldVersions(store, { organizationId, kind: "role", name });
+  return { name, role, deleted: versions.deleted, versions };
+}
+
+/** For a revocation: also the role that a lesser sender has renamed, while no other has the name. */
+export async function lookUpRenamedRole(context: Context, ref: RoleRef, holder?: User): Promise<RoleState> {
+  const state = await lookUpRole(context, ref);
+  const role = state.role ? undefined : await findRenamedRole(context, state.versions, holder);
+  return role ? { ...state, name: role.name, role, deleted: undefined } : state;
+}
+
+export function requireRole({ name, role }: RoleState): Role {
+  if (!role) throw new MissingError("role", name);
+  return role;
+}
+
+/** What commands have said about this user and this role. */
+export async function readMark(context: CommandContext, user: User, role: string): Promise<RoleMark | undefined> {
+  const { store, organizationId } = context;
+  const versions = await readFieldVersions(store, { organizationId, kind: "user", name: user.username });
+  return versions.roles.find(({ name }) => name === foldName(role));
 }

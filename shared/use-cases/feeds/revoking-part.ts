@@ -8,7 +8,7 @@ import type { RoleRef } from "../../model/role.ts";
 import type { AssignmentDraft, User, UserDraft } from "../../model/user.ts";
 import { exceeds } from "../../model/validity.ts";
 import { readFieldVersions } from "../../store/field-versions.ts";
-import { findRoles } from "../roles/find.ts";
+import { findRoles } from "../roles/get.ts";
 import type { Context } from "../runner/context.ts";
 import { toUserRow } from "../users/get.ts";
 import { findRenamedRole, isByLesser } from "./renamed.ts";
