@@ -33,7 +33,7 @@ async function trySpending({ store, now }: Directory, user: User, code: OneTimeC
  * Six digits are soon guessed, so failures count for the user, whichever name was typed and from wherever.
  */
 export async function spendCode(directory: Directory, user: User, code: OneTimeCode): Promise<boolean> {
-  const attempt = (): Promise<true | undefined> => retrying(() => trySpending(directory, user, code));
+  const guess = (): Promise<true | undefined> => retrying(() => trySpending(directory, user, code));
   const name = ["code", user.organizationId, String(user.number)];
   const earlier = [{ name: ["failures", ...name, ""], limit: WRONG_CODES.perEpoch }];
   await requireNoEarlierLockOut(directory, "one-time codes", earlier, user.passwordChangedAt);
@@ -42,5 +42,5 @@ export async function spendCode(directory: Directory, user: User, code: OneTimeC
     { name: ["failures", ...name, String(user.sessionEpoch)], limit: WRONG_CODES.perEpoch },
     { name: ["all failures", ...name], limit: WRONG_CODES.inAll },
   ];
-  return (await throttled(directory, "one-time codes", counters, attempt)) ?? false;
+  return (await throttled(directory, "one-time codes", counters, guess)) ?? false;
 }

@@ -18,7 +18,7 @@ export interface Counter {
 }
 
 /** Gives undefined for a wrong guess. */
-type Attempt<Result> = () => Promise<Result | undefined>;
+type Guess<Result> = () => Promise<Result | undefined>;
 
 function tooMany(secrets: string, limit: number, { resetsAt }: Tally): RateLimitedError {
   return new RateLimitedError(`Too many wrong ${secrets}. Try again later.`, limit, resetsAt);
@@ -36,7 +36,7 @@ export async function throttled<Result>(
   { store, now }: Directory,
   secrets: string,
   narrowestFirst: Counter[],
-  attempt: Attempt<Result>,
+  guess: Guess<Result>,
 ): Promise<Result | undefined> {
   const requireRoom = async (): Promise<void> => {
     const tallies = await readCounters({ store, now }, narrowestFirst);
@@ -45,7 +45,7 @@ export async function throttled<Result>(
   };
 
   await requireRoom();
-  const result = await attempt();
+  const result = await guess();
   if (result !== undefined) {
     await requireRoom();
     return result;
@@ -96,7 +96,7 @@ export interface PasswordGuess {
 export async function throttledPassword<Result>(
   directory: Directory,
   { name, hash = "", passwordChangedAt, address }: PasswordGuess,
-  attempt: Attempt<Result>,
+  guess: Guess<Result>,
 ): Promise<Result | undefined> {
   const { store, now } = directory;
   const network = networkOf(address);
@@ -116,14 +116,14 @@ export async function throttledPassword<Result>(
     { name: fromHere, limit: WRONG_PASSWORDS.fromOneAddress },
     { name: fromAll, limit: WRONG_PASSWORDS.fromAll },
   ];
-  const result = await throttled(directory, "passwords", counters, attempt);
+  const result = await throttled(directory, "passwords", counters, guess);
   if (result === undefined) return undefined;
 
   // Some clients send the password with every call, so the mark is renewed only once a day.
-  const isMarkDue = network !== "" && familiar.resetsAt < now() + FAMILIAR_MS - DAY_MS;
+  const isRenewalDue = network !== "" && familiar.resetsAt < now() + FAMILIAR_MS - DAY_MS;
   await Promise.all([
     failures.count > 0 && setTally(store, fromHere, { count: 0, resetsAt: now() }),
-    isMarkDue && setTally(store, familiarity, { count: 1, resetsAt: now() + FAMILIAR_MS }),
+    isRenewalDue && setTally(store, familiarity, { count: 1, resetsAt: now() + FAMILIAR_MS }),
   ]);
   return result;
 }

@@ -1,10 +1,10 @@
 import type { Revocation } from "./revocation.ts";
-import { isNewer, newest, overruling, type Stamp, withoutLead } from "./stamp.ts";
+import { cappedAtAcceptance, isNewer, newest, overrulingStamp, type Stamp } from "./stamp.ts";
 import { bytesOf } from "./text.ts";
 import type { Validity } from "./validity.ts";
 
 /** What the newest commands have said about one user and one role. */
-export interface RoleMark {
+export interface AssignmentVersion {
   /** Folded. */
   name: string;
   held?: { stamp: Stamp; value: boolean; roleNumber?: number };
@@ -27,7 +27,7 @@ export interface FieldVersions {
   carried?: { id?: string; name?: string; values: Record<string, unknown> };
   /** The newest command that listed all of a user's roles. */
   roleList?: Stamp;
-  roles: RoleMark[];
+  roles: AssignmentVersion[];
   /** The newest of the marks that were dropped for lack of room. Nothing older gives a role that has no mark. */
   forgotten?: Stamp;
   /** The record that last had this name lives on under another. */
@@ -44,7 +44,7 @@ export function pick<Values extends object>(values: Values, keep: (name: string)
 }
 
 /** Those of `values` that no newer command has set, and the ledger that says so. */
-export function claimFields<Values extends object>(
+export function mergeFields<Values extends object>(
   versions: FieldVersions,
   stamp: Stamp,
   values: Values,
@@ -58,7 +58,7 @@ export function noteUpsert(versions: FieldVersions, stamp: Stamp): FieldVersions
   return isNewer(versions.upserted, stamp) ? versions : { ...versions, upserted: stamp };
 }
 
-const stampsIn = ({ held, window }: RoleMark): (Stamp | undefined)[] => [held?.stamp, window?.stamp];
+const stampsIn = ({ held, window }: AssignmentVersion): (Stamp | undefined)[] => [held?.stamp, window?.stamp];
 
 /** Whether all that commands have put in the present record is newer than `stamp`. */
 export function isAllNewer({ fields, roleList, roles }: FieldVersions, stamp: Stamp): boolean {
@@ -81,7 +81,7 @@ export function afterDeletion(versions: FieldVersions, stamp: Stamp, record = ve
     .filter(({ held, window }) => held || window);
   return {
     ...versions,
-    deleted: overruling(stamp, versions.deleted),
+    deleted: overrulingStamp(stamp, versions.deleted),
     upserted,
     created: undefined,
     fields,
@@ -92,26 +92,27 @@ export function afterDeletion(versions: FieldVersions, stamp: Stamp, record = ve
 }
 
 /** DynamoDB stores at most 400 KB in one item. The marks of all roles that one user can hold always fit. */
-const MOST_BYTES = { versions: 400_000, marks: 120_000 };
+const MOST_BYTES = { versions: 400_000, assignments: 120_000 };
 
 /** The oldest go first, and those of roles that are held last. */
-function withFewerMarks(versions: FieldVersions): FieldVersions {
-  let excess = bytesOf(versions.roles) - MOST_BYTES.marks;
+function withFewerAssignments(versions: FieldVersions): FieldVersions {
+  let excess = bytesOf(versions.roles) - MOST_BYTES.assignments;
   if (excess <= 0) return versions;
-  const rankOf = (mark: RoleMark): string => `${Number(mark.held?.value === true)}${newest(stampsIn(mark))}`;
+  const rankOf = (version: AssignmentVersion): string =>
+    `${Number(version.held?.value === true)}${newest(stampsIn(version))}`;
   const ranked = versions.roles.toSorted((one, other) => (rankOf(one) < rankOf(other) ? -1 : 1));
-  const count = ranked.findIndex((mark) => {
-    excess -= bytesOf(mark);
+  const count = ranked.findIndex((version) => {
+    excess -= bytesOf(version);
     return excess <= 0;
   });
   const dropped = ranked.splice(0, count + 1).flatMap(stampsIn);
-  const forgotten = newest([versions.forgotten, ...dropped.map((each) => each && withoutLead(each))]);
+  const forgotten = newest([versions.forgotten, ...dropped.map((each) => each && cappedAtAcceptance(each))]);
   return { ...versions, roles: ranked, forgotten };
 }
 
 /** `ledger`, small enough to be stored. A record that is too large to be carried loses its long texts, or else stays deleted. */
-export function fitted(whole: FieldVersions): FieldVersions {
-  const versions = withFewerMarks(whole);
+export function trimToFit(whole: FieldVersions): FieldVersions {
+  const versions = withFewerAssignments(whole);
   const { carried } = versions;
   if (!carried || bytesOf(versions) <= MOST_BYTES.versions) return versions;
   const without = (...names: string[]): FieldVersions => ({

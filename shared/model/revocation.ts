@@ -1,4 +1,4 @@
-import { partsOf, type Stamp } from "./stamp.ts";
+import { parseStamp, type Stamp } from "./stamp.ts";
 import { bytesOf } from "./text.ts";
 
 /** A field's name, or the number of a role that was held. */
@@ -16,7 +16,7 @@ export interface Revocation {
 
 const MOST_BYTES = 3_000;
 
-const senderOf = ({ by }: Revocation): string | undefined => by && partsOf(by).sender;
+const senderOf = ({ by }: Revocation): string | undefined => by && parseStamp(by).sender;
 
 /** Oldest first. The oldest are merged and never dropped, so a flood of revocations can only hold more work back. */
 export function withRevocation(earlier: readonly Revocation[] = [], next: Revocation): Revocation[] {

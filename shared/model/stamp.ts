@@ -31,7 +31,7 @@ function placeOf(stamp: Stamp): string {
   return stamp.split("\n", 1)[0] ?? "";
 }
 
-export function partsOf(stamp: Stamp): StampParts {
+export function parseStamp(stamp: Stamp): StampParts {
   const [place = "", origin] = stamp.split("\n");
   const parts = { time: Number(place.slice(0, TIME_DIGITS)) - YEAR_ONE, id: place.slice(TIME_DIGITS + 1) };
   if (origin === undefined) return parts;
@@ -39,21 +39,21 @@ export function partsOf(stamp: Stamp): StampParts {
   return { ...parts, sender, acceptedAt: Number(acceptedAt), isUnguarded: flag !== undefined };
 }
 
-export function unguarded(stamp: Stamp): Stamp {
-  return toStamp({ ...partsOf(stamp), isUnguarded: true });
+export function asUnguarded(stamp: Stamp): Stamp {
+  return toStamp({ ...parseStamp(stamp), isUnguarded: true });
 }
 
 /** The stamp, dated no later than its command was accepted. */
-export function withoutLead(stamp: Stamp): Stamp {
-  const parts = partsOf(stamp);
+export function cappedAtAcceptance(stamp: Stamp): Stamp {
+  const parts = parseStamp(stamp);
   return toStamp({ ...parts, time: Math.min(parts.time, parts.acceptedAt ?? parts.time) });
 }
 
 /** Towards other senders, an unguarded stamp has no say about the future. */
 export function isNewer(one: Stamp | undefined, other: Stamp): boolean {
   if (one === undefined || placeOf(one) <= placeOf(other)) return false;
-  const { isUnguarded, sender } = partsOf(one);
-  return !isUnguarded || sender === partsOf(other).sender || placeOf(withoutLead(one)) > placeOf(other);
+  const { isUnguarded, sender } = parseStamp(one);
+  return !isUnguarded || sender === parseStamp(other).sender || placeOf(cappedAtAcceptance(one)) > placeOf(other);
 }
 
 export function isSameCommand(one: Stamp | undefined, other: Stamp): boolean {
@@ -65,6 +65,6 @@ export function newest(stamps: (Stamp | undefined)[]): Stamp | undefined {
 }
 
 /** What a revocation leaves in place of a stamp that it has overruled. Older grants stay as void as they were. */
-export function overruling(stamp: Stamp, overruled: Stamp | undefined): Stamp {
-  return newest([stamp, overruled && withoutLead(overruled)]) ?? stamp;
+export function overrulingStamp(stamp: Stamp, overruled: Stamp | undefined): Stamp {
+  return newest([stamp, overruled && cappedAtAcceptance(overruled)]) ?? stamp;
 }

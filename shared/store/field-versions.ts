@@ -1,15 +1,15 @@
-import { type FieldVersions, fitted, NO_VERSIONS } from "../model/field-versions.ts";
+import { type FieldVersions, NO_VERSIONS, trimToFit } from "../model/field-versions.ts";
 import { newRevision } from "../model/ids.ts";
 import { foldName } from "../model/text.ts";
 import type { User } from "../model/user.ts";
 import type { RoleSnapshot } from "./role-snapshot.ts";
-import { policyIsCurrent } from "./roles.ts";
+import { snapshotIsCurrent } from "./roles.ts";
 import type { Store } from "./store.ts";
 import { fromItem, type Item, toItem } from "./table/item.ts";
 import { key } from "./table/keys.ts";
 import type { Write } from "./table/transaction.ts";
 import { userIsCurrent } from "./user-writes.ts";
-import { findClaimant } from "./users.ts";
+import { findHandleOwner } from "./users.ts";
 
 export interface VersionsKey {
   organizationId: string;
@@ -24,7 +24,7 @@ export interface VersionsUpdate {
   recordCheck: Write;
 }
 
-export interface OpenVersions {
+export interface LoadedVersions {
   versions: FieldVersions;
   replace(next: FieldVersions): VersionsUpdate;
 }
@@ -38,7 +38,7 @@ export async function readFieldVersions(store: Store, name: VersionsKey): Promis
   return item ? fromItem<FieldVersions>(item) : NO_VERSIONS;
 }
 
-async function open(store: Store, name: VersionsKey, recordCheck: Write): Promise<OpenVersions> {
+async function load(store: Store, name: VersionsKey, recordCheck: Write): Promise<LoadedVersions> {
   const item = await readItem(store, name);
   const expect = item?.revision ? { revision: item.revision } : "absent";
   return {
@@ -47,25 +47,23 @@ async function open(store: Store, name: VersionsKey, recordCheck: Write): Promis
   };
 }
 
-export async function openUserVersions(
+export async function loadUserVersions(
   store: Store,
   organizationId: string,
   name: string,
-): Promise<OpenVersions & { user: User | undefined }> {
-  const claimant = await findClaimant(store, organizationId, name);
-  const recordCheck: Write = claimant
-    ? userIsCurrent(claimant)
-    : { check: key.user(organizationId, name), expect: "absent" };
-  const user = claimant && foldName(claimant.username) === foldName(name) ? claimant : undefined;
-  return { ...(await open(store, { organizationId, kind: "user", name }, recordCheck)), user };
+): Promise<LoadedVersions & { user: User | undefined }> {
+  const owner = await findHandleOwner(store, organizationId, name);
+  const recordCheck: Write = owner ? userIsCurrent(owner) : { check: key.user(organizationId, name), expect: "absent" };
+  const user = owner && foldName(owner.username) === foldName(name) ? owner : undefined;
+  return { ...(await load(store, { organizationId, kind: "user", name }, recordCheck)), user };
 }
 
-export function openRoleVersions(store: Store, snapshot: RoleSnapshot, name: string): Promise<OpenVersions> {
-  return open(store, { organizationId: snapshot.organizationId, kind: "role", name }, policyIsCurrent(snapshot));
+export function loadRoleVersions(store: Store, snapshot: RoleSnapshot, name: string): Promise<LoadedVersions> {
+  return load(store, { organizationId: snapshot.organizationId, kind: "role", name }, snapshotIsCurrent(snapshot));
 }
 
 function versionsItem({ organizationId, kind, name }: VersionsKey, versions: FieldVersions): Item {
-  return toItem(key.fieldVersions(organizationId, kind, name), fitted(versions), { revision: newRevision() });
+  return toItem(key.fieldVersions(organizationId, kind, name), trimToFit(versions), { revision: newRevision() });
 }
 
 /** Replaces whatever is stored. */

@@ -8,7 +8,7 @@ import { expecting, transact, type Write } from "./table/transaction.ts";
 const DAY_MS = 86_400_000;
 const JOB_KEPT_MS = 90 * DAY_MS;
 /** Longer than the file, without which no row can be run again. */
-const MARK_KEPT_MS = 61 * DAY_MS;
+const ROW_RESULT_KEPT_MS = 61 * DAY_MS;
 /** At the longest that a problem can be, these fit in an item. */
 const PROBLEMS_PER_ITEM = 100;
 
@@ -83,12 +83,14 @@ export async function readProblems(
 }
 
 /** Goes into a row's own transaction, so that the row is stored at most once and its outcome is never lost. */
-export function markWrite({ organizationId, id, createdAt }: ImportJob, row: number, result: RowResult): Write {
-  const item = toItem(key.importedRow(organizationId, id, row), result, { discardAfter: createdAt + MARK_KEPT_MS });
+export function rowResultWrite({ organizationId, id, createdAt }: ImportJob, row: number, result: RowResult): Write {
+  const item = toItem(key.importedRow(organizationId, id, row), result, {
+    discardAfter: createdAt + ROW_RESULT_KEPT_MS,
+  });
   return { put: item, expect: "absent" };
 }
 
-export function readMark(
+export function readRowResult(
   { table }: Store,
   { organizationId, id }: JobName,
   row: number,

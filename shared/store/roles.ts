@@ -82,7 +82,7 @@ export function roleWrites(
   ];
 }
 
-export function firstPolicyWrites(organizationId: string, roles: Role[]): Write[] {
+export function firstRoleWrites(organizationId: string, roles: Role[]): Write[] {
   // They count as one version each, so that `recent` vouches for them as for any other write.
   const recent = roles.map(({ number }) => number).reverse();
   const head = { version: roles.length, roleCount: roles.length, nextRoleNumber: FIRST_CUSTOM_ROLE, recent };
@@ -92,6 +92,6 @@ export function firstPolicyWrites(organizationId: string, roles: Role[]): Write[
   ];
 }
 
-export function policyIsCurrent({ organizationId, head }: RoleSnapshot): Write {
+export function snapshotIsCurrent({ organizationId, head }: RoleSnapshot): Write {
   return { check: key.policy(organizationId), expect: { revision: String(head.version) } };
 }

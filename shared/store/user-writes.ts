@@ -70,9 +70,9 @@ function recordItem(user: User): Item {
 
 /** The username's claim holds a copy of the user, so that a check by name is one read. */
 function nameWrites({ before, after }: UserWrite): Write[] {
-  const claimOf = (user: User | undefined): Key | undefined =>
+  const usernameKeyOf = (user: User | undefined): Key | undefined =>
     user && foldName(user.username) !== foldName(user.id) ? key.user(user.organizationId, user.username) : undefined;
-  const [old, next] = [claimOf(before), claimOf(after)];
+  const [old, next] = [usernameKeyOf(before), usernameKeyOf(after)];
   const moves = old?.pk !== next?.pk;
   return [
     ...(old && moves ? [{ delete: old }] : []),

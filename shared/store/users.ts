@@ -1,13 +1,14 @@
 import { numberInGuid, sameGuid } from "../model/ids.ts";
 import { foldName } from "../model/text.ts";
 import type { User, UserLink, UserRef } from "../model/user.ts";
-import { type Document, fromDocument } from "./documents.ts";
+import type { Document } from "./documents.ts";
+import { fromDocument } from "./documents.ts";
 import type { Store } from "./store.ts";
 import { fromItem } from "./table/item.ts";
 import { key, range } from "./table/keys.ts";
 
 /** The user who keeps anybody else from taking `handle` as an id or a username. */
-export async function findClaimant(
+export async function findHandleOwner(
   { table }: Store,
   organizationId: string,
   handle: string,
@@ -27,7 +28,7 @@ export async function findUser(store: Store, organizationId: string, ref: UserRe
     return id === undefined ? undefined : findLinkedUser(store, organizationId, { id, number: ref.number });
   }
   const handle = "id" in ref ? ref.id : "username" in ref ? ref.username : ref.handle;
-  const user = await findClaimant(store, organizationId, handle);
+  const user = await findHandleOwner(store, organizationId, handle);
   const byId = !("username" in ref) && user?.id === handle;
   const byName = !("id" in ref) && user !== undefined && foldName(user.username) === foldName(handle);
   return byId || byName ? user : undefined;
@@ -79,9 +80,9 @@ export async function findNamesakes(
   username: string,
   limit: number = NAMESAKES_READ,
 ): Promise<Namesakes> {
-  const claimants = (await table.list<Document<User>>(range.usersNamed(username), limit + 1)).map(fromDocument);
-  const users = claimants.filter((user) => foldName(user.username) === foldName(username));
-  return toNamesakes(users, claimants, limit);
+  const owners = (await table.list<Document<User>>(range.usersNamed(username), limit + 1)).map(fromDocument);
+  const users = owners.filter((user) => foldName(user.username) === foldName(username));
+  return toNamesakes(users, owners, limit);
 }
 
 /** What an item that points at a user holds. */

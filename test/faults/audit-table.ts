@@ -109,13 +109,13 @@ function* history({ users, roles, keys, sessions, records }) {
   for (const [kind, stored] of Object.entries(current)) {
     const name = (state) => `${kind} ${state.id} at ${state.revision ?? state.epoch}`;
     const own = records.filter(({ target }) => target.kind === kind);
-    const standing = new Map(own.flatMap(({ after }) => (after ? [[name(after), after]] : [])));
+    const current = new Map(own.flatMap(({ after }) => (after ? [[name(after), after]] : [])));
     for (const { before } of own) {
-      if (before && !standing.delete(name(before))) yield `history: ${name(before)} was replaced twice, or never made`;
+      if (before && !current.delete(name(before))) yield `history: ${name(before)} was replaced twice, or never made`;
     }
     for (const state of stored) {
-      const recorded = standing.get(name(state));
-      standing.delete(name(state));
+      const recorded = current.get(name(state));
+      current.delete(name(state));
       // An audit record adds role ids to the assignments, and leaves out a key's selector.
       const { assignments, selector: _, ...fields } = state;
       const held = (list) => list?.map(({ role }) => role);
@@ -125,7 +125,7 @@ function* history({ users, roles, keys, sessions, records }) {
       else if (!includes(recorded, fields) || !isDeepStrictEqual(held(recorded.assignments), held(assignments)))
         yield `history: ${name(state)} differs from its audit record`;
     }
-    for (const each of standing.keys()) yield `history: ${each} is audited and not stored`;
+    for (const each of current.keys()) yield `history: ${each} is audited and not stored`;
   }
 }
 

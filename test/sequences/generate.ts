@@ -95,9 +95,9 @@ function writeOf(dice, scene, isNearEnd) {
   const { pick, chance, some } = dice;
   const { name, home } = pick(scene.cast);
   const { writes, cares, staysWithItself } = PRINCIPALS[name];
-  const wish = chance(90) ? pick(ACTIONS_ON[pick(writes)]) : pick(ANY_ACTION);
+  const desired = chance(90) ? pick(ACTIONS_ON[pick(writes)]) : pick(ANY_ACTION);
   // A full record slows every later step down.
-  const action = wish.endsWith(".fill") && !isNearEnd ? wish.replace("fill", "edit") : wish;
+  const action = desired.endsWith(".fill") && !isNearEnd ? desired.replace("fill", "edit") : desired;
   const door = doorFor(dice, action);
   const [kind, verb] = action.split(".");
   const isOnItself = kind === "profile" || chance(staysWithItself ? 85 : 20);

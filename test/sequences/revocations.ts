@@ -26,7 +26,7 @@ function hasDeny(roles, role) {
 
 export class Revocations {
   /** Those that took hold, and that nobody has reversed since. */
-  #standing = [];
+  #inForce = [];
   /** Sessions of users who were shut out, and keys that were deleted or whose users were. They never work again. */
   #ended = [];
   /** The principals' accepted and waiting writes: `{ actor, account, step, time, target, isRename }`. */
@@ -84,7 +84,7 @@ export class Revocations {
       this.#report(`${this.#whose(by)} ${step.action} ${verdict}`, left);
       return result;
     }
-    this.#standing.push(revocation);
+    this.#inForce.push(revocation);
     if (shutsOut) this.#ended.push(...account.sessions.splice(0));
     if (step.action === "user.delete") this.#ended.push(...account.keys.splice(0).map(({ secretKey }) => secretKey));
     if (step.action === "key.delete") this.#ended.push(account.keys.shift().secretKey);
@@ -172,10 +172,10 @@ export class Revocations {
    * principal's command that has been waiting, must not undo one that was made since.
    */
   async review(sent) {
-    for (const revocation of [...this.#standing]) {
+    for (const revocation of [...this.#inForce]) {
       const left = await this.#leftBy(revocation, false);
       if (!left) continue;
-      this.#standing.splice(this.#standing.indexOf(revocation), 1);
+      this.#inForce.splice(this.#inForce.indexOf(revocation), 1);
       const { by, step, accounts, madeAt } = revocation;
       if (!sent || sent.sentAt > madeAt || (REVOKERS[by].isFeed && this.#isRival(sent, accounts))) continue;
       this.#report(`${this.#whose(by)} ${step.action} was undone`, left);

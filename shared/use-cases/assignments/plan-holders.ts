@@ -69,7 +69,7 @@ async function wantedSteps(context: Context, role: Role, { holds, exclusive }: D
 }
 
 /** Whether the step changes anything. Throws what `assignRole` or `unassignRole` would. */
-async function rehearse(context: Context, role: Role, step: HolderStep, user: User | undefined): Promise<boolean> {
+async function dryRunStep(context: Context, role: Role, step: HolderStep, user: User | undefined): Promise<boolean> {
   const target = user ? asTarget(user) : { userId: step.userId };
   authorizePart(context, step.holds ? "AddUserRole" : "RemoveUserRole", target, { roleId: role.id });
   if (!user && step.holds) throw invalid("holders", "unknown-reference", "is no user's id");
@@ -104,7 +104,7 @@ async function planSteps(context: Context, role: Role, desired: DesiredMembers):
     for (const [at, step] of batch.entries()) {
       if (steps.length === PLAN_LIMIT.steps) return plan(false);
       if (refusal && step.holds) return plan(true);
-      const isNeeded = await rehearse(context, role, step, users[at]).catch((error: unknown) => {
+      const isNeeded = await dryRunStep(context, role, step, users[at]).catch((error: unknown) => {
         const named = aboutHolder(step.userId, error);
         if (!isRefusal(named)) throw named;
         refusal ??= named;

@@ -7,13 +7,13 @@ import { findUser } from "../../store/users.ts";
 import type { Context } from "../runner/context.ts";
 import { hasAuthority, stampOf } from "../runner/deferred.ts";
 
-export async function isByLesser(context: Context, stamp: Stamp, target?: User): Promise<boolean> {
+export async function isByLessPrivileged(context: Context, stamp: Stamp, target?: User): Promise<boolean> {
   return !(await hasAuthority(context, stamp, stampOf(context), target));
 }
 
 export async function findRenamedUser(context: Context, { renamed }: FieldVersions): Promise<User | undefined> {
   const user = renamed && (await findUser(context.store, context.organizationId, { number: renamed.number }));
-  return renamed && user && (await isByLesser(context, renamed.by, user)) ? user : undefined;
+  return renamed && user && (await isByLessPrivileged(context, renamed.by, user)) ? user : undefined;
 }
 
 /** `holder` is the user from whom the role is to be taken. */
@@ -22,6 +22,6 @@ export async function findRenamedRole(
   { renamed }: FieldVersions,
   holder?: User,
 ): Promise<Role | undefined> {
-  if (!renamed || !(await isByLesser(context, renamed.by, holder))) return undefined;
+  if (!renamed || !(await isByLessPrivileged(context, renamed.by, holder))) return undefined;
   return (await context.snapshot.roles([renamed.number]))[0];
 }

@@ -11,14 +11,14 @@ import { readFieldVersions } from "../../store/field-versions.ts";
 import { findRoles } from "../roles/get.ts";
 import type { Context } from "../runner/context.ts";
 import { toUserRow } from "../users/get.ts";
-import { findRenamedRole, isByLesser } from "./renamed.ts";
+import { findRenamedRole, isByLessPrivileged } from "./renamed.ts";
 
-export const TAKEN_ALONE = "What takes access away was stored, but not the rest.";
+export const REVOKED_ALONE = "What takes access away was stored, but not the rest.";
 
 /** A full record, and a level that is too low for a new role. */
-const ARRANGEABLE: FieldRule[] = ["limit", "holder-level"];
+const RULES_OTHERS_CAN_TRIP: FieldRule[] = ["limit", "holder-level"];
 
-function ledgerOf({ store, organizationId }: Context, name: string): Promise<FieldVersions> {
+function roleVersionsOf({ store, organizationId }: Context, name: string): Promise<FieldVersions> {
   return readFieldVersions(store, { organizationId, kind: "role", name });
 }
 
@@ -27,25 +27,25 @@ async function lacksRemovedRole(context: Context, user: User, refs: RoleRef[]): 
   const found = await findRoles(context, refs);
   for (const ref of refs.filter((_, at) => !found[at])) {
     if (!("name" in ref)) return true;
-    const { deleted } = await ledgerOf(context, ref.name);
-    if (deleted && (await isByLesser(context, deleted, user))) return true;
+    const { deleted } = await roleVersionsOf(context, ref.name);
+    if (deleted && (await isByLessPrivileged(context, deleted, user))) return true;
   }
   return false;
 }
 
 /** `roles` are those that the update lists. */
-export async function isObstructed(
+export async function mayBeBlockedByOthers(
   context: Context,
   user: User,
   { validTo, roles }: { validTo: UserDraft["validTo"]; roles: RoleRef[] },
-  setback: Error,
+  failure: Error,
 ): Promise<boolean> {
-  const rules = setback instanceof InvalidError ? setback.problems.map(({ rule }) => rule) : [];
-  if (rules.length > 0 && rules.every((rule) => ARRANGEABLE.includes(rule))) return true;
+  const rules = failure instanceof InvalidError ? failure.problems.map(({ rule }) => rule) : [];
+  if (rules.length > 0 && rules.every((rule) => RULES_OTHERS_CAN_TRIP.includes(rule))) return true;
   // After the user has narrowed their own record, a feed that sends all of it seems to grant.
-  if (setback instanceof DirectoryError && setback.code === "forbidden")
+  if (failure instanceof DirectoryError && failure.code === "forbidden")
     return "validTo" in takingAway(user, { validTo });
-  const isAboutRoles = !(setback instanceof DirectoryError) || rules.includes("unknown-reference");
+  const isAboutRoles = !(failure instanceof DirectoryError) || rules.includes("unknown-reference");
   return isAboutRoles && lacksRemovedRole(context, user, roles);
 }
 
@@ -57,7 +57,8 @@ async function remainingRoles(context: Context, user: User, wanted: AssignmentDr
   const listed = await Promise.all(
     wanted.map(
       async ({ role }, at) =>
-        found[at] ?? ("name" in role ? findRenamedRole(context, await ledgerOf(context, role.name), user) : undefined),
+        found[at] ??
+        ("name" in role ? findRenamedRole(context, await roleVersionsOf(context, role.name), user) : undefined),
     ),
   );
   let takes = false;

@@ -1,6 +1,6 @@
 import { DirectoryError } from "../../model/errors.ts";
 import type { ImportJob, RowResult } from "../../model/import-job.ts";
-import { markWrite, readMark } from "../../store/imports.ts";
+import { readRowResult, rowResultWrite } from "../../store/imports.ts";
 import type { Sandbox } from "../../store/sandbox.ts";
 import type { Directory } from "../../store/store.ts";
 import { type TransactionQueue, transactionQueue } from "../../store/table/transaction-queue.ts";
@@ -12,7 +12,7 @@ import { asRefusal, type RowPlan } from "./plan.ts";
 import { planRoleRow } from "./plan-role.ts";
 import { planUserRow } from "./plan-user.ts";
 
-export interface Run {
+export interface ImportRun {
   directory: Directory;
   job: ImportJob;
   timeZone: string;
@@ -20,7 +20,7 @@ export interface Run {
   sandbox: Sandbox | undefined;
 }
 
-export interface Applied {
+export interface AppliedRow {
   row: Row;
   result: RowResult | DirectoryError;
 }
@@ -31,19 +31,19 @@ function describePart({ reword }: Row, { stored, refusal }: NonNullable<RowPlan[
 }
 
 /** What is wrong with the row is its result. What is wrong with the caller or the table is thrown. */
-function attempt(
-  { directory, job, timeZone, sandbox }: Run,
+function tryRow(
+  { directory, job, timeZone, sandbox }: ImportRun,
   row: Row,
   enqueue: TransactionQueue,
-): Promise<Applied["result"]> {
+): Promise<AppliedRow["result"]> {
   const { record, index } = row;
   if (record instanceof DirectoryError) return Promise.resolve(record);
   let hasTried = false;
-  return runAsCaller(directory, job.caller, async (entered) => {
-    const context = { ...entered, acceptedAt: job.createdAt };
+  return runAsCaller(directory, job.caller, async (callerContext) => {
+    const context = { ...callerContext, acceptedAt: job.createdAt };
     refuseIfDenied(context, "PostImport", {});
-    const marked = hasTried && (await readMark(context.store, job, index));
-    if (marked) return marked;
+    const stored = hasTried && (await readRowResult(context.store, job, index));
+    if (stored) return stored;
     const planning =
       record.kind === "role"
         ? planRoleRow(context, record)
@@ -57,25 +57,25 @@ function attempt(
     if (change && record.kind === "role") sandbox?.pretend(change.writes);
     if (!change || sandbox) return result;
     hasTried = true;
-    const writes = [...change.writes, markWrite(job, index, result)];
+    const writes = [...change.writes, rowResultWrite(job, index, result)];
     await enqueue(writes, () => commit(context, { ...change, writes }));
     return result;
   });
 }
 
 /** A row that changes nothing now, or is refused now, may have been stored by a worker that did not live to count it. */
-async function applyRow(run: Run, row: Row, enqueue: TransactionQueue): Promise<Applied> {
-  const result = await attempt(run, row, enqueue);
+async function applyRow(run: ImportRun, row: Row, enqueue: TransactionQueue): Promise<AppliedRow> {
+  const result = await tryRow(run, row, enqueue);
   const isCertain = run.sandbox || result === row.record || ("outcome" in result && result.outcome !== "unchanged");
-  const known = isCertain ? result : ((await readMark(run.directory.store, run.job, row.index)) ?? result);
+  const known = isCertain ? result : ((await readRowResult(run.directory.store, run.job, row.index)) ?? result);
   return { row, result: "refusal" in known && known.refusal ? new DirectoryError("conflict", known.refusal) : known };
 }
 
 /** Users go side by side, so that their reads share round trips. Nothing is still in flight when this ends. */
-export async function applyGroup(run: Run, rows: Row[]): Promise<Applied[]> {
+export async function applyGroup(run: ImportRun, rows: Row[]): Promise<AppliedRow[]> {
   const enqueue = transactionQueue();
   if (rows.some(isRole)) {
-    const applied: Applied[] = [];
+    const applied: AppliedRow[] = [];
     for (const row of rows) applied.push(await applyRow(run, row, enqueue));
     return applied;
   }

@@ -11,7 +11,7 @@ import { HELD_BACK, holdBackFromRole } from "../feeds/hold-back.ts";
 import { planNewRole, planRoleUpdate } from "../roles/change.ts";
 import { refuseIfDenied } from "../runner/authorize.ts";
 import { type DeferredContext, revokedMeanwhile } from "../runner/deferred.ts";
-import { deletedMeanwhile, OTHER_ID, type RowPlan, unlessIdle } from "./plan.ts";
+import { deletedMeanwhile, OTHER_ID, type RowPlan, unlessInvisible } from "./plan.ts";
 import type { ImportedRole } from "./source.ts";
 
 export async function planRoleRow(context: DeferredContext, { name, id, translate }: ImportedRole): Promise<RowPlan> {
@@ -30,12 +30,12 @@ export async function planRoleRow(context: DeferredContext, { name, id, translat
     const draft = await holdBackFromRole(context, before, wanted, revocations);
     const spelling = foldName(name) === foldName(before.name) ? before.name : name;
     const { role, change } = await planRoleUpdate(context, before, { ...draft, name: spelling });
-    const essence = (each: Role): Role => ({
+    const visiblePart = (each: Role): Role => ({
       ...each,
       juniors: each.juniors.filter((junior) => snapshot.graph.role(junior)),
     });
     return {
-      change: unlessIdle(change, before, role, essence),
+      change: unlessInvisible(change, before, role, visiblePart),
       notes: [...(id === undefined || id === before.id ? [] : [OTHER_ID]), ...(draft === wanted ? [] : [HELD_BACK])],
     };
   }

@@ -10,7 +10,7 @@ import { findUser, readPasswordHash } from "../../store/users.ts";
 import { authorizeSave } from "../feeds/authorize-by-name.ts";
 import { HELD_BACK, holdBackFromUser } from "../feeds/hold-back.ts";
 import { findRenamedUser } from "../feeds/renamed.ts";
-import { isObstructed, revokingPart, TAKEN_ALONE } from "../feeds/revoking-part.ts";
+import { mayBeBlockedByOthers, REVOKED_ALONE, revokingPart } from "../feeds/revoking-part.ts";
 import { planSuspensionAlone, SUSPENDED_ALONE } from "../feeds/suspend-alone.ts";
 import { findRoles } from "../roles/get.ts";
 import { asTarget } from "../runner/authorize.ts";
@@ -19,7 +19,7 @@ import { type DeferredContext, revokedMeanwhile } from "../runner/deferred.ts";
 import { writeParametersOf } from "../users/change.ts";
 import { toUserRow } from "../users/get.ts";
 import { type Hasher, planNewUser, planUser, planUserUpdate, type UserPlan } from "../users/plan.ts";
-import { asRefusal, deletedMeanwhile, OTHER_ID, type RowPlan, unlessIdle } from "./plan.ts";
+import { asRefusal, deletedMeanwhile, OTHER_ID, type RowPlan, unlessInvisible } from "./plan.ts";
 import type { DesiredUser, ImportedUser } from "./source.ts";
 
 const NO_SECRET = "A file holds no second factor. The password opens nothing until an administrator issues one.";
@@ -28,7 +28,7 @@ const RENAMED = "The user has been renamed. Only what takes access away was stor
 /** For a plan that is never committed. */
 const skipHashing: Hasher = async () => "unhashed";
 
-async function planWish(
+async function planDesired(
   context: Context,
   before: User | undefined,
   { id }: ImportedUser,
@@ -75,10 +75,10 @@ async function planWhole(
   let draft: UserDraft = { ...desired.draft, username: before?.username ?? row.name };
   if (before && setsPassword(draft)) {
     // First as a change of the password, or "unchanged" would confirm a guess to somebody who may not set it.
-    await planWish(context, before, row, { ...desired, draft }, skipHashing);
+    await planDesired(context, before, row, { ...desired, draft }, skipHashing);
     if (await hasPassword(context, before, draft)) draft = { ...draft, password: undefined, passwordHash: undefined };
   }
-  const { user, change } = await planWish(
+  const { user, change } = await planDesired(
     context,
     before,
     row,
@@ -87,14 +87,14 @@ async function planWhole(
   );
   const hasOtherId = before && row.id !== undefined && row.id !== before.id;
   const lacksSecret = draft.needsSecondFactor && user.secondFactor?.setAt === null;
-  const essence = (each: User): User => ({
+  const visiblePart = (each: User): User => ({
     ...each,
     assignments: each.assignments
       .filter(({ role }) => context.snapshot.graph.role(role))
       .sort((a, b) => a.role - b.role),
   });
   return {
-    change: unlessIdle(change, before, user, essence),
+    change: unlessInvisible(change, before, user, visiblePart),
     notes: [...(desired.notes ?? []), ...(hasOtherId ? [OTHER_ID] : []), ...(lacksSecret ? [NO_SECRET] : [])],
   };
 }
@@ -120,22 +120,22 @@ async function planRenamed(context: Context, versions: FieldVersions, draft: Use
   try {
     return { change: (await planUserUpdate(context, user, part)).change, notes: [RENAMED] };
   } catch (error) {
-    return planPart(context, user, part, asRefusal(error));
+    return planRevokingPart(context, user, part, asRefusal(error));
   }
 }
 
 /** What can be stored of a row that was refused. */
-async function planPart(
+async function planRevokingPart(
   context: Context,
   user: User | undefined,
   draft: UserDraft,
   refusal: DirectoryError,
 ): Promise<RowPlan> {
   const wanted = { validTo: draft.validTo, roles: draft.roles?.map(({ role }) => role) ?? [] };
-  if (user && (await isObstructed(context, user, wanted, refusal))) {
+  if (user && (await mayBeBlockedByOthers(context, user, wanted, refusal))) {
     const part = await revokingPart(context, user, draft);
     const plan = await planUserUpdate(context, user, part).catch(asRefusal);
-    const stored = Object.keys(part).join() === "status" ? SUSPENDED_ALONE : TAKEN_ALONE;
+    const stored = Object.keys(part).join() === "status" ? SUSPENDED_ALONE : REVOKED_ALONE;
     if ("change" in plan && plan.change) return { change: plan.change, notes: [], partial: { stored, refusal } };
   }
   const change = await planSuspensionAlone(context, user, draft);
@@ -167,6 +167,6 @@ export async function planUserRow(
     const notes = [...(desired.notes ?? []), ...(draft === desired.draft ? [] : [HELD_BACK])];
     return await planWhole(context, before, row, { ...desired, draft, notes }, dryRun);
   } catch (error) {
-    return planPart(context, before, desired.draft, asRefusal(error));
+    return planRevokingPart(context, before, desired.draft, asRefusal(error));
   }
 }

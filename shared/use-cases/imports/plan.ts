@@ -22,13 +22,13 @@ export function asRefusal(error: unknown): DirectoryError {
 }
 
 /** Drops a change that nobody could see, such as tidying away the link to a deleted role. `essence` leaves those out. */
-export function unlessIdle<Stored extends Revisioned>(
+export function unlessInvisible<Stored extends Revisioned>(
   change: Change | undefined,
   before: Stored | undefined,
   after: Stored,
-  essence: (record: Stored) => Stored,
+  visiblePart: (record: Stored) => Stored,
 ): Change | undefined {
   if (!change || !before) return change;
   const { revision, updatedAt } = before;
-  return isDeepStrictEqual(essence(before), essence({ ...after, revision, updatedAt })) ? undefined : change;
+  return isDeepStrictEqual(visiblePart(before), visiblePart({ ...after, revision, updatedAt })) ? undefined : change;
 }

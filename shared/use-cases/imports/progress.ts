@@ -1,6 +1,6 @@
 import { DirectoryError, InvalidError } from "../../model/errors.ts";
 import type { ImportJob, Note, Problem } from "../../model/import-job.ts";
-import type { Applied } from "./apply.ts";
+import type { AppliedRow } from "./apply.ts";
 import type { Row } from "./groups.ts";
 
 const PROBLEMS_PER_ROW = 10;
@@ -30,7 +30,7 @@ export function withNotes(job: ImportJob, added: Omit<Note, "count">[]): ImportJ
 }
 
 /** The job once these rows are counted, and the errors that they add. */
-export function tally(job: ImportJob, applied: Applied[]): [ImportJob, Problem[]] {
+export function withResults(job: ImportJob, applied: AppliedRow[]): [ImportJob, Problem[]] {
   const counts = { ...job.counts };
   const problems: Problem[] = [];
   const notes: Omit<Note, "count">[] = [];

@@ -2,18 +2,18 @@ import { nextRevision } from "../../model/draft.ts";
 import type { DirectoryError } from "../../model/errors.ts";
 import { type ImportJob, type JobName, type Note, type Problem, rowsDone } from "../../model/import-job.ts";
 import { LIMITS } from "../../model/limits.ts";
-import { readJob, readMark, replaceJob } from "../../store/imports.ts";
+import { readJob, readRowResult, replaceJob } from "../../store/imports.ts";
 import { readOrganization } from "../../store/organizations.ts";
 import { sandboxOf } from "../../store/sandbox.ts";
 import type { Directory } from "../../store/store.ts";
 import { retrying } from "../../store/table/retry.ts";
-import { applyGroup, type Run } from "./apply.ts";
+import { applyGroup, type ImportRun } from "./apply.ts";
 import { GROUP_SIZE, groupsOf, isRole } from "./groups.ts";
-import { tally, withNotes } from "./progress.ts";
+import { withNotes, withResults } from "./progress.ts";
 import { FileError, type Source } from "./source.ts";
 
 /** "overtaken": another worker has the same job, and was first to count a group. */
-export type Ending = "done" | "out-of-time" | "overtaken";
+export type RunResult = "done" | "out-of-time" | "overtaken";
 
 /** Undefined if `before` is no longer what is stored. */
 async function save(
@@ -36,7 +36,7 @@ async function surveyed(job: ImportJob, { format, encoding, rows }: Source): Pro
   return { ...withNotes(job, notes), survey: { format, encoding, rows: count } };
 }
 
-async function toRun(directory: Directory, job: ImportJob): Promise<Run> {
+async function toRun(directory: Directory, job: ImportJob): Promise<ImportRun> {
   const { timeZone = "UTC" } = (await readOrganization(directory.store, job.organizationId)) ?? {};
   const sandbox = job.dryRun ? sandboxOf(directory.store, job.organizationId) : undefined;
   return { directory: { ...directory, store: sandbox?.store ?? directory.store }, job, timeZone, sandbox };
@@ -51,7 +51,7 @@ export async function runImport(
   stored: ImportJob,
   source: Source,
   hasTime: () => boolean,
-): Promise<Ending> {
+): Promise<RunResult> {
   let job: ImportJob | undefined = stored;
   if (!job.survey || job.status === "failed") {
     const next: ImportJob = job.survey ? job : await surveyed(job, source);
@@ -67,7 +67,7 @@ export async function runImport(
       continue;
     }
     if (group[0].index > start && !hasTime()) return "out-of-time";
-    job = await save(directory, job, ...tally(job, await applyGroup(run, group)));
+    job = await save(directory, job, ...withResults(job, await applyGroup(run, group)));
     if (!job) return "overtaken";
   }
   if (rowsDone(job) !== job.survey?.rows) throw new FileError("The file has changed while it was being imported.");
@@ -83,10 +83,10 @@ export async function failImport(
 ): Promise<void> {
   const job = await readJob(directory.store, name);
   if (!job || job.status === "done") return;
-  const marks = await Promise.all(
-    Array.from({ length: GROUP_SIZE }, (_, ahead) => readMark(directory.store, job, rowsDone(job) + ahead)),
+  const results = await Promise.all(
+    Array.from({ length: GROUP_SIZE }, (_, ahead) => readRowResult(directory.store, job, rowsDone(job) + ahead)),
   );
-  const count = (outcome: string): number => marks.filter((mark) => mark?.outcome === outcome).length;
+  const count = (outcome: string): number => results.filter((result) => result?.outcome === outcome).length;
   const failed = await save(directory, job, {
     ...job,
     status: "failed",

@@ -14,7 +14,7 @@ import { readRoleSnapshot } from "../../store/role-snapshot.ts";
 import type { Directory } from "../../store/store.ts";
 import { retrying } from "../../store/table/retry.ts";
 import { nextUserNumber } from "../../store/user-writes.ts";
-import { findClaimant } from "../../store/users.ts";
+import { findHandleOwner } from "../../store/users.ts";
 import { apiKeyChange } from "../api-keys/change.ts";
 import { blankApiKey } from "../api-keys/save.ts";
 import { blankOrganization, builtInRolesOf, organizationChange } from "../organizations/change.ts";
@@ -64,7 +64,7 @@ export async function restoreAdministrator(
     const now = directory.now();
     const [root, before, oldKey] = await Promise.all([
       readOrganization(store, organizationId),
-      findClaimant(store, organizationId, USERNAME),
+      findHandleOwner(store, organizationId, USERNAME),
       readApiKey(store, organizationId, API_KEY_ID),
     ]);
     const base =

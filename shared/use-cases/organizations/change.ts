@@ -4,7 +4,7 @@ import { ORGANIZATION_DEFAULTS, type Organization } from "../../model/organizati
 import type { OrganizationPath } from "../../model/organization-path.ts";
 import type { Role } from "../../model/role.ts";
 import { organizationWrite } from "../../store/organizations.ts";
-import { firstPolicyWrites } from "../../store/roles.ts";
+import { firstRoleWrites } from "../../store/roles.ts";
 import { blankRole } from "../roles/build.ts";
 import type { Change } from "../runner/commit.ts";
 
@@ -19,6 +19,6 @@ export function builtInRolesOf({ id, createdAt }: Organization): Role[] {
 /** A new organization comes with its built-in roles. */
 export function organizationChange(before: Organization | undefined, after: Organization): Change {
   const { id } = after;
-  const writes = [organizationWrite(before, after), ...(before ? [] : firstPolicyWrites(id, builtInRolesOf(after)))];
+  const writes = [organizationWrite(before, after), ...(before ? [] : firstRoleWrites(id, builtInRolesOf(after)))];
   return { organizationId: id, target: { kind: "organization", id }, before, after, writes };
 }

@@ -16,7 +16,7 @@ import type { Context } from "../runner/context.ts";
 import { runAsCaller } from "../runner/context.ts";
 import { requireAllowance } from "../runner/write-allowance.ts";
 import { writeParametersOf } from "../users/change.ts";
-import { amended, fingerprintOf, newReceipt, receiptName } from "./receipt.ts";
+import { amendReceipt, fingerprintOf, newReceipt, receiptName } from "./receipt.ts";
 
 type Upsert = Extract<Action, { type: "user.upsert" }>;
 
@@ -25,7 +25,7 @@ function findEach({ store, snapshot }: Context, roles: NamedRole[]): Promise<(Ro
 }
 
 /** A feed sends the whole record, so it is compared with the stored one. Suspending again counts too. */
-async function onlyTakes(context: Context, before: User, { values, roles }: Upsert): Promise<boolean> {
+async function onlyRevokes(context: Context, before: User, { values, roles }: Upsert): Promise<boolean> {
   const { passwordHash, ...fields } = values;
   const held = before.assignments.map(({ role }) => role);
   const kept = roles ? (await findEach(context, roles)).map((role) => role?.number) : held;
@@ -72,7 +72,7 @@ export async function isPermittedRevocation(context: Context, action: Action): P
       const isPermitted = permits(() =>
         authorize(context, "PutUser", { ...target, ...writeParametersOf(action.values, user) }),
       );
-      return isPermitted && user !== undefined && onlyTakes(context, user, action);
+      return isPermitted && user !== undefined && onlyRevokes(context, user, action);
     }
   }
 }
@@ -92,7 +92,7 @@ export function acceptCommand(directory: Directory, sender: Caller, command: Com
     if (stored && stored.status !== "failed") return stored;
     const repairs = stored?.fingerprint === fingerprintOf(command) ? stored.repairs : undefined;
     const more = { submission: { caller: { ...caller, overLimit: undefined }, command }, repairs };
-    const receipt = amended(newReceipt(name, command, now), more, now);
+    const receipt = amendReceipt(newReceipt(name, command, now), more, now);
     await commitUnaudited(store, [receiptWrite(stored, receipt)]);
     return receipt;
   });

@@ -9,24 +9,31 @@ import { authorizeForMissingRole } from "../feeds/authorize-by-name.ts";
 import { HELD_BACK, holdBackFromUser } from "../feeds/hold-back.ts";
 import { asTarget, authorizePart } from "../runner/authorize.ts";
 import { type CommandContext, overrides, revocationBy, revokedMeanwhile } from "../runner/deferred.ts";
-import { guardUserStep } from "../users/change.ts";
+import { guardUserTransition } from "../users/change.ts";
 import { planUser } from "../users/plan.ts";
 import type { RoleState } from "./load.ts";
-import { followUser, isVoid, lookUpRenamedRole, lookUpRole, type OpenUser, openUser } from "./load.ts";
-import { Memberships } from "./merge-assignments.ts";
+import {
+  followRenamedUser,
+  isVoidedByDeletion,
+  type LoadedUser,
+  loadUser,
+  lookUpRenamedRole,
+  lookUpRole,
+} from "./load.ts";
+import { AssignmentMerge } from "./merge-assignments.ts";
 import { wouldPass } from "./merge-fields.ts";
-import { DONE, deletedSince, MissingError, REPEATED, type Step, SUPERSEDED } from "./plan.ts";
+import { APPLIED, type CommandPlan, deletedSince, MissingError, REPEATED, SUPERSEDED } from "./plan.ts";
 
 type Action = UserAction & { type: "role.assign" | "role.unassign" };
 
 async function authorizeAll(
   context: CommandContext,
-  open: OpenUser,
+  loaded: LoadedUser,
   { type }: Action,
   states: RoleState[],
 ): Promise<void> {
   const part = type === "role.assign" ? "AddUserRole" : "RemoveUserRole";
-  const target = open.user ? asTarget(open.user) : { username: open.username };
+  const target = loaded.user ? asTarget(loaded.user) : { username: loaded.username };
   for (const { role } of states) {
     if (role) authorizePart(context, part, target, { roleId: role.id });
     else await authorizeForMissingRole(context, part, target);
@@ -38,8 +45,8 @@ function couldChange(context: CommandContext, user: User, role: Role, gives: boo
   const others = user.assignments.filter((each) => each.role !== role.number);
   const without = { ...user, assignments: others };
   const holding = { ...user, assignments: [...others, { role: role.number, validFrom: null, validTo: null }] };
-  const step = gives ? { before: without, after: user } : { before: holding, after: user };
-  return wouldPass(() => guardUserStep(context, { user, ...step }));
+  const transition = gives ? { before: without, after: user } : { before: holding, after: user };
+  return wouldPass(() => guardUserTransition(context, { user, ...transition }));
 }
 
 /** A late assignment leaves only its window, which a later list of roles takes up. So it counts as giving, then cutting short. */
@@ -48,60 +55,60 @@ function couldSetWindow(context: CommandContext, user: User, role: Role, window:
     ...user,
     assignments: [...user.assignments, { role: role.number, ...validity }],
   });
-  const forGood = holding({ validFrom: null, validTo: null });
+  const permanent = holding({ validFrom: null, validTo: null });
   return wouldPass(async () => {
-    await guardUserStep(context, { user, before: user, after: forGood });
-    await guardUserStep(context, { user, before: forGood, after: holding(window) });
+    await guardUserTransition(context, { user, before: user, after: permanent });
+    await guardUserTransition(context, { user, before: permanent, after: holding(window) });
   });
 }
 
 /** The user's record shows no revocation for a role that is not held, so the ledger has to. */
-function withTaken(context: CommandContext, versions: FieldVersions, taken: number[]): FieldVersions {
+function withRevokedRoles(context: CommandContext, versions: FieldVersions, taken: number[]): FieldVersions {
   if (taken.length === 0) return versions;
   return { ...versions, revocations: withRevocation(versions.revocations, revocationBy(context, taken)) };
 }
 
 /** `role.assign` and `role.unassign`. `isRepeat`: a sender with less authority has sent the same command. */
-export async function assignRoles(context: CommandContext, action: Action, isRepeat: boolean): Promise<Step> {
+export async function assignRoles(context: CommandContext, action: Action, isRepeat: boolean): Promise<CommandPlan> {
   const { stamp } = context;
   const gives = action.type === "role.assign";
   const window = gives ? action.window : undefined;
-  const named = await openUser(context, action.username);
-  const open = gives ? named : await followUser(context, named);
-  const { user, versions, replace } = open;
+  const named = await loadUser(context, action.username);
+  const loaded = gives ? named : await followRenamedUser(context, named);
+  const { user, versions, replace } = loaded;
   const states = await Promise.all(
     action.roles.map((ref) => (gives ? lookUpRole(context, ref) : lookUpRenamedRole(context, ref, user))),
   );
-  await authorizeAll(context, open, action, states);
+  await authorizeAll(context, loaded, action, states);
 
-  const isUserNewer = !open.isRenamed && isNewer(versions.deleted, stamp);
-  if (isUserNewer && (!user || (await isVoid(context, open)))) return deletedSince("user");
+  const isUserNewer = !loaded.isRenamed && isNewer(versions.deleted, stamp);
+  if (isUserNewer && (!user || (await isVoidedByDeletion(context, loaded)))) return deletedSince("user");
   const missing = states.find(({ role, deleted }) => !role && !isNewer(deleted, stamp) && !isUserNewer);
-  const setback = missing && new MissingError("role", missing.name);
-  if (setback && (gives || !user || states.every(({ role }) => !role))) throw setback;
+  const failure = missing && new MissingError("role", missing.name);
+  if (failure && (gives || !user || states.every(({ role }) => !role))) throw failure;
   const areRolesNewer = states.every(({ deleted }) => isNewer(deleted, stamp));
   if (!user && areRolesNewer) return deletedSince("role");
-  if (!user) throw new MissingError("user", open.username);
+  if (!user) throw new MissingError("user", loaded.username);
 
-  const roles = await Memberships.of(context, versions, user);
+  const roles = await AssignmentMerge.of(context, versions, user);
   const notHeld: number[] = [];
-  let isIdle = false;
+  let hasNoOp = false;
   for (const state of states) {
     const { role, name, deleted } = state;
     if (!role || (await overrides(context, deleted, stamp, user))) continue;
     const held = user.assignments.find((each) => each.role === role.number);
-    const isSo = window ? held?.validFrom === window.validFrom && held.validTo === window.validTo : !held;
-    if (isSo && !(await couldChange(context, user, role, gives))) {
-      isIdle = true;
+    const isAlreadySo = window ? held?.validFrom === window.validFrom && held.validTo === window.validTo : !held;
+    if (isAlreadySo && !(await couldChange(context, user, role, gives))) {
+      hasNoOp = true;
       continue;
     }
     if (!isUserNewer && !isRepeat) {
-      if (window) await roles.impose(state, window);
-      const isLate = window && roles.isWithheld(name);
+      if (window) await roles.forceDenyRole(state, window);
+      const isLate = window && roles.isUnassignedByNewer(name);
       if (!isLate || (await couldSetWindow(context, user, role, window))) roles.set(state, gives, window);
     }
-    await (window ? roles.shorten(name, window) : roles.withdraw(name));
-    if (isSo && !gives) notHeld.push(role.number);
+    await (window ? roles.forceShorten(name, window) : roles.forceUnassign(name));
+    if (isAlreadySo && !gives) notHeld.push(role.number);
   }
 
   const wanted = { roles: roles.draft };
@@ -109,14 +116,14 @@ export async function assignRoles(context: CommandContext, action: Action, isRep
   const { change } = await planUser(context, user, user, draft);
   const stored = {
     change,
-    versions: replace(withTaken(context, { ...versions, ...roles.versions }, notHeld)),
+    versions: replace(withRevokedRoles(context, { ...versions, ...roles.versions }, notHeld)),
     assigned: { username: user.username, roles: roles.given },
   };
-  if (setback) return { ...stored, status: "pending", reason: "The other roles were taken away.", setback };
+  if (failure) return { ...stored, status: "pending", reason: "The other roles were taken away.", failure };
   if (draft !== wanted) return { ...stored, status: change ? "applied" : "skipped", reason: HELD_BACK };
-  if (change) return { ...stored, ...DONE };
+  if (change) return { ...stored, ...APPLIED };
   if (isRepeat) return { ...stored, ...REPEATED };
   if (isUserNewer || areRolesNewer) return { ...stored, ...deletedSince(isUserNewer ? "user" : "role") };
-  const hasSay = isIdle || roles.versions.roles.some(({ held }) => isSameCommand(held?.stamp, stamp));
-  return { ...stored, ...(hasSay ? DONE : SUPERSEDED) };
+  const hasEffect = hasNoOp || roles.versions.roles.some(({ held }) => isSameCommand(held?.stamp, stamp));
+  return { ...stored, ...(hasEffect ? APPLIED : SUPERSEDED) };
 }

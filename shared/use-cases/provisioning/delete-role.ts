@@ -1,27 +1,27 @@
 import type { Repair } from "../../model/command.ts";
 import { DirectoryError } from "../../model/errors.ts";
-import { fitted } from "../../model/field-versions.ts";
+import { trimToFit } from "../../model/field-versions.ts";
 import { LIMITS } from "../../model/limits.ts";
 import { withRevocation } from "../../model/revocation.ts";
 import { ROLE_DEFAULTS, type Role } from "../../model/role.ts";
-import { isNewer, overruling, type Stamp } from "../../model/stamp.ts";
+import { isNewer, overrulingStamp, type Stamp } from "../../model/stamp.ts";
 import { readFieldVersions } from "../../store/field-versions.ts";
 import { awaitingHolders } from "../../store/former-holders.ts";
 import { holderPages } from "../../store/holders.ts";
 import { planRoleDeletion } from "../roles/change.ts";
 import { authorize } from "../runner/authorize.ts";
 import { type CommandContext, overrides, revocationBy } from "../runner/deferred.ts";
-import { isLaterRecord, survivorsOf, survivorsOfNothing } from "./late-deletion.ts";
-import { followRole, isVoid, openRole, readMark } from "./load.ts";
-import { DONE, deletedSince, REPEATED, type Step, SUPERSEDED } from "./plan.ts";
+import { afterDeletionOfMissingRecord, afterLateDeletion, isLaterRecord } from "./late-deletion.ts";
+import { followRenamedRole, isVoidedByDeletion, loadRole, readAssignmentVersion } from "./load.ts";
+import { APPLIED, type CommandPlan, deletedSince, REPEATED, SUPERSEDED } from "./plan.ts";
 
 /** A senior that a command has given its juniors. */
-interface Link {
+interface SeniorLink {
   name: string;
   stamp: Stamp;
 }
 
-async function linksTo({ store, organizationId, snapshot }: CommandContext, role: Role): Promise<Link[]> {
+async function linksTo({ store, organizationId, snapshot }: CommandContext, role: Role): Promise<SeniorLink[]> {
   const seniors = (await snapshot.hierarchy()).seniorsOf(role.number).map(({ number }) => number);
   const links = (await snapshot.roles(seniors)).map(async ({ name }) => {
     const stamp = (await readFieldVersions(store, { organizationId, kind: "role", name })).fields.juniors;
@@ -31,21 +31,25 @@ async function linksTo({ store, organizationId, snapshot }: CommandContext, role
 }
 
 /** Whether the role has got a link or a holder from a command that was meant for an earlier role of this name. */
-async function hasOlderMention(context: CommandContext, role: Role, links: Link[]): Promise<boolean> {
+async function isUsedByOlderCommand(context: CommandContext, role: Role, links: SeniorLink[]): Promise<boolean> {
   const isOlder = (made: Stamp | undefined): boolean => made !== undefined && isNewer(context.stamp, made);
   if (links.some(({ stamp }) => isOlder(stamp))) return true;
   for await (const users of holderPages(context.store, context.organizationId, role.number)) {
-    const marks = await Promise.all(users.map((user) => readMark(context, user, role.name)));
-    if (marks.some((mark) => (mark?.held?.value && isOlder(mark.held.stamp)) || isOlder(mark?.window?.stamp)))
+    const versions = await Promise.all(users.map((user) => readAssignmentVersion(context, user, role.name)));
+    if (
+      versions.some(
+        (version) => (version?.held?.value && isOlder(version.held.stamp)) || isOlder(version?.window?.stamp),
+      )
+    )
       return true;
   }
   return false;
 }
 
 /** For the links that are newer than the deletion, and so meant for a later role of this name. */
-async function repairsOf(context: CommandContext, role: Role, links: Link[]): Promise<Repair[]> {
-  const principal = await Promise.all(links.map(({ stamp }) => overrides(context, stamp, context.stamp)));
-  const newer = links.filter((_, at) => principal[at]);
+async function repairsOf(context: CommandContext, role: Role, links: SeniorLink[]): Promise<Repair[]> {
+  const prevailing = await Promise.all(links.map(({ stamp }) => overrides(context, stamp, context.stamp)));
+  const newer = links.filter((_, at) => prevailing[at]);
   if (newer.length > LIMITS.repairsPerCommand) {
     const message = `Newer commands have made the role a junior of more than ${LIMITS.repairsPerCommand} others, so it was not deleted.`;
     throw new DirectoryError("conflict", message);
@@ -54,30 +58,33 @@ async function repairsOf(context: CommandContext, role: Role, links: Link[]): Pr
 }
 
 /** If the role has been made again since, the old one still goes, with its holders, and repairs make the new one. */
-export async function deleteRole(context: CommandContext, given: string, isRepeat: boolean): Promise<Step> {
-  const open = await followRole(context, await openRole(context, given));
-  const { role, id, versions, replace } = open;
+export async function deleteRole(context: CommandContext, given: string, isRepeat: boolean): Promise<CommandPlan> {
+  const loaded = await followRenamedRole(context, await loadRole(context, given));
+  const { role, id, versions, replace } = loaded;
   authorize(context, "DeleteRole", { roleId: id });
-  if (await isVoid(context, open)) return deletedSince("role");
+  if (await isVoidedByDeletion(context, loaded)) return deletedSince("role");
   if (!role) {
     const reason = "There was no such role. Older commands for this name will be skipped.";
-    const next = await survivorsOfNothing(context, versions, ROLE_DEFAULTS);
-    return { ...(isRepeat ? REPEATED : { ...DONE, reason }), versions: replace(next) };
+    const next = await afterDeletionOfMissingRecord(context, versions, ROLE_DEFAULTS);
+    return { ...(isRepeat ? REPEATED : { ...APPLIED, reason }), versions: replace(next) };
   }
   const { name, number } = role;
   const links = await linksTo(context, role);
-  if ((await isLaterRecord(context, versions)) && !(await hasOlderMention(context, role, links))) {
-    return { ...SUPERSEDED, versions: replace({ ...versions, deleted: overruling(context.stamp, versions.deleted) }) };
+  if ((await isLaterRecord(context, versions)) && !(await isUsedByOlderCommand(context, role, links))) {
+    return {
+      ...SUPERSEDED,
+      versions: replace({ ...versions, deleted: overrulingStamp(context.stamp, versions.deleted) }),
+    };
   }
 
   const juniors = (await context.snapshot.roles(role.juniors)).map((junior) => ({ name: junior.name }));
-  const left = await survivorsOf(context, versions, ROLE_DEFAULTS, { id, name, values: { ...role, juniors } });
+  const left = await afterLateDeletion(context, versions, ROLE_DEFAULTS, { id, name, values: { ...role, juniors } });
   const revocations = withRevocation(versions.revocations, revocationBy(context));
-  const next = fitted({ ...left, revocations, renamed: undefined });
+  const next = trimToFit({ ...left, revocations, renamed: undefined });
   if (next.upserted) authorize(context, "PostRole", { roleId: id });
   const change = await planRoleDeletion(context, role);
   return {
-    ...DONE,
+    ...APPLIED,
     change: { ...change, writes: awaitingHolders(context.organizationId, number, change.writes) },
     versions: replace(next),
     repairs: [

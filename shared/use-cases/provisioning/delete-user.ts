@@ -1,15 +1,15 @@
 import { takingAway } from "../../guard/narrowing.ts";
-import { type FieldVersions, fitted } from "../../model/field-versions.ts";
+import { type FieldVersions, trimToFit } from "../../model/field-versions.ts";
 import { concerns, withRevocation } from "../../model/revocation.ts";
-import { isNewer, overruling, partsOf, withoutLead } from "../../model/stamp.ts";
+import { cappedAtAcceptance, isNewer, overrulingStamp, parseStamp } from "../../model/stamp.ts";
 import { USER_DEFAULTS, type User } from "../../model/user.ts";
 import { readPasswordHash } from "../../store/users.ts";
 import { asTarget, authorize } from "../runner/authorize.ts";
 import { type CommandContext, revocationBy } from "../runner/deferred.ts";
 import { guardedUserChange } from "../users/change.ts";
-import { isLaterRecord, survivorsOf, survivorsOfNothing } from "./late-deletion.ts";
-import { followUser, isVoid, openUser } from "./load.ts";
-import { DONE, deletedSince, REPEATED, type Step, SUPERSEDED } from "./plan.ts";
+import { afterDeletionOfMissingRecord, afterLateDeletion, isLaterRecord } from "./late-deletion.ts";
+import { followRenamedUser, isVoidedByDeletion, loadUser } from "./load.ts";
+import { APPLIED, type CommandPlan, deletedSince, REPEATED, SUPERSEDED } from "./plan.ts";
 
 /** A password that is carried over still needs a code, or is still temporary. That has its stamp, and so lasts as long. */
 function withTermsOfPassword(user: User, versions: FieldVersions): FieldVersions {
@@ -43,8 +43,11 @@ function withRestrictionsOf(
     if (field in fields) return false;
     const last = user.revocations?.findLast((each) => concerns(each, field));
     if (!last) return field === "status" && !stored.fields.status;
-    if (!last.by || (field === "status" && partsOf(last.by).id === "")) return true;
-    return isNewer(last.by, partsOf(last.by).sender === partsOf(stamp).sender ? stamp : withoutLead(stamp));
+    if (!last.by || (field === "status" && parseStamp(last.by).id === "")) return true;
+    return isNewer(
+      last.by,
+      parseStamp(last.by).sender === parseStamp(stamp).sender ? stamp : cappedAtAcceptance(stamp),
+    );
   });
   return {
     ...versions,
@@ -54,47 +57,60 @@ function withRestrictionsOf(
 }
 
 /** What newer commands have set is taken as it stands now, so that a later change through another door holds. */
-async function ledgerAfter(context: CommandContext, versions: FieldVersions, user: User): Promise<FieldVersions> {
+async function versionsAfterDeletion(
+  context: CommandContext,
+  versions: FieldVersions,
+  user: User,
+): Promise<FieldVersions> {
   const { store, organizationId, snapshot } = context;
   const values = { ...user, passwordHash: await readPasswordHash(store, organizationId, user.number) };
-  const left = await survivorsOf(context, versions, USER_DEFAULTS, { id: user.id, name: user.username, values }, user);
+  const left = await afterLateDeletion(
+    context,
+    versions,
+    USER_DEFAULTS,
+    { id: user.id, name: user.username, values },
+    user,
+  );
   const next = withTermsOfPassword(user, withRestrictionsOf(context, user, versions, left));
   const existing = await snapshot.roles(next.roles.flatMap(({ held }) => held?.roleNumber ?? []));
-  const roles = next.roles.map((mark) => {
-    const { held } = mark;
-    if (!held?.value || !existing.some(({ number }) => number === held.roleNumber)) return mark;
+  const roles = next.roles.map((version) => {
+    const { held } = version;
+    if (!held?.value || !existing.some(({ number }) => number === held.roleNumber)) return version;
     const assignment = user.assignments.find(({ role }) => role === held.roleNumber);
-    if (!assignment) return { ...mark, held: { stamp: held.stamp, value: false } };
+    if (!assignment) return { ...version, held: { stamp: held.stamp, value: false } };
     const { validFrom, validTo } = assignment;
-    return { ...mark, window: mark.window && { ...mark.window, value: { validFrom, validTo } } };
+    return { ...version, window: version.window && { ...version.window, value: { validFrom, validTo } } };
   });
   const revocations = [...(user.revocations ?? []), revocationBy(context)].reduce(
     withRevocation,
     versions.revocations ?? [],
   );
-  return fitted({ ...next, roles, revocations, renamed: undefined });
+  return trimToFit({ ...next, roles, revocations, renamed: undefined });
 }
 
 /** If the user has joined again since, the old record still goes, with its keys and sessions, and a repair makes the new one. */
-export async function deleteUser(context: CommandContext, name: string, isRepeat: boolean): Promise<Step> {
-  const open = await followUser(context, await openUser(context, name));
-  const { user, username, versions, replace } = open;
+export async function deleteUser(context: CommandContext, name: string, isRepeat: boolean): Promise<CommandPlan> {
+  const loaded = await followRenamedUser(context, await loadUser(context, name));
+  const { user, username, versions, replace } = loaded;
   authorize(context, "DeleteUser", user ? asTarget(user) : { username });
-  if (await isVoid(context, open)) return deletedSince("user");
+  if (await isVoidedByDeletion(context, loaded)) return deletedSince("user");
   if (!user) {
     const reason = "There was no such user. Older commands for this name will be skipped.";
-    const next = await survivorsOfNothing(context, versions, USER_DEFAULTS);
-    return { ...(isRepeat ? REPEATED : { ...DONE, reason }), versions: replace(next) };
+    const next = await afterDeletionOfMissingRecord(context, versions, USER_DEFAULTS);
+    return { ...(isRepeat ? REPEATED : { ...APPLIED, reason }), versions: replace(next) };
   }
   if (await isLaterRecord(context, versions, user)) {
-    return { ...SUPERSEDED, versions: replace({ ...versions, deleted: overruling(context.stamp, versions.deleted) }) };
+    return {
+      ...SUPERSEDED,
+      versions: replace({ ...versions, deleted: overrulingStamp(context.stamp, versions.deleted) }),
+    };
   }
 
-  const next = await ledgerAfter(context, versions, user);
+  const next = await versionsAfterDeletion(context, versions, user);
   if (next.upserted) authorize(context, "PostUser", asTarget(user));
   const change = await guardedUserChange(context, { user, before: user, after: undefined });
   return {
-    ...DONE,
+    ...APPLIED,
     change,
     versions: replace(next),
     repairs: next.upserted ? [{ type: "user.restore", username }] : [],

@@ -12,14 +12,14 @@ import { senderOf } from "../runner/authority.ts";
 import { commit } from "../runner/commit.ts";
 import type { Context } from "../runner/context.ts";
 import type { CommandContext } from "../runner/deferred.ts";
-import { MissingError, type Step } from "./plan.ts";
-import { amended, newReceipt } from "./receipt.ts";
+import { type CommandPlan, MissingError } from "./plan.ts";
+import { amendReceipt, newReceipt } from "./receipt.ts";
 
 /** A command that is just behind this one may clear these, so they get a few more attempts. */
 const ORDER_RULES: FieldRule[] = ["cycle", "junior-level", "holder-level"];
-const ATTEMPTS_FOR_ORDER = 4;
+const DELIVERIES_FOR_ORDER = 4;
 
-export interface Attempt {
+export interface Delivery {
   /** From 1. */
   number: number;
   /** What would have to wait fails instead. */
@@ -30,23 +30,23 @@ export interface Attempt {
   hasTime?(): boolean;
 }
 
-export interface Run {
+export interface CommandRun {
   directory: Directory;
   caller: Caller;
   name: ReceiptName;
   command: Command;
-  attempt: Attempt;
+  delivery: Delivery;
 }
 
 export type CommandStatus = Pick<Receipt, "status" | "reason">;
 
 /** A dead letter that is replayed keeps its time of acceptance. Another command under the same id does not. */
-export function receiptFor({ directory, name, command, attempt }: Run, stored: Receipt | undefined): Receipt {
-  const fresh = newReceipt(name, command, attempt.sentAt ?? directory.now());
+export function receiptFor({ directory, name, command, delivery }: CommandRun, stored: Receipt | undefined): Receipt {
+  const fresh = newReceipt(name, command, delivery.sentAt ?? directory.now());
   return stored && (stored.status !== "failed" || stored.fingerprint === fresh.fingerprint) ? stored : fresh;
 }
 
-export function forCommand(
+export function toCommandContext(
   context: Context,
   { id, time }: Command,
   { createdAt: acceptedAt }: Receipt,
@@ -54,34 +54,38 @@ export function forCommand(
   return { ...context, acceptedAt, stamp: toStamp({ time, id, sender: senderOf(context), acceptedAt }) };
 }
 
-export async function commitStep(context: Context, { change, versions }: Step, ...more: Write[]): Promise<void> {
+export async function commitCommandPlan(
+  context: Context,
+  { change, versions }: CommandPlan,
+  ...more: Write[]
+): Promise<void> {
   const writes = [...withVersionsUpdate(change?.writes, versions), ...more];
   if (change) await commit(context, { ...change, writes });
   else if (writes.length > 0) await commitUnaudited(context.store, writes);
 }
 
 /** Throws what is no answer about the command: a fault, or a table that is busy. */
-export function setbackOf(error: unknown, attempt: Attempt, lead?: string): CommandStatus {
-  const isRefusal = error instanceof DirectoryError && (error.code !== "unavailable" || attempt.isLast);
+export function statusAfterFailure(error: unknown, delivery: Delivery, lead?: string): CommandStatus {
+  const isRefusal = error instanceof DirectoryError && (error.code !== "unavailable" || delivery.isLast);
   if (!isRefusal && !(error instanceof MissingError)) throw error;
   const isRetryable =
     error instanceof MissingError ||
     (error instanceof InvalidError &&
-      attempt.number < ATTEMPTS_FOR_ORDER &&
+      delivery.number < DELIVERIES_FOR_ORDER &&
       error.problems.every(({ rule }) => ORDER_RULES.includes(rule)));
   const { message } = error as Error;
   return {
-    status: isRetryable && !attempt.isLast ? "pending" : "failed",
+    status: isRetryable && !delivery.isLast ? "pending" : "failed",
     reason: lead ? `${lead} ${message}` : message,
   };
 }
 
-export function report(run: Run, changes: Partial<Receipt>): Promise<Receipt> {
+export function updateReceipt(run: CommandRun, changes: Partial<Receipt>): Promise<Receipt> {
   const { store, now } = run.directory;
   return retrying(async () => {
     const stored = await readReceipt(store, run.name);
     if (stored && isFinal(stored)) return stored;
-    const receipt = amended(receiptFor(run, stored), changes, now());
+    const receipt = amendReceipt(receiptFor(run, stored), changes, now());
     await commitUnaudited(store, [receiptWrite(stored, receipt)]);
     return receipt;
   });

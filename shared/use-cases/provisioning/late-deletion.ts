@@ -3,14 +3,14 @@
 import { takingAway } from "../../guard/narrowing.ts";
 import { USER_FIELD_CLASSES } from "../../model/field-classes.ts";
 import {
+  type AssignmentVersion,
   afterDeletion,
   type FieldVersions,
-  fitted,
   isAllNewer,
   pick,
-  type RoleMark,
+  trimToFit,
 } from "../../model/field-versions.ts";
-import { isNewer, newest, type Stamp, unguarded, withoutLead } from "../../model/stamp.ts";
+import { asUnguarded, cappedAtAcceptance, isNewer, newest, type Stamp } from "../../model/stamp.ts";
 import type { User } from "../../model/user.ts";
 import { type CommandContext, overrides } from "../runner/deferred.ts";
 
@@ -27,7 +27,7 @@ const isHarmless = (field: string): boolean =>
  * The ledger after the deletion of `record`, whose fields are `blank` when it is new. A sender with less authority
  * cannot bring the record back, and of their newer commands only profile fields and restrictions last.
  */
-export async function survivorsOf(
+export async function afterLateDeletion(
   context: CommandContext,
   versions: FieldVersions,
   blank: object,
@@ -35,9 +35,9 @@ export async function survivorsOf(
   target?: User,
 ): Promise<FieldVersions> {
   const { stamp } = context;
-  const stands = (each: Stamp | undefined): Promise<boolean> => overrides(context, each, stamp, target);
+  const prevails = (each: Stamp | undefined): Promise<boolean> => overrides(context, each, stamp, target);
   const isOverruled = async (each: Stamp | undefined): Promise<boolean> =>
-    isNewer(each, stamp) && !(await stands(each));
+    isNewer(each, stamp) && !(await prevails(each));
 
   const values = { ...record?.values };
   const restrictions = takingAway(blank, { ...values, juniors: undefined }) as Record<string, unknown>;
@@ -45,41 +45,45 @@ export async function survivorsOf(
   for (const [field, each] of Object.entries(versions.fields)) {
     if (!(await isOverruled(each))) fields[field] = each;
     else if (field in restrictions || isHarmless(field)) {
-      fields[field] = withoutLead(each);
+      fields[field] = cappedAtAcceptance(each);
       values[field] = restrictions[field] ?? values[field];
     }
   }
 
-  const roles: RoleMark[] = [];
-  for (const mark of versions.roles) {
-    const { held } = mark;
+  const roles: AssignmentVersion[] = [];
+  for (const version of versions.roles) {
+    const { held } = version;
     const isLost = held && (await isOverruled(held.stamp));
-    roles.push(isLost ? { name: mark.name, held: { stamp: withoutLead(held.stamp), value: false } } : mark);
+    roles.push(
+      isLost ? { name: version.name, held: { stamp: cappedAtAcceptance(held.stamp), value: false } } : version,
+    );
   }
   const roleList =
-    versions.roleList && (await isOverruled(versions.roleList)) ? withoutLead(versions.roleList) : versions.roleList;
+    versions.roleList && (await isOverruled(versions.roleList))
+      ? cappedAtAcceptance(versions.roleList)
+      : versions.roleList;
 
   let { upserted } = versions;
   if (await isOverruled(upserted)) {
     // It may have hidden an upsert that does count. Only upserts leave these stamps.
-    const traces = [
+    const upsertStamps = [
       versions.created,
       versions.roleList,
       ...Object.values(pick(versions.fields, (name) => name !== "status")),
     ];
-    const principal = await Promise.all(traces.map(stands));
-    upserted = newest(traces.filter((_, at) => principal[at]));
+    const prevailing = await Promise.all(upsertStamps.map(prevails));
+    upserted = newest(upsertStamps.filter((_, at) => prevailing[at]));
   }
   const next = afterDeletion({ ...versions, upserted, fields, roleList, roles }, stamp, { ...record, values });
-  return fitted(next);
+  return trimToFit(next);
 }
 
 /** The same when there is no record. */
-export async function survivorsOfNothing(
+export async function afterDeletionOfMissingRecord(
   context: CommandContext,
   versions: FieldVersions,
   blank: object,
 ): Promise<FieldVersions> {
-  const next = await survivorsOf(context, versions, blank, versions.carried);
-  return next.deleted === context.stamp && !versions.upserted ? { ...next, deleted: unguarded(context.stamp) } : next;
+  const next = await afterLateDeletion(context, versions, blank, versions.carried);
+  return next.deleted === context.stamp && !versions.upserted ? { ...next, deleted: asUnguarded(context.stamp) } : next;
 }

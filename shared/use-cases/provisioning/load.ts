@@ -1,15 +1,15 @@
 /** Finds the record that a command names, with its ledger. */
 
-import type { FieldVersions, RoleMark } from "../../model/field-versions.ts";
+import type { AssignmentVersion, FieldVersions } from "../../model/field-versions.ts";
 import { newId } from "../../model/ids.ts";
 import type { Role, RoleRef } from "../../model/role.ts";
 import type { Stamp } from "../../model/stamp.ts";
 import { foldName } from "../../model/text.ts";
 import type { User } from "../../model/user.ts";
 import {
-  type OpenVersions,
-  openRoleVersions,
-  openUserVersions,
+  type LoadedVersions,
+  loadRoleVersions,
+  loadUserVersions,
   readFieldVersions,
 } from "../../store/field-versions.ts";
 import { findRole } from "../../store/roles.ts";
@@ -19,51 +19,51 @@ import type { Context } from "../runner/context.ts";
 import { type CommandContext, overrides } from "../runner/deferred.ts";
 import { MissingError } from "./plan.ts";
 
-interface Open extends OpenVersions {
+interface Loaded extends LoadedVersions {
   /** The command has the record's former name. */
   isRenamed?: true;
 }
 
-export interface OpenUser extends Open {
+export interface LoadedUser extends Loaded {
   username: string;
   user: User | undefined;
 }
 
-export interface OpenRole extends Open {
+export interface LoadedRole extends Loaded {
   name: string;
   role: Role | undefined;
   /** The role's id, or the one that it will get. */
   id: string;
 }
 
-export async function openUser({ store, organizationId }: Context, username: string): Promise<OpenUser> {
-  return { ...(await openUserVersions(store, organizationId, username)), username };
+export async function loadUser({ store, organizationId }: Context, username: string): Promise<LoadedUser> {
+  return { ...(await loadUserVersions(store, organizationId, username)), username };
 }
 
-export async function openRole({ store, snapshot }: Context, name: string): Promise<OpenRole> {
-  const opened = await openRoleVersions(store, snapshot, name);
+export async function loadRole({ store, snapshot }: Context, name: string): Promise<LoadedRole> {
+  const loaded = await loadRoleVersions(store, snapshot, name);
   const role = await findRole(store, snapshot, { name });
-  return { ...opened, name, role, id: role?.id ?? opened.versions.carried?.id ?? newId("role") };
+  return { ...loaded, name, role, id: role?.id ?? loaded.versions.carried?.id ?? newId("role") };
 }
 
 /** For a revocation: the user whom a lesser sender has renamed, while nobody else has the name. Otherwise `open`. */
-export async function followUser(context: Context, open: OpenUser): Promise<OpenUser> {
-  const user = open.user ? undefined : await findRenamedUser(context, open.versions);
-  if (!user) return open;
-  const renamed = await openUser(context, user.username);
+export async function followRenamedUser(context: Context, loaded: LoadedUser): Promise<LoadedUser> {
+  const user = loaded.user ? undefined : await findRenamedUser(context, loaded.versions);
+  if (!user) return loaded;
+  const renamed = await loadUser(context, user.username);
   if (renamed.user?.number !== user.number) throw new StaleError("The user is being renamed again.");
   return { ...renamed, isRenamed: true };
 }
 
-export async function followRole(context: Context, open: OpenRole): Promise<OpenRole> {
-  const role = open.role ? undefined : await findRenamedRole(context, open.versions);
-  return role ? { ...(await openRole(context, role.name)), isRenamed: true } : open;
+export async function followRenamedRole(context: Context, loaded: LoadedRole): Promise<LoadedRole> {
+  const role = loaded.role ? undefined : await findRenamedRole(context, loaded.versions);
+  return role ? { ...(await loadRole(context, role.name)), isRenamed: true } : loaded;
 }
 
 /** Whether a deletion voids a revocation. What once had a renamed record's new name has no bearing on it. */
-export async function isVoid(context: CommandContext, open: OpenUser | OpenRole): Promise<boolean> {
-  const target = "user" in open ? open.user : undefined;
-  return !open.isRenamed && overrides(context, open.versions.deleted, context.stamp, target);
+export async function isVoidedByDeletion(context: CommandContext, loaded: LoadedUser | LoadedRole): Promise<boolean> {
+  const target = "user" in loaded ? loaded.user : undefined;
+  return !loaded.isRenamed && overrides(context, loaded.versions.deleted, context.stamp, target);
 }
 
 /** What goes by a role's name now, and when a role of that name was last deleted. */
@@ -95,7 +95,11 @@ export function requireRole({ name, role }: RoleState): Role {
 }
 
 /** What commands have said about this user and this role. */
-export async function readMark(context: CommandContext, user: User, role: string): Promise<RoleMark | undefined> {
+export async function readAssignmentVersion(
+  context: CommandContext,
+  user: User,
+  role: string,
+): Promise<AssignmentVersion | undefined> {
   const { store, organizationId } = context;
   const versions = await readFieldVersions(store, { organizationId, kind: "user", name: user.username });
   return versions.roles.find(({ name }) => name === foldName(role));

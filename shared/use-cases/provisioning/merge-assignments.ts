@@ -1,9 +1,9 @@
 import { hasRestrictions } from "../../guard/holdings.ts";
 import { narrowerWindow } from "../../guard/narrowing.ts";
 import type { NamedRole } from "../../model/command.ts";
-import type { FieldVersions, RoleMark } from "../../model/field-versions.ts";
+import type { AssignmentVersion, FieldVersions } from "../../model/field-versions.ts";
 import type { Role } from "../../model/role.ts";
-import { isNewer, newest, overruling, partsOf, type Stamp } from "../../model/stamp.ts";
+import { isNewer, newest, overrulingStamp, parseStamp, type Stamp } from "../../model/stamp.ts";
 import { foldName } from "../../model/text.ts";
 import type { AssignmentDraft, User } from "../../model/user.ts";
 import { exceeds, type Validity } from "../../model/validity.ts";
@@ -14,16 +14,16 @@ import { toUserRow } from "../users/get.ts";
 import type { RoleState } from "./load.ts";
 import { lookUpRenamedRole, lookUpRole, requireRole } from "./load.ts";
 
-const FOR_GOOD: Validity = { validFrom: null, validTo: null };
+const PERMANENT: Validity = { validFrom: null, validTo: null };
 
 type Assigned = Map<string, { role: { number: number } } & Validity>;
 
 /** One user's roles and their marks, while a command works on them. A mention of a role dies with that role. */
-export class Memberships {
+export class AssignmentMerge {
   readonly #context: CommandContext;
   readonly #user: User | undefined;
   /** Both by folded name. */
-  readonly #marks: Map<string, RoleMark>;
+  readonly #byName: Map<string, AssignmentVersion>;
   readonly #assigned: Assigned;
   readonly #forgotten: Stamp | undefined;
   #roleList: Stamp | undefined;
@@ -35,22 +35,22 @@ export class Memberships {
   private constructor(context: CommandContext, versions: FieldVersions, user: User | undefined, assigned: Assigned) {
     this.#context = context;
     this.#user = user;
-    this.#marks = new Map(versions.roles.map((mark) => [mark.name, { ...mark }]));
+    this.#byName = new Map(versions.roles.map((version) => [version.name, { ...version }]));
     this.#roleList = versions.roleList;
     this.#forgotten = versions.forgotten;
     this.#assigned = assigned;
   }
 
-  static async of(context: CommandContext, versions: FieldVersions, user: User | undefined): Promise<Memberships> {
+  static async of(context: CommandContext, versions: FieldVersions, user: User | undefined): Promise<AssignmentMerge> {
     const held = user ? (await toUserRow(context.snapshot, user)).roles : [];
     const assigned = held.map(
       ({ role: { name, number }, ...window }) => [foldName(name), { role: { number }, ...window }] as const,
     );
-    return new Memberships(context, versions, user, new Map(assigned));
+    return new AssignmentMerge(context, versions, user, new Map(assigned));
   }
 
   get versions(): Pick<FieldVersions, "roleList" | "roles"> {
-    return { roleList: this.#roleList, roles: [...this.#marks.values()].filter(({ held, window }) => held || window) };
+    return { roleList: this.#roleList, roles: [...this.#byName.values()].filter(({ held, window }) => held || window) };
   }
 
   get draft(): AssignmentDraft[] | undefined {
@@ -59,24 +59,24 @@ export class Memberships {
 
   /** Of the commands that have said which roles are held. */
   get newestStamp(): Stamp | undefined {
-    return newest([this.#roleList, this.#forgotten, ...[...this.#marks.values()].map(({ held }) => held?.stamp)]);
+    return newest([this.#roleList, this.#forgotten, ...[...this.#byName.values()].map(({ held }) => held?.stamp)]);
   }
 
-  #mark(name: string): RoleMark {
-    const mark = this.#marks.get(foldName(name)) ?? { name: foldName(name) };
-    this.#marks.set(mark.name, mark);
-    return mark;
+  #versionOf(name: string): AssignmentVersion {
+    const version = this.#byName.get(foldName(name)) ?? { name: foldName(name) };
+    this.#byName.set(version.name, version);
+    return version;
   }
 
   /** The newest command that has said whether the role is held. */
   #decidedBy(name: string): Stamp | undefined {
     const folded = foldName(name);
     const forgotten = this.#assigned.has(folded) ? undefined : this.#forgotten;
-    return newest([this.#marks.get(folded)?.held?.stamp ?? forgotten, this.#roleList]);
+    return newest([this.#byName.get(folded)?.held?.stamp ?? forgotten, this.#roleList]);
   }
 
   /** Whether a newer command has said that the user does not hold the role. */
-  isWithheld(name: string): boolean {
+  isUnassignedByNewer(name: string): boolean {
     return !this.#assigned.has(foldName(name)) && isNewer(this.#decidedBy(name), this.#context.stamp);
   }
 
@@ -84,39 +84,39 @@ export class Memberships {
   #hold(state: RoleState, stamp: Stamp): void {
     const role = requireRole(state);
     const { number } = role;
-    const mark = this.#mark(state.name);
-    mark.held = { stamp, value: true, roleNumber: number };
-    const window = mark.window && !isNewer(state.deleted, mark.window.stamp) ? mark.window.value : FOR_GOOD;
-    if (!this.#assigned.has(mark.name)) this.#assigned.set(mark.name, { role: { number }, ...window });
+    const version = this.#versionOf(state.name);
+    version.held = { stamp, value: true, roleNumber: number };
+    const window = version.window && !isNewer(state.deleted, version.window.stamp) ? version.window.value : PERMANENT;
+    if (!this.#assigned.has(version.name)) this.#assigned.set(version.name, { role: { number }, ...window });
     this.given.push(role);
     this.isTouched = true;
   }
 
   /** An unassignment stays with its role through a renaming. */
   #follow({ name, role }: RoleState): void {
-    for (const { held } of [...this.#marks.values()]) {
+    for (const { held } of [...this.#byName.values()]) {
       if (!role || held?.value !== false || held.roleNumber !== role.number) continue;
-      const mark = this.#mark(name);
-      if (!mark.held || isNewer(held.stamp, mark.held.stamp)) mark.held = held;
+      const version = this.#versionOf(name);
+      if (!version.held || isNewer(held.stamp, version.held.stamp)) version.held = held;
     }
   }
 
   #end(name: string, stamp: Stamp, roleNumber = this.#assigned.get(foldName(name))?.role.number): void {
-    this.#mark(name).held = { stamp, value: false, roleNumber };
+    this.#versionOf(name).held = { stamp, value: false, roleNumber };
     this.#assigned.delete(foldName(name));
     this.isTouched = true;
   }
 
   /** An assignment, or with `held` false its end. Whether the role is held, and when, are each the newest command's to say. */
-  set(state: RoleState, held: boolean, window: Validity = FOR_GOOD): void {
+  set(state: RoleState, held: boolean, window: Validity = PERMANENT): void {
     const { stamp } = this.#context;
     if (isNewer(state.deleted, stamp)) return;
     this.#follow(state);
-    const mark = this.#mark(state.name);
-    if (!isNewer(mark.window?.stamp, stamp)) {
-      mark.window = { stamp, value: window };
-      const assignment = this.#assigned.get(mark.name);
-      if (assignment) this.#assigned.set(mark.name, { ...assignment, ...window });
+    const version = this.#versionOf(state.name);
+    if (!isNewer(version.window?.stamp, stamp)) {
+      version.window = { stamp, value: window };
+      const assignment = this.#assigned.get(version.name);
+      if (assignment) this.#assigned.set(version.name, { ...assignment, ...window });
       this.isTouched ||= assignment !== undefined;
     }
     if (isNewer(this.#decidedBy(state.name), stamp)) return;
@@ -134,7 +134,7 @@ export class Memberships {
     const listed = states.filter(({ name, deleted }) => isOurs(name) && !isNewer(deleted, stamp));
     const names = new Set(listed.map(({ name }) => foldName(name)));
     for (const name of this.#assigned.keys()) if (isOurs(name) && !names.has(name)) this.#assigned.delete(name);
-    for (const mark of this.#marks.values()) if (isOurs(mark.name)) mark.held = undefined;
+    for (const version of this.#byName.values()) if (isOurs(version.name)) version.held = undefined;
     for (const state of listed) this.#hold(state, stamp);
     this.#roleList = stamp;
     this.isTouched = true;
@@ -145,31 +145,31 @@ export class Memberships {
   }
 
   /** Takes the role if only a sender with less authority stands in the way. */
-  async withdraw(name: string): Promise<void> {
+  async forceUnassign(name: string): Promise<void> {
     const decidedBy = this.#decidedBy(name);
     if (!this.#assigned.has(foldName(name)) || (await this.#yieldsTo(decidedBy))) return;
-    this.#end(name, overruling(this.#context.stamp, decidedBy));
+    this.#end(name, overrulingStamp(this.#context.stamp, decidedBy));
   }
 
   /** The same for all roles but these. */
-  async withdrawAllBut(refs: NamedRole[]): Promise<void> {
+  async forceUnassignAllBut(refs: NamedRole[]): Promise<void> {
     const roles = await findRoles(this.#context, refs);
     const renamed = refs
       .filter((ref, at) => !roles[at] && "name" in ref)
       .map((ref) => lookUpRenamedRole(this.#context, ref, this.#user));
     const listed = [...roles, ...(await Promise.all(renamed)).map(({ role }) => role)].map((role) => role?.number);
-    for (const [name, { role }] of this.#assigned) if (!listed.includes(role.number)) await this.withdraw(name);
+    for (const [name, { role }] of this.#assigned) if (!listed.includes(role.number)) await this.forceUnassign(name);
   }
 
   /** The same for the part of an assignment that lies outside `window`. */
-  async shorten(name: string, window: Validity): Promise<void> {
-    const mark = this.#mark(name);
-    const assignment = this.#assigned.get(mark.name);
-    if (!assignment || !exceeds(assignment, window) || (await this.#yieldsTo(mark.window?.stamp))) return;
+  async forceShorten(name: string, window: Validity): Promise<void> {
+    const version = this.#versionOf(name);
+    const assignment = this.#assigned.get(version.name);
+    if (!assignment || !exceeds(assignment, window) || (await this.#yieldsTo(version.window?.stamp))) return;
     const value = narrowerWindow(assignment, window);
-    if (!value) return this.withdraw(name);
-    mark.window = { stamp: overruling(this.#context.stamp, mark.window?.stamp), value };
-    this.#assigned.set(mark.name, { ...assignment, ...value });
+    if (!value) return this.forceUnassign(name);
+    version.window = { stamp: overrulingStamp(this.#context.stamp, version.window?.stamp), value };
+    this.#assigned.set(version.name, { ...assignment, ...value });
     this.isTouched = true;
   }
 
@@ -177,24 +177,24 @@ export class Memberships {
    * A role with denies takes access away, so it too is given in spite of a sender with less authority. If it allows
    * something as well, that sender must be the user, or one whom this sender covers.
    */
-  async impose(state: RoleState, window: Validity = FOR_GOOD): Promise<void> {
+  async forceDenyRole(state: RoleState, window: Validity = PERMANENT): Promise<void> {
     const { stamp, snapshot } = this.#context;
     const { role, name, deleted } = state;
     const decidedBy = this.#decidedBy(name);
-    if (!role || !decidedBy || !this.isWithheld(name) || isNewer(deleted, stamp)) return;
+    if (!role || !decidedBy || !this.isUnassignedByNewer(name) || isNewer(deleted, stamp)) return;
     const members = (await snapshot.load([role.number])).closure(role.number)?.members ?? [];
     if (!hasRestrictions(members) || (await this.#yieldsTo(decidedBy))) return;
     const grants = members.some(({ acl }) => acl.rules.some(({ denies }) => !denies));
-    const isOfUser = isSentBy(partsOf(decidedBy).sender ?? "", this.#user);
+    const isOfUser = isSentBy(parseStamp(decidedBy).sender ?? "", this.#user);
     if (grants && !isOfUser && !(await hasAuthority(this.#context, stamp, decidedBy))) return;
-    const place = overruling(stamp, decidedBy);
-    this.#mark(name).window = { stamp: place, value: window };
+    const place = overrulingStamp(stamp, decidedBy);
+    this.#versionOf(name).window = { stamp: place, value: window };
     this.#hold(state, place);
   }
 
   /** Gives the roles that the marks say are held: all of them, or the one named if its mark is still for a deleted role. */
   async restore(only?: string): Promise<void> {
-    for (const { name, held } of this.#marks.values()) {
+    for (const { name, held } of this.#byName.values()) {
       if (!held?.value || (only !== undefined && name !== foldName(only))) continue;
       const state = await lookUpRole(this.#context, { name });
       const isRestored = only !== undefined && state.role !== undefined && state.role.number === held.roleNumber;

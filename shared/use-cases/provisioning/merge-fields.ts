@@ -3,19 +3,19 @@ import { isDeepStrictEqual } from "node:util";
 import { DirectoryError } from "../../model/errors.ts";
 import type { FieldClass } from "../../model/field-classes.ts";
 import { type FieldVersions, pick } from "../../model/field-versions.ts";
-import { overruling } from "../../model/stamp.ts";
+import { overrulingStamp } from "../../model/stamp.ts";
 import type { User } from "../../model/user.ts";
 import { type CommandContext, overrides } from "../runner/deferred.ts";
 
-export interface Claimed<Values> {
+export interface Merged<Values> {
   won: Partial<Values>;
   versions: FieldVersions;
 }
 
 /** Whether the guard would let a write through that is not going to be stored. */
-export async function wouldPass(rehearse: () => Promise<unknown>): Promise<boolean> {
+export async function wouldPass(guard: () => Promise<unknown>): Promise<boolean> {
   try {
-    await rehearse();
+    await guard();
     return true;
   } catch (error) {
     if (error instanceof DirectoryError && error.code !== "unavailable") return false;
@@ -35,18 +35,18 @@ export function withoutRepeats<Values extends object>(
 }
 
 /** Adds those of `taking`, all of which take access away, that have lost only to a sender with less authority. */
-export async function overrule<Values extends object>(
+export async function forceRevocations<Values extends object>(
   context: CommandContext,
-  { won, versions }: Claimed<Values>,
-  taking: Partial<Values>,
+  { won, versions }: Merged<Values>,
+  revoking: Partial<Values>,
   target?: User,
-): Promise<Claimed<Values>> {
+): Promise<Merged<Values>> {
   const fields = { ...versions.fields };
   const regained: string[] = [];
-  for (const field of Object.keys(taking)) {
+  for (const field of Object.keys(revoking)) {
     if (field in won || (await overrides(context, fields[field], context.stamp, target))) continue;
-    fields[field] = overruling(context.stamp, fields[field]);
+    fields[field] = overrulingStamp(context.stamp, fields[field]);
     regained.push(field);
   }
-  return { won: { ...won, ...pick(taking, (field) => regained.includes(field)) }, versions: { ...versions, fields } };
+  return { won: { ...won, ...pick(revoking, (field) => regained.includes(field)) }, versions: { ...versions, fields } };
 }

@@ -5,11 +5,11 @@ import type { VersionsUpdate } from "../../store/field-versions.ts";
 import type { Change } from "../runner/commit.ts";
 
 /** What one action comes to. All of it is stored in one transaction, with the receipt. */
-export interface Step {
+export interface CommandPlan {
   status: "applied" | "skipped" | "pending";
   reason?: string;
   /** Why only a part is stored. It decides whether the command waits or fails, and completes `reason`. */
-  setback?: Error;
+  failure?: Error;
   change?: Change;
   versions?: VersionsUpdate;
   repairs?: Repair[];
@@ -17,15 +17,15 @@ export interface Step {
   assigned?: { username: string; roles: Role[] };
 }
 
-export const DONE: Step = { status: "applied" };
-export const SUPERSEDED: Step = { status: "skipped", reason: "Newer commands have overtaken it." };
-export const REPEATED: Step = { status: "skipped", reason: "Another sender has already sent this command." };
+export const APPLIED: CommandPlan = { status: "applied" };
+export const SUPERSEDED: CommandPlan = { status: "skipped", reason: "Newer commands have overtaken it." };
+export const REPEATED: CommandPlan = { status: "skipped", reason: "Another sender has already sent this command." };
 
-export function deletedSince(kind: "user" | "role"): Step {
+export function deletedSince(kind: "user" | "role"): CommandPlan {
   return { status: "skipped", reason: `The ${kind} was deleted or renamed after the command's time.` };
 }
 
-export function deletedMeanwhile(kind: "user" | "role"): Step {
+export function deletedMeanwhile(kind: "user" | "role"): CommandPlan {
   return { status: "skipped", reason: `Somebody else deleted the ${kind} after the command was accepted.` };
 }
 

@@ -27,7 +27,7 @@ export function newReceipt(name: ReceiptName, command: Command, now: number): Re
 }
 
 /** Once a command is done with, its data is dropped. */
-export function amended(receipt: Receipt, changes: Partial<Receipt>, now: number): Receipt {
+export function amendReceipt(receipt: Receipt, changes: Partial<Receipt>, now: number): Receipt {
   const next = { ...receipt, ...changes };
   return nextRevision(undefined, isFinal(next) ? { ...next, submission: undefined, repairs: undefined } : next, now);
 }

@@ -18,14 +18,14 @@ import { asTarget, authorizePart } from "../runner/authorize.ts";
 import { runAsCaller } from "../runner/context.ts";
 import { type CommandContext, overrides, revokedMeanwhile } from "../runner/deferred.ts";
 import { planUser } from "../users/plan.ts";
-import type { CommandStatus, Run } from "./delivery.ts";
-import { commitStep, forCommand, report, setbackOf } from "./delivery.ts";
-import { openRole, openUser, readMark } from "./load.ts";
-import { Memberships } from "./merge-assignments.ts";
-import { DONE, MissingError, type Step } from "./plan.ts";
-import { amended } from "./receipt.ts";
-import { authorizeRoleSave, resolveJuniors, saveRole } from "./upsert-role.ts";
-import { saveUser } from "./upsert-user.ts";
+import type { CommandRun, CommandStatus } from "./delivery.ts";
+import { commitCommandPlan, statusAfterFailure, toCommandContext, updateReceipt } from "./delivery.ts";
+import { loadRole, loadUser, readAssignmentVersion } from "./load.ts";
+import { AssignmentMerge } from "./merge-assignments.ts";
+import { APPLIED, type CommandPlan, MissingError } from "./plan.ts";
+import { amendReceipt } from "./receipt.ts";
+import { authorizeRoleSave, planRoleSave, resolveJuniors } from "./upsert-role.ts";
+import { planUserSave } from "./upsert-user.ts";
 
 const KEPT = "What newer commands had set was kept.";
 const NOT_ALL_BACK = "Deleted, but what newer commands had set is not all back.";
@@ -35,38 +35,38 @@ export type RecordRepair = Exclude<Repair, HolderRepair>;
 async function restoreUser(
   context: CommandContext,
   { username, role }: Repair & { type: "user.restore" },
-): Promise<Step> {
-  const open = await openUser(context, username);
-  const { user, versions, replace } = open;
-  if (user ? role === undefined : !versions.upserted) return DONE;
-  const roles = await Memberships.of(context, versions, user);
+): Promise<CommandPlan> {
+  const loaded = await loadUser(context, username);
+  const { user, versions, replace } = loaded;
+  if (user ? role === undefined : !versions.upserted) return APPLIED;
+  const roles = await AssignmentMerge.of(context, versions, user);
   await roles.restore(user && role);
-  if (!user) return saveUser(context, open, versions, { roles: roles.draft }, roles);
+  if (!user) return planUserSave(context, loaded, versions, { roles: roles.draft }, roles);
 
   for (const { id } of roles.given) authorizePart(context, "AddUserRole", asTarget(user), { roleId: id });
   const revocations = await revokedMeanwhile(context, versions, user);
   const draft = await holdBackFromUser(context, user, { roles: roles.draft }, revocations);
   const { change } = await planUser(context, user, user, draft);
-  return { ...DONE, change, versions: replace({ ...versions, ...roles.versions }) };
+  return { ...APPLIED, change, versions: replace({ ...versions, ...roles.versions }) };
 }
 
 async function restoreRole(
   context: CommandContext,
   { name, junior }: Repair & { type: "role.restore" },
-): Promise<Step> {
-  const open = await openRole(context, name);
-  const { role, versions, replace } = open;
-  if (junior ? versions.fields.juniors !== junior.stamp : role || !versions.upserted) return DONE;
-  authorizeRoleSave(context, open);
-  if (!junior) return saveRole(context, open, versions, {});
+): Promise<CommandPlan> {
+  const loaded = await loadRole(context, name);
+  const { role, versions, replace } = loaded;
+  if (junior ? versions.fields.juniors !== junior.stamp : role || !versions.upserted) return APPLIED;
+  authorizeRoleSave(context, loaded);
+  if (!junior) return planRoleSave(context, loaded, versions, {});
 
   if (!role) throw new MissingError("role", name);
   const kept = (await context.snapshot.roles(role.juniors)).map(({ number }) => ({ number }));
   const juniors = [...kept, ...(await resolveJuniors(context, [{ name: junior.name }], junior.stamp))];
-  return { ...DONE, change: (await planRoleUpdate(context, role, { juniors })).change, versions: replace(versions) };
+  return { ...APPLIED, change: (await planRoleUpdate(context, role, { juniors })).change, versions: replace(versions) };
 }
 
-export function planRepair(context: CommandContext, repair: RecordRepair): Promise<Step> {
+export function planRepair(context: CommandContext, repair: RecordRepair): Promise<CommandPlan> {
   return repair.type === "user.restore" ? restoreUser(context, repair) : restoreRole(context, repair);
 }
 
@@ -82,25 +82,25 @@ export async function walkHolders(
 ): Promise<HolderRepair | undefined> {
   const { store, organizationId, stamp } = context;
   const { name, number } = walk.role;
-  const isOwed = async ({ user }: FormerHolder): Promise<boolean> => {
-    const held = user && (await readMark(context, user, name))?.held;
+  const needsRestoring = async ({ user }: FormerHolder): Promise<boolean> => {
+    const held = user && (await readAssignmentVersion(context, user, name))?.held;
     return held?.value === true && held.roleNumber === number && overrides(context, held.stamp, stamp, user);
   };
 
   let { after } = walk;
   for await (const holders of formerHolders(store, organizationId, number, after)) {
-    const owed = await Promise.all(holders.map(isOwed));
-    const spent: FormerHolder[] = [];
+    const needed = await Promise.all(holders.map(needsRestoring));
+    const done: FormerHolder[] = [];
     let isStopped = false;
     for (const [at, holder] of holders.entries()) {
       isStopped = !mayGoOn();
       if (isStopped) break;
-      const username = owed[at] && holder.user?.username;
-      const isSpent = username ? await restore({ type: "user.restore", username, role: name }) : !holder.isInUse;
-      if (isSpent) spent.push(holder);
+      const username = needed[at] && holder.user?.username;
+      const isDone = username ? await restore({ type: "user.restore", username, role: name }) : !holder.isInUse;
+      if (isDone) done.push(holder);
       after = holder.position;
     }
-    await dropFormerHolders(store, organizationId, number, spent);
+    await dropFormerHolders(store, organizationId, number, done);
     if (isStopped) return { ...walk, after };
   }
   await stopAwaitingHolders(store, organizationId, number);
@@ -108,7 +108,11 @@ export async function walkHolders(
 }
 
 /** A deletion's walk over the holders may have missed an assignment that was stored just after it. So that one repairs itself. */
-export async function afterAssignment(run: Run, receipt: Receipt, assigned: Step["assigned"]): Promise<Receipt> {
+export async function afterAssignment(
+  run: CommandRun,
+  receipt: Receipt,
+  assigned: CommandPlan["assigned"],
+): Promise<Receipt> {
   if (!assigned?.roles.length) return receipt;
   const { directory, caller, command, name } = run;
   const { username, roles } = assigned;
@@ -120,17 +124,21 @@ export async function afterAssignment(run: Run, receipt: Receipt, assigned: Step
     .filter((role) => !live.some(({ number }) => number === role.number))
     .map((role): Repair => ({ type: "user.restore", username, role: role.name }));
   if (repairs.length === 0) return receipt;
-  const reopened = amended(receipt, { status: "pending", repairs, submission: { caller, command } }, directory.now());
+  const reopened = amendReceipt(
+    receipt,
+    { status: "pending", repairs, submission: { caller, command } },
+    directory.now(),
+  );
   await commitUnaudited(directory.store, [receiptWrite(receipt, reopened)]);
   return reopened;
 }
 
 /** One that has to wait holds up no other. */
-export async function makeRepairs(run: Run, receipt: Receipt, repairs: Repair[]): Promise<Receipt> {
-  const { directory, caller, command, attempt } = run;
-  const { hasTime = () => true } = attempt;
+export async function makeRepairs(run: CommandRun, receipt: Receipt, repairs: Repair[]): Promise<Receipt> {
+  const { directory, caller, command, delivery } = run;
+  const { hasTime = () => true } = delivery;
   const asSender = <Result>(work: (context: CommandContext) => Promise<Result>): Promise<Result> =>
-    runAsCaller(directory, caller, (context) => work(forCommand(context, command, receipt)));
+    runAsCaller(directory, caller, (context) => work(toCommandContext(context, command, receipt)));
   const isDeletion = command.action.type.endsWith(".delete");
   const lead = isDeletion ? NOT_ALL_BACK : "A role was deleted as it was being assigned.";
   const left: Repair[] = [];
@@ -140,12 +148,12 @@ export async function makeRepairs(run: Run, receipt: Receipt, repairs: Repair[])
   const make = async (repair: RecordRepair): Promise<boolean> => {
     hasRepaired = true;
     try {
-      await asSender(async (context) => commitStep(context, await planRepair(context, repair)));
+      await asSender(async (context) => commitCommandPlan(context, await planRepair(context, repair)));
       return true;
     } catch (error) {
-      const setback = setbackOf(error, attempt, lead);
+      const failure = statusAfterFailure(error, delivery, lead);
       left.push(repair);
-      if (verdict?.status !== "pending") verdict = setback;
+      if (verdict?.status !== "pending") verdict = failure;
       return false;
     }
   };
@@ -158,7 +166,8 @@ export async function makeRepairs(run: Run, receipt: Receipt, repairs: Repair[])
       if (rest) left.push(rest);
     }
   }
-  if (left.length === 0) return report(run, { status: "applied", reason: isDeletion && hasRepaired ? KEPT : null });
-  verdict ??= { status: attempt.isLast ? "failed" : "pending", reason: `${lead} Time has run out.` };
-  return report(run, { ...verdict, repairs: left });
+  if (left.length === 0)
+    return updateReceipt(run, { status: "applied", reason: isDeletion && hasRepaired ? KEPT : null });
+  verdict ??= { status: delivery.isLast ? "failed" : "pending", reason: `${lead} Time has run out.` };
+  return updateReceipt(run, { ...verdict, repairs: left });
 }

@@ -11,14 +11,22 @@ import { assignRoles } from "./assign-roles.ts";
 import { deactivateUser } from "./deactivate-user.ts";
 import { deleteRole } from "./delete-role.ts";
 import { deleteUser } from "./delete-user.ts";
-import { type Attempt, commitStep, forCommand, type Run, receiptFor, report, setbackOf } from "./delivery.ts";
-import { REPEATED, type Step } from "./plan.ts";
-import { amended, fingerprintOf, receiptName } from "./receipt.ts";
+import {
+  type CommandRun,
+  commitCommandPlan,
+  type Delivery,
+  receiptFor,
+  statusAfterFailure,
+  toCommandContext,
+  updateReceipt,
+} from "./delivery.ts";
+import { type CommandPlan, REPEATED } from "./plan.ts";
+import { amendReceipt, fingerprintOf, receiptName } from "./receipt.ts";
 import { afterAssignment, makeRepairs } from "./repairs.ts";
 import { upsertRole } from "./upsert-role.ts";
 import { upsertUser } from "./upsert-user.ts";
 
-function planAction(context: CommandContext, action: Action, isRepeat: boolean): Promise<Step> {
+function planAction(context: CommandContext, action: Action, isRepeat: boolean): Promise<CommandPlan> {
   switch (action.type) {
     case "user.upsert":
       return upsertUser(context, action, isRepeat);
@@ -36,7 +44,7 @@ function planAction(context: CommandContext, action: Action, isRepeat: boolean):
 }
 
 /** A command that another sender has sent is skipped. If that one has less authority, it may still take access away. */
-async function stepFor(context: CommandContext, command: Command, others: Receipt[]): Promise<Step> {
+async function planCommand(context: CommandContext, command: Command, others: Receipt[]): Promise<CommandPlan> {
   const { action } = command;
   const repeats = others.filter((other) => isFinal(other) && other.fingerprint === fingerprintOf(command));
   for (const { stamp } of repeats) {
@@ -47,24 +55,24 @@ async function stepFor(context: CommandContext, command: Command, others: Receip
 }
 
 /** The receipt is written with the change, so two deliveries of one id cannot both have an effect. */
-function apply(run: Run): Promise<{ receipt: Receipt } & Pick<Step, "assigned">> {
-  const { directory, caller, name, command, attempt } = run;
-  return runAsCaller(directory, caller, async (entered) => {
-    const { store, now } = entered;
+function applyCommand(run: CommandRun): Promise<{ receipt: Receipt } & Pick<CommandPlan, "assigned">> {
+  const { directory, caller, name, command, delivery } = run;
+  return runAsCaller(directory, caller, async (callerContext) => {
+    const { store, now } = callerContext;
     const [stored, all] = await Promise.all([
       readReceipt(store, name),
       readReceipts(store, name.organizationId, name.id),
     ]);
     const base = receiptFor(run, stored);
     if (isFinal(base) || base.repairs) return { receipt: base };
-    const context = forCommand(entered, command, base);
+    const context = toCommandContext(callerContext, command, base);
     refuseIfDenied(context, "PostProvisioningEvent", {});
-    const step = await stepFor(context, command, all);
-    const { status, reason = null, setback, repairs = [], assigned } = step;
-    const verdict = setback ? setbackOf(setback, attempt, step.reason) : { status, reason };
+    const plan = await planCommand(context, command, all);
+    const { status, reason = null, failure, repairs = [], assigned } = plan;
+    const verdict = failure ? statusAfterFailure(failure, delivery, plan.reason) : { status, reason };
     const outcome = repairs.length > 0 ? ({ status: "pending", reason, repairs } as const) : verdict;
-    const receipt = amended(base, { ...outcome, stamp: context.stamp }, now);
-    await commitStep(context, step, receiptWrite(stored, receipt));
+    const receipt = amendReceipt(base, { ...outcome, stamp: context.stamp }, now);
+    await commitCommandPlan(context, plan, receiptWrite(stored, receipt));
     return { receipt, assigned };
   });
 }
@@ -74,25 +82,26 @@ export async function runCommand(
   directory: Directory,
   sender: Caller,
   command: Command,
-  attempt: Attempt,
+  delivery: Delivery,
 ): Promise<Receipt> {
   const caller = { ...sender, organizationId: command.organizationId ?? sender.organizationId, requestId: command.id };
   const name = receiptName(await resolveOrganization(directory.store, caller), caller, command.id);
-  const run = { directory, caller, command, name, attempt };
+  const run = { directory, caller, command, name, delivery };
   try {
-    const applied = await apply(run);
+    const applied = await applyCommand(run);
     const receipt = await afterAssignment(run, applied.receipt, applied.assigned);
     if (receipt.repairs) return await makeRepairs(run, receipt, receipt.repairs);
-    return receipt.status === "pending" && attempt.isLast ? await report(run, { status: "failed" }) : receipt;
+    return receipt.status === "pending" && delivery.isLast ? await updateReceipt(run, { status: "failed" }) : receipt;
   } catch (error) {
-    return report(run, setbackOf(error, attempt));
+    return updateReceipt(run, statusAfterFailure(error, delivery));
   }
 }
 
 /** Runs a command that `acceptCommand` has stored, as the caller who sent it. */
-export async function runAccepted(directory: Directory, name: ReceiptName, attempt: Attempt): Promise<Receipt> {
+export async function runAccepted(directory: Directory, name: ReceiptName, delivery: Delivery): Promise<Receipt> {
   const receipt = await readReceipt(directory.store, name);
-  if (receipt?.submission) return runCommand(directory, receipt.submission.caller, receipt.submission.command, attempt);
+  if (receipt?.submission)
+    return runCommand(directory, receipt.submission.caller, receipt.submission.command, delivery);
   if (receipt && isFinal(receipt)) return receipt;
   throw new DirectoryError("not-found", "No command with this id was accepted over HTTP.");
 }

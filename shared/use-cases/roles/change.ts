@@ -16,7 +16,7 @@ import { roleWrites } from "../../store/roles.ts";
 import { parametersOf } from "../runner/authorize.ts";
 import type { Change } from "../runner/commit.ts";
 import type { Context } from "../runner/context.ts";
-import { releaseName } from "../runner/deferred.ts";
+import { fieldVersionWrites } from "../runner/deferred.ts";
 import { requireAdministrator } from "../runner/last-administrator.ts";
 import { blankRole, buildRole } from "./build.ts";
 
@@ -39,7 +39,10 @@ export async function guardedRoleChange(
   const { number, id } = role;
   const graph = await snapshot.load([before, after].flatMap((state) => state?.juniors ?? []));
   const change = { number, before: graph.with(number, before), after: graph.with(number, after) };
-  const writes = [...roleWrites(snapshot, number, before, after), ...(await releaseName(context, before, after))];
+  const writes = [
+    ...roleWrites(snapshot, number, before, after),
+    ...(await fieldVersionWrites(context, before, after)),
+  ];
 
   if (isGuarded(change) && !callerAndKeyGrants(actor).every(hasPermanentFullAccess)) {
     const concernsSeniors = before && (!after || changesSeniors(change));

@@ -16,7 +16,7 @@ import { readRoleSnapshot } from "../../store/role-snapshot.ts";
 import { findUser } from "../../store/users.ts";
 import { type Context, subjectOf } from "./context.ts";
 
-interface Party {
+interface SenderAccount {
   user: User;
   /** Only one with an ACL of its own. */
   key: ApiKey | undefined;
@@ -31,7 +31,7 @@ export function isSentBy(sender: Sender, user: User | undefined): boolean {
 }
 
 /** Undefined if the user or the key is gone, or can no longer act. */
-async function findParty({ store, now }: Context, sender: Sender): Promise<Party | undefined> {
+async function findAccount({ store, now }: Context, sender: Sender): Promise<SenderAccount | undefined> {
   const [organizationId = "", number, keyId] = sender.split("/");
   const [user, key] = await Promise.all([
     findUser(store, organizationId, { number: Number(number) }),
@@ -42,7 +42,7 @@ async function findParty({ store, now }: Context, sender: Sender): Promise<Party
 }
 
 /** What the user holds, and what the key lets through. The party may do only what both allow. */
-async function holdingsOf({ store, now }: Context, { user, key }: Party): Promise<Holdings[]> {
+async function holdingsOf({ store, now }: Context, { user, key }: SenderAccount): Promise<Holdings[]> {
   const own = await subjectOf(await readRoleSnapshot(store, user.organizationId), user);
   return [own, ...(key?.acl ? [toKeySubject(user, key.acl)] : [])].map((subject) =>
     withReach(holdingsOfSubject(subject, now), (allows) =>
@@ -52,17 +52,17 @@ async function holdingsOf({ store, now }: Context, { user, key }: Party): Promis
 }
 
 async function compare(context: Context, one: Sender, other: Sender): Promise<boolean> {
-  const [holder, held] = await Promise.all([findParty(context, one), findParty(context, other)]);
-  const home = held && (await readOrganizationPath(context.store, held.user.organizationId));
-  if (!holder || !held || !home || !isWithin(home, holder.user.organizationId)) return false;
+  const [first, second] = await Promise.all([findAccount(context, one), findAccount(context, other)]);
+  const home = second && (await readOrganizationPath(context.store, second.user.organizationId));
+  if (!first || !second || !home || !isWithin(home, first.user.organizationId)) return false;
 
   // With the same variables, so that two who may each edit themselves are equals.
-  const { id, username, email } = holder.user;
+  const { id, username, email } = first.user;
   const [sides, targets] = await Promise.all([
-    holdingsOf(context, holder),
-    holdingsOf(context, { ...held, user: { ...held.user, id, username, email } }),
+    holdingsOf(context, first),
+    holdingsOf(context, { ...second, user: { ...second.user, id, username, email } }),
   ]);
-  const organizations = { own: holder.user.organizationId, actedIn: home.id };
+  const organizations = { own: first.user.organizationId, actedIn: home.id };
   const coversOne = (holdings: Holdings): boolean => {
     // Not a copy, which would work out all of the holdings.
     const side = Object.assign(holdings, { isKey: false, organizations });

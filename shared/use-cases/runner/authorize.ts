@@ -85,7 +85,7 @@ const WITH_ONE_TIME_PASSWORD: DirectoryPermission[] = [
 ];
 
 /** Throws unless both the caller and the calling key get a decision that `suffices`. */
-function demand(
+function requireDecision(
   context: Context,
   permission: DirectoryPermission,
   target: Target,
@@ -108,18 +108,18 @@ function demand(
 const isNotDenied = ({ allowed, reason }: Decision): boolean => allowed || reason === "denied-by-default";
 
 export function authorize(context: Context, permission: DirectoryPermission, target: Target = {}): void {
-  demand(context, permission, target, ({ allowed }) => allowed);
+  requireDecision(context, permission, target, ({ allowed }) => allowed);
 }
 
 /** For a write that amounts to `permission` although another allowed it: a deny must hold whichever way is taken. */
 export function refuseIfDenied(context: Context, permission: DirectoryPermission, target: Target): void {
-  demand(context, permission, target, isNotDenied);
+  requireDecision(context, permission, target, isNotDenied);
 }
 
 /** For an operation that PutUser allows, and `part` too. A deny of either holds. */
 export function authorizePart(context: Context, part: PartOfPutUser, target: Target, ofPart: Target = {}): void {
   refuseIfDenied(context, "PutUser", target);
-  demand(
+  requireDecision(
     context,
     part,
     { ...target, ...ofPart },
@@ -131,7 +131,7 @@ export function authorizePart(context: Context, part: PartOfPutUser, target: Tar
 /** Users need no allow for what concerns only themselves. A deny still holds, and so does a key's own ACL. */
 export function authorizeSelf(context: Context, permission: DirectoryPermission): void {
   const { user, subject } = context.actor;
-  demand(context, permission, { userId: user.id, username: user.username }, (decision, side) =>
+  requireDecision(context, permission, { userId: user.id, username: user.username }, (decision, side) =>
     side === subject ? isNotDenied(decision) : decision.allowed,
   );
 }
@@ -155,9 +155,9 @@ export function authorizeUpsert(
 }
 
 /** For an authorization whose refusal is no error. */
-export function refusalOf(demand: () => void): PermissionError | undefined {
+export function refusalOf(check: () => void): PermissionError | undefined {
   try {
-    demand();
+    check();
     return undefined;
   } catch (error) {
     if (error instanceof PermissionError) return error;
@@ -165,7 +165,7 @@ export function refusalOf(demand: () => void): PermissionError | undefined {
   }
 }
 
-export const permits = (demand: () => void): boolean => !refusalOf(demand);
+export const permits = (check: () => void): boolean => !refusalOf(check);
 
 /** Vendors' clients expect an update to answer with the record, so there only a deny withholds it. */
 export type Disclosure = "unless-denied" | "if-allowed";

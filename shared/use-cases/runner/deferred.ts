@@ -6,10 +6,10 @@ import { NO_VERSIONS } from "../../model/field-versions.ts";
 import type { Revocation, Taken } from "../../model/revocation.ts";
 import { withRevocation } from "../../model/revocation.ts";
 import type { Role } from "../../model/role.ts";
-import { isNewer, partsOf, type Stamp, toStamp, withoutLead } from "../../model/stamp.ts";
+import { cappedAtAcceptance, isNewer, parseStamp, type Stamp, toStamp } from "../../model/stamp.ts";
 import { foldName } from "../../model/text.ts";
 import type { User } from "../../model/user.ts";
-import { openRoleVersions, readFieldVersions, versionsWrite } from "../../store/field-versions.ts";
+import { loadRoleVersions, readFieldVersions, versionsWrite } from "../../store/field-versions.ts";
 import type { Write } from "../../store/table/transaction.ts";
 import { covers, isSentBy, senderOf } from "./authority.ts";
 import type { Context } from "./context.ts";
@@ -33,7 +33,7 @@ export function revocationBy(context: Context, taken?: Taken[]): Revocation {
 
 /** Whether the sender of `stamp` has a say against the sender of `revocation`. `target` never has. */
 export async function hasAuthority(context: Context, stamp: Stamp, revocation: Stamp, target?: User): Promise<boolean> {
-  const [{ sender }, { sender: revoker }] = [partsOf(stamp), partsOf(revocation)];
+  const [{ sender }, { sender: revoker }] = [parseStamp(stamp), parseStamp(revocation)];
   if (sender === undefined || revoker === undefined || sender === revoker) return true;
   return !isSentBy(sender, target) && covers(context, sender, revoker);
 }
@@ -46,8 +46,10 @@ export async function overrides(
   target?: User,
 ): Promise<boolean> {
   if (stamp === undefined) return false;
-  const isOwn = partsOf(stamp).sender === partsOf(revocation).sender;
-  return isNewer(isOwn ? stamp : withoutLead(stamp), revocation) && hasAuthority(context, stamp, revocation, target);
+  const isOwn = parseStamp(stamp).sender === parseStamp(revocation).sender;
+  return (
+    isNewer(isOwn ? stamp : cappedAtAcceptance(stamp), revocation) && hasAuthority(context, stamp, revocation, target)
+  );
 }
 
 /**
@@ -62,7 +64,7 @@ export async function revokedMeanwhile(
   const binding: Revocation[] = [];
   for (const revocation of [...(versions.revocations ?? []), ...(user?.revocations ?? [])]) {
     const { at, by } = revocation;
-    if (at <= context.acceptedAt || (by && partsOf(by).sender === senderOf(context))) continue;
+    if (at <= context.acceptedAt || (by && parseStamp(by).sender === senderOf(context))) continue;
     if (!(by && "stamp" in context && (await overrides(context, context.stamp, by, user)))) binding.push(revocation);
   }
   return binding;
@@ -86,7 +88,7 @@ export function withRoleRevocation(
  * What commands and imports must know of a write: that a deletion or a renaming has given up a name, which no older
  * command may bring back, or that a role has lost access. At most one write.
  */
-export async function releaseName<Named extends User | Role>(
+export async function fieldVersionWrites<Named extends User | Role>(
   context: Context,
   before: Named | undefined,
   after: Named | undefined,
@@ -106,6 +108,6 @@ export async function releaseName<Named extends User | Role>(
     return [versionsWrite(at, { ...kept, renamed: { number: before.number, by } })];
   }
   if (kind === "user" || takenFrom(before, after).length === 0) return [];
-  const { versions, replace } = await openRoleVersions(store, snapshot, name);
+  const { versions, replace } = await loadRoleVersions(store, snapshot, name);
   return [replace(withRoleRevocation(context, versions, before as Role, after as Role)).write];
 }

@@ -50,10 +50,10 @@ export function setFactor(
     const before = await findUserToReset(context, ref, "factor");
     const replaced = await replaceFactor(context, before, factor);
     const user = nextRevision(before, replaced.user, context.now);
-    const step = { user, before, after: user, isReset: true } as const;
+    const transition = { user, before, after: user, isReset: true } as const;
     return store(
       context,
-      { user, change: user === before ? undefined : await guardedUserChange(context, step) },
+      { user, change: user === before ? undefined : await guardedUserChange(context, transition) },
       replaced.writes,
       disclosureFor(context, before),
     );

@@ -39,9 +39,9 @@ export async function changePassword(
     const before = isSelf ? actor.user : await findAuthorizedUser(context, "PostUserPasswordChange", { id });
 
     const user = nextRevision(before, withNewPassword(before, now), now);
-    const step = { user, before, after: user, passwordHash: await hash(change.newPassword) };
+    const transition = { user, before, after: user, passwordHash: await hash(change.newPassword) };
     // The guard comes first, so that nobody can try out passwords of a user whom they do not cover.
-    const changed = isSelf ? userChange(step, snapshot.graph) : await guardedUserChange(context, step);
+    const changed = isSelf ? userChange(transition, snapshot.graph) : await guardedUserChange(context, transition);
     await requireCurrentPassword(directory, context, before, change.currentPassword);
     if (before.mustChangePassword && change.newPassword.normalize() === change.currentPassword.normalize()) {
       throw invalid("newPassword", "format", "must differ from the one-time password");

@@ -15,18 +15,18 @@ import type { User } from "../../model/user.ts";
 import { type Assignment, setsPassword, type UserDraft } from "../../model/user.ts";
 import { exceeds, isValidAt } from "../../model/validity.ts";
 import { readIssuers } from "../../store/issuers.ts";
-import { policyIsCurrent } from "../../store/roles.ts";
+import { snapshotIsCurrent } from "../../store/roles.ts";
 import type { Store } from "../../store/store.ts";
 import type { Write } from "../../store/table/transaction.ts";
 import { userWrites } from "../../store/user-writes.ts";
 import { asTarget, parametersOf, refuseIfDenied, type Target } from "../runner/authorize.ts";
 import type { Change } from "../runner/commit.ts";
 import { type Context, isCaller } from "../runner/context.ts";
-import { releaseName } from "../runner/deferred.ts";
+import { fieldVersionWrites } from "../runner/deferred.ts";
 import { requireAdministrator } from "../runner/last-administrator.ts";
 
 /** A user before and after a write. `user` is whichever of the two exists, the later first. */
-export interface UserStep {
+export interface UserTransition {
   user: User;
   before: User | undefined;
   after: User | undefined;
@@ -110,25 +110,25 @@ export async function requireCoverOfUser(context: Context, user: User): Promise<
 }
 
 /** Throws unless the caller's denies and the grant guard let the write through. It stores nothing. */
-export async function guardUserStep(context: Context, step: UserStep): Promise<void> {
-  const { user, before, after } = step;
+export async function guardUserTransition(context: Context, transition: UserTransition): Promise<void> {
+  const { user, before, after } = transition;
   const roles = await context.snapshot.loadFor(before, after);
   if (after) refuseDeniedParts(context, before, after, roles);
   // Under both names, or a renaming would bring the user into the scope of a delegation in the same write.
   const parameters = [before ?? user, user].flatMap((each) => [...parametersOf(context, asTarget(each))]);
-  if (step.isReset) return guardReset(context.actor, { user, roles, parameters });
+  if (transition.isReset) return guardReset(context.actor, { user, roles, parameters });
 
   // Changing what a password is good for, or what it needs beside it, counts as setting it.
   const changesUse = before && after && before.mustChangePassword !== after.mustChangePassword;
   const changesTokens = await changesFederatedName(context.store, before, after);
   if (before && changesTokens) refuseIfDenied(context, "PutUser", { ...asTarget(before), password: "set" });
   const changesCredentials =
-    step.passwordHash !== undefined || changesUse === true || changesFactor(before, after) || changesTokens;
+    transition.passwordHash !== undefined || changesUse === true || changesFactor(before, after) || changesTokens;
   guardUser(context.actor, { before, after, changesCredentials, roles, parameters, isSelf: isCaller(context, before) });
 }
 
 /** `roles` must have those of both states loaded. */
-export function userChange({ user, before, after, passwordHash }: UserStep, roles: RoleGraph): Change {
+export function userChange({ user, before, after, passwordHash }: UserTransition, roles: RoleGraph): Change {
   const roleOf = (number: number): string | null => roles.role(number)?.id ?? null;
   const forAudit = (state: User | undefined): object | undefined =>
     state && {
@@ -145,7 +145,11 @@ export function userChange({ user, before, after, passwordHash }: UserStep, role
   };
 }
 
-async function keepAdministrator(context: Context, { before, after }: UserStep, roles: RoleGraph): Promise<Write[]> {
+async function keepAdministrator(
+  context: Context,
+  { before, after }: UserTransition,
+  roles: RoleGraph,
+): Promise<Write[]> {
   const { organizationId, snapshot, actor, now } = context;
   if (organizationId !== ROOT_ORGANIZATION || !before || !isAdministrator(toSubject(before, roles), now)) return [];
   const subject = after && toSubject(after, roles);
@@ -153,14 +157,17 @@ async function keepAdministrator(context: Context, { before, after }: UserStep, 
     !isDeepStrictEqual(before.allowedIps, after?.allowedIps) && !admits(subject?.addresses ?? null, actor.address);
   const stays = subject !== undefined && isAdministrator(subject, now) && !locksOut;
   // Either way the answer rests on the roles as they were read.
-  return [policyIsCurrent(snapshot), ...(stays ? [] : [await requireAdministrator(context, roles, before)])];
+  return [snapshotIsCurrent(snapshot), ...(stays ? [] : [await requireAdministrator(context, roles, before)])];
 }
 
 /** Passes a write through the grant guard and the rule of the last administrator. */
-export async function guardedUserChange(context: Context, step: UserStep): Promise<Change> {
-  await guardUserStep(context, step);
-  const roles = await context.snapshot.loadFor(step.before, step.after);
-  const change = userChange(step, roles);
-  const released = await releaseName(context, step.before, step.after);
-  return { ...change, writes: [...change.writes, ...released, ...(await keepAdministrator(context, step, roles))] };
+export async function guardedUserChange(context: Context, transition: UserTransition): Promise<Change> {
+  await guardUserTransition(context, transition);
+  const roles = await context.snapshot.loadFor(transition.before, transition.after);
+  const change = userChange(transition, roles);
+  const released = await fieldVersionWrites(context, transition.before, transition.after);
+  return {
+    ...change,
+    writes: [...change.writes, ...released, ...(await keepAdministrator(context, transition, roles))],
+  };
 }

@@ -21,7 +21,7 @@ import { exceeds } from "../../model/validity.ts";
 import { keepingAwaitedHolders } from "../../store/former-holders.ts";
 import { readOrganization } from "../../store/organizations.ts";
 import { nextUserNumber } from "../../store/user-writes.ts";
-import { findClaimant } from "../../store/users.ts";
+import { findHandleOwner } from "../../store/users.ts";
 import { describeRef, findRoles } from "../roles/get.ts";
 import { authorize, refuseIfDenied } from "../runner/authorize.ts";
 import type { Change } from "../runner/commit.ts";
@@ -114,14 +114,14 @@ async function requireFreeHandles(
   user: User,
   draft: UserDraft,
 ): Promise<void> {
-  const claims = [
+  const wanted = [
     ...(before && foldName(before.username) === foldName(user.username)
       ? []
       : [{ field: draft.username === undefined ? "email" : "username", handle: user.username }]),
     ...(before ? [] : [{ field: "id", handle: user.id }]),
   ];
-  const claimants = await Promise.all(claims.map(({ handle }) => findClaimant(store, organizationId, handle)));
-  const taken = claims.find((_, index) => claimants[index] && claimants[index].number !== before?.number);
+  const owners = await Promise.all(wanted.map(({ handle }) => findHandleOwner(store, organizationId, handle)));
+  const taken = wanted.find((_, index) => owners[index] && owners[index].number !== before?.number);
   if (taken) throw invalid(taken.field, "duplicate", `${quote(taken.handle)} is already another user's username or id`);
 }
 
@@ -175,7 +175,7 @@ function reserveFor(context: Context, before: User | undefined, after: User): nu
  * Notes what is taken away, so that commands and imports which are on their way do not give it back. Of users' own
  * writes only the roles count, whose removal by somebody else would then change nothing and leave no note.
  */
-export async function withTaken(context: Context, before: User | undefined, after: User): Promise<User> {
+export async function withRevocationNoted(context: Context, before: User | undefined, after: User): Promise<User> {
   if (!before) return after;
   const live = await context.snapshot.rolesOf(before);
   const replacesPassword = before.passwordChangedAt !== null && before.passwordChangedAt !== after.passwordChangedAt;
@@ -194,7 +194,7 @@ export async function planUser(
   draft: UserDraft,
   hash: Hasher = hashPassword,
 ): Promise<UserPlan> {
-  const built = await withTaken(context, before, await buildUser(context, before, base, draft));
+  const built = await withRevocationNoted(context, before, await buildUser(context, before, base, draft));
   const user = nextRevision(before, built, context.now, reserveFor(context, before, built));
   if (user === before) return { user, change: undefined };
   if (draft.password !== undefined) requireAllowance(context.caller);

@@ -25,7 +25,7 @@ import { type Context, runAsCaller } from "../runner/context.ts";
 import { requireAllowance } from "../runner/write-allowance.ts";
 import { guardedUserChange, SETS_FACTOR } from "./change.ts";
 import { viewWrittenUser, type WrittenUser } from "./get.ts";
-import { withNewPassword, withTaken } from "./plan.ts";
+import { withNewPassword, withRevocationNoted } from "./plan.ts";
 
 const RESET = "rolegate:ResetCredentials";
 
@@ -72,11 +72,11 @@ export async function resetPassword(
     const before = await findUserToReset(context, ref, "password");
     const user = nextRevision(
       before,
-      await withTaken(context, before, withNewPassword(before, context.now, true)),
+      await withRevocationNoted(context, before, withNewPassword(before, context.now, true)),
       context.now,
     );
-    const step = { user, before, after: user, passwordHash: await hash(password), isReset: true } as const;
-    const change = await guardedUserChange(context, step);
+    const transition = { user, before, after: user, passwordHash: await hash(password), isReset: true } as const;
+    const change = await guardedUserChange(context, transition);
     const view = await viewWrittenUser(context, before, user, "if-allowed");
     await commit(context, change);
     return chosen === undefined ? { ...view, password } : view;

@@ -6,7 +6,7 @@ import { handler as operate } from "../../../../functions/workers/operator/opera
 import { OPERATOR_RIGHTS } from "../../../../functions/workers/workers.ts";
 import { authenticate } from "../../../../shared/auth/authenticate.ts";
 import { readRoleSnapshot } from "../../../../shared/store/role-snapshot.ts";
-import { findClaimant } from "../../../../shared/store/users.ts";
+import { findHandleOwner } from "../../../../shared/store/users.ts";
 import { isInstalled } from "../../../../shared/use-cases/operator/restore-administrator.ts";
 import { commitAs, operatorAt } from "../../../../shared/use-cases/runner/commit.ts";
 import { signIn } from "../../../../shared/use-cases/sessions/sign-in.ts";
@@ -157,14 +157,14 @@ describe("the operator function", () => {
     ["deleted", () => undefined],
   ])("restores an administrator who was %s", async (_, damage) => {
     const { store } = aws.directory();
-    const before = await findClaimant(store, "root", "admin");
+    const before = await findHandleOwner(store, "root", "admin");
     const roles = await (await readRoleSnapshot(store, "root")).load([9]);
     await commitAs(store, operatorAt(Date.now()), userChange({ user: before, before, after: damage(before) }, roles));
     await expect(tokenFor()).rejects.toMatchObject(REFUSED);
 
     await invoke({ action: "restore-administrator" });
     await expectToGetIn();
-    expect(await findClaimant(store, "root", "admin")).toMatchObject({ level: 500, assignments: [{ role: 9 }] });
+    expect(await findHandleOwner(store, "root", "admin")).toMatchObject({ level: 500, assignments: [{ role: 9 }] });
   });
 
   test.each([

@@ -14,8 +14,8 @@ async function storeItem(at, document) {
   await client.send(new PutCommand({ TableName: name, Item: toItem(at, document, { revision: "1" }) }));
 }
 
-const storeLedger = (username, ledger) =>
-  storeItem(key.fieldVersions("root", "user", username), { fields: {}, roles: [], ...ledger });
+const storeVersions = (username, versions) =>
+  storeItem(key.fieldVersions("root", "user", username), { fields: {}, roles: [], ...versions });
 
 describe("a revocation is stored", () => {
   test("when the ledger is full, and grants that were void stay so", async () => {
@@ -26,7 +26,7 @@ describe("a revocation is stored", () => {
     const markBytes = JSON.stringify({ name: "".padEnd(255), held }).length + 1;
     const room = 409_600 - 200 - JSON.stringify(roles).length;
     for (let at = 0; at < Math.floor(room / markBytes); at++) roles.push({ name: `${at}`.padEnd(255, "x"), held });
-    await storeLedger(username, { roles });
+    await storeVersions(username, { roles });
     const id = "€".repeat(200);
     expect(await admin.statusOf(0, "user.deactivate", { username }, { id })).toBe("applied");
     expect(await admin.statusOf(-6, "role.assign", { username, role: role.name })).toBe("skipped");
@@ -41,7 +41,7 @@ describe("a revocation is stored", () => {
       name: `${at}`.padEnd(255, "x"),
       held: { stamp, value: false },
     }));
-    await storeLedger(username, { roles });
+    await storeVersions(username, { roles });
     await admin.send(0, "user.upsert", { username, title: "back", preferences: {} });
     ok(await client.put("/profile", { preferences: { filler: "x".repeat(375_000) } }));
     expect(await admin.statusOf(-1, "user.delete", { username })).toBe("applied");
@@ -112,14 +112,14 @@ describe("a revocation is stored", () => {
 
 test("a stamp without a sender overtakes anybody's older revocation", async () => {
   const [admin, { username }] = [await administrator(), await app.user()];
-  await storeLedger(username, { fields: { status: toStamp({ time: app.time + MINUTE, id: "x" }) } });
+  await storeVersions(username, { fields: { status: toStamp({ time: app.time + MINUTE, id: "x" }) } });
   expect(await admin.statusOf(0, "user.deactivate", { username })).toBe("skipped");
 });
 
 test("a rebuilding that the first release left pending is finished", async () => {
   const [admin, role, username, id] = [await administrator(), await app.role(), unique("back"), unique("event")];
   const [deleted, upserted] = [-3, -2].map((minutes) => toStamp({ time: app.time + minutes * MINUTE, id: "x" }));
-  await storeLedger(username, {
+  await storeVersions(username, {
     deleted,
     upserted,
     fields: { title: upserted },
