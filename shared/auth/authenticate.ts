@@ -12,7 +12,7 @@ import { verifyToken } from "./session-token.ts";
 
 const JWT = /^[\w-]+\.[\w-]+\.[\w-]+$/;
 
-/** By the hash of a key or token, whom it names. Whether it still counts is read on every request. */
+/** Whom a key or token names, by its hash. Whether it is still valid is read on every request. */
 const identitiesOf = instanceCache<Identity>(5_000);
 /** The same for federated tokens, by hash and organization. */
 const federatedTokensOf = instanceCache<VerifiedToken>(5_000);
@@ -58,7 +58,8 @@ export async function withIdentity<Result>(
   try {
     if (earlier && directory.now() < earlier.staleAt) return await use(earlier.identity);
   } catch (error) {
-    // The trust may have changed in a way that still admits the token. A warm instance must answer as a cold one would.
+    // The trusted issuer may have changed in a way that still admits the token. A warm instance must answer as a cold
+    // one would.
     if (!(error instanceof DirectoryError && error.code === "unauthenticated")) throw error;
   }
   federatedTokens.delete(name);

@@ -20,7 +20,7 @@ const CLOCK_LEAD_SECONDS = 60;
 
 export interface VerifiedToken {
   identity: Identity;
-  /** From then on, its key has to be looked for again. */
+  /** From then on, the issuer's key has to be looked up again. */
   staleAt: number;
 }
 

@@ -87,7 +87,8 @@ export async function issuerKey(
   source: KeySource,
   header: JWSHeaderParameters,
 ): Promise<{ key: CryptoKey; staleAt: number }> {
-  // By both, or an organization could supply the keys for an issuer that another one trusts.
+  // The cache is by issuer and key URL together, or one organization could supply the keys for an issuer that another
+  // trusts.
   const name = JSON.stringify([source.issuer, source.jwksUri]);
   const cache = getOrAdd(keyCachesOf(directory), name, (): KeyCache => ({}));
   const pick = async ({ find, staleAt }: Keys) => ({ key: await find(header), staleAt });

@@ -1,4 +1,6 @@
-/** Whom a sign-in may mean. Nobody who is made further down the tree takes a name from a user above. */
+/**
+ * Finds the user whom the name in a sign-in means. A user further down the tree never takes a name away from one above.
+ */
 import type { User } from "../model/user.ts";
 import { readOrganization, readOrganizationPath } from "../store/organizations.ts";
 import type { Store } from "../store/store.ts";
@@ -28,8 +30,8 @@ async function depthOf(store: Store, [user]: User[]): Promise<number> {
 }
 
 /**
- * The namesakes who are nearest to the root. Where there are too many to read, the organizations above those that were
- * read are asked one by one: a crowd below a user then leads to that user.
+ * The namesakes who are nearest to the root. If there are too many to read, the organizations above those that were
+ * read are asked one by one, so that a crowd of namesakes below a user cannot hide that user.
  */
 async function highestOf(
   store: Store,

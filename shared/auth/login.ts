@@ -20,7 +20,8 @@ export interface Login extends LoginName {
 
 function identityOf(user: User): Identity {
   const { organizationId, id, sessionEpoch } = user;
-  // With the epoch that was read before the hash, a password or a factor that is changed meanwhile opens nothing.
+  // The epoch was read before the hash, so this identity opens nothing if the password or the second factor has changed
+  // meanwhile.
   return { organizationId, user: linkTo(user), credential: { kind: "password", id, epoch: sessionEpoch } };
 }
 
@@ -52,7 +53,7 @@ async function tryPassword(
 export async function verifyLogin(directory: Directory, origin: Origin, login: Login): Promise<Identity> {
   const [first, above] = await findByLoginName(directory.store, login);
   let user = await tryPassword(directory, origin, login, first).catch((error: unknown) => {
-    // The lock-out of a user below is not that of the one above.
+    // The user above may sign in even if their namesake below is locked out.
     if (above && error instanceof RateLimitedError) return undefined;
     throw error;
   });

@@ -5,7 +5,7 @@ import { BCRYPT } from "../model/password-hash.ts";
 /** OWASP's minimum for argon2id. */
 const COST = { memorySize: 19_456, iterations: 2, parallelism: 1 };
 
-/** Composed first, so that the same password typed on another keyboard still fits. */
+/** The password is normalized first, so that it still fits when it is typed on another keyboard. */
 export function hashPassword(password: string): Promise<string> {
   return argon2id({
     ...COST,

@@ -17,7 +17,7 @@ export interface Principal {
   user: User;
   key: ApiKey | undefined;
   session: Session | undefined;
-  /** Of every item on which this rests. */
+  /** The revisions of all items that were read for it. */
   revisions: string[];
 }
 

@@ -7,7 +7,7 @@ import { addToTally, readTally, setTally, type Tally } from "../store/tallies.ts
 
 const WINDOW_MS = 15 * 60_000;
 const DAY_MS = 24 * 60 * 60_000;
-/** For so long after a right password, its address is familiar. */
+/** An address counts as familiar for this long after a right password came from it. */
 const FAMILIAR_MS = 30 * DAY_MS;
 /** The wider limit is for many addresses together, so that one stranger cannot lock a user out. */
 const WRONG_PASSWORDS = { fromOneAddress: 10, fromAll: 100 };
@@ -119,7 +119,7 @@ export async function throttledPassword<Result>(
   const result = await throttled(directory, "passwords", counters, guess);
   if (result === undefined) return undefined;
 
-  // Some clients send the password with every call, so the mark is renewed only once a day.
+  // Some clients send the password with every call, so an address's familiarity is renewed only once a day.
   const isRenewalDue = network !== "" && familiar.resetsAt < now() + FAMILIAR_MS - DAY_MS;
   await Promise.all([
     failures.count > 0 && setTally(store, fromHere, { count: 0, resetsAt: now() }),

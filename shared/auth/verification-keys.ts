@@ -16,7 +16,7 @@ export async function verificationKeys({ store, now }: Directory): Promise<Verif
 /** By `kid`, which is a key's own thumbprint. */
 const publicKeysOf = instanceCache<VerificationKey["jwk"]>(50);
 
-/** A key that was published at some time. `readPrincipal` decides whether its tokens still count. */
+/** Any key that was ever published may be found. `readPrincipal` decides whether its tokens are still accepted. */
 export async function publicKeyNamed(directory: Directory, kid: string): Promise<VerificationKey["jwk"] | undefined> {
   const publicKeys = publicKeysOf(directory);
   if (!publicKeys.has(kid)) for (const jwk of await verificationKeys(directory)) publicKeys.set(jwk.kid, jwk);

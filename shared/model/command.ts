@@ -36,8 +36,8 @@ export type Repair =
   | HolderRepair;
 
 /**
- * Walks over the holders of a deleted role, and goes on behind the key `after`. It has no `name`, so the first release
- * fails on it and leaves it for a later attempt.
+ * Walks over the holders of a deleted role, from the position `after`. It has no `name` on purpose: the first release
+ * then fails on it, and leaves it for a later delivery.
  */
 export interface HolderRepair {
   type: "holders.restore";
@@ -45,7 +45,10 @@ export interface HolderRepair {
   after?: string;
 }
 
-/** Each sender has ids of their own, or anybody could use up the id of a leaver's command beforehand. */
+/**
+ * Each sender has ids of their own, or anybody could use up beforehand the id of a command that is to revoke their
+ * access.
+ */
 export interface ReceiptName {
   organizationId: string;
   id: string;
@@ -58,7 +61,7 @@ export interface Receipt extends ReceiptName {
   fingerprint: string;
   type: Action["type"];
   time: number;
-  /** Once it has run. It says by which key. */
+  /** Set once the command has run. Unlike `sender`, it also says which key sent it. */
   stamp?: Stamp;
   status: "pending" | "applied" | "skipped" | "failed";
   reason: string | null;

@@ -73,8 +73,8 @@ export function checkPrecondition(kind: RecordKind, stored: Revisioned | undefin
 }
 
 /**
- * Revocations write these. Together they take a few KB at most, for which an item has room beyond the limit. So their
- * growth is never refused, and nobody can block a revocation by filling a record.
+ * Revocations write these fields. Together they take a few KB at most, for which an item has room beyond the limit. So
+ * their growth is never refused, and nobody can block a revocation by filling a record.
  */
 const BOUNDED_FIELDS = new Set([
   "status",
@@ -95,9 +95,9 @@ function unboundedBytes(record: object): number {
   return bytesOf(Object.entries(record).filter(([field]) => !BOUNDED_FIELDS.has(field)));
 }
 
-/** Refuses a record that grows past the limit, or past the limit and `reserve`. One that is there already may stay. */
+/** Refuses a record that grows past the limit plus `reserve`. One that is past it already may stay as large. */
 export function requireRoom(before: object | undefined, after: object, reserve = 0): void {
-  // It is stored once, in the vendor data.
+  // `externalId` is stored only once, in the vendor data.
   const bytes = bytesOf({ ...after, externalId: undefined });
   if (bytes <= LIMITS.recordBytes + reserve || (before && unboundedBytes(after) <= unboundedBytes(before))) return;
   const [largest] = Object.entries(after).sort(([, one], [, other]) => bytesOf(other) - bytesOf(one));

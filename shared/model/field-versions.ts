@@ -3,36 +3,47 @@ import { cappedAtAcceptance, isNewer, newest, overrulingStamp, type Stamp } from
 import { bytesOf } from "./text.ts";
 import type { Validity } from "./validity.ts";
 
-/** What the newest commands have said about one user and one role. */
+/**
+ * What the newest commands have said about one user's assignment of one role: whether it is held, and in which window.
+ */
 export interface AssignmentVersion {
-  /** Folded. */
+  /** The role's name, folded. */
   name: string;
   held?: { stamp: Stamp; value: boolean; roleNumber?: number };
   window?: { stamp: Stamp; value: Validity };
 }
 
 /**
- * For one name of a user or a role, the newest command that has spoken of each field. An older one changes only the
- * other fields, so the outcome does not depend on the order of arrival.
+ * For one name of a user or a role, the stamp of the newest command that has set each field. An older command changes
+ * only the other fields, so the outcome does not depend on the order of arrival.
  */
 export interface FieldVersions {
-  /** Everything older is void. */
+  /** The last deletion or renaming. Every older command is void. */
   deleted?: Stamp;
   /** The newest upsert since then. */
   upserted?: Stamp;
   /** The command that made the present record, if one did. */
   created?: Stamp;
   fields: Record<string, Stamp>;
-  /** While there is no record: the values of `fields`, and the id and the spelling, for the record to come. */
+  /**
+   * While there is no record, this carries what the next one starts with: its id, the spelling of its name, and the
+   * values of `fields`.
+   */
   carried?: { id?: string; name?: string; values: Record<string, unknown> };
   /** The newest command that listed all of a user's roles. */
   roleList?: Stamp;
   roles: AssignmentVersion[];
-  /** The newest of the marks that were dropped for lack of room. Nothing older gives a role that has no mark. */
+  /**
+   * The newest stamp that was dropped from `roles` for lack of room. No older command assigns a role that is not in
+   * `roles`.
+   */
   forgotten?: Stamp;
   /** The record that last had this name lives on under another. */
   renamed?: { number: number; by: Stamp };
-  /** Those that no user's record holds: deletions, changes of a role, and commands that found their work done. */
+  /**
+   * Revocations that no user's record holds: deletions, changes of a role, and commands that found their work done
+   * already.
+   */
   revocations?: Revocation[];
 }
 
@@ -43,7 +54,7 @@ export function pick<Values extends object>(values: Values, keep: (name: string)
   return Object.fromEntries(entries) as Partial<Values>;
 }
 
-/** Those of `values` that no newer command has set, and the ledger that says so. */
+/** Last writer wins: those of `values` that no newer command has set, and the field versions with their new stamps. */
 export function mergeFields<Values extends object>(
   versions: FieldVersions,
   stamp: Stamp,
@@ -91,10 +102,10 @@ export function afterDeletion(versions: FieldVersions, stamp: Stamp, record = ve
   };
 }
 
-/** DynamoDB stores at most 400 KB in one item. The marks of all roles that one user can hold always fit. */
+/** DynamoDB stores at most 400 KB in one item. The versions of all assignments that one user can have always fit. */
 const MOST_BYTES = { versions: 400_000, assignments: 120_000 };
 
-/** The oldest go first, and those of roles that are held last. */
+/** Drops versions of assignments until the rest fits: first those of roles that are not held, and the oldest first. */
 function withFewerAssignments(versions: FieldVersions): FieldVersions {
   let excess = bytesOf(versions.roles) - MOST_BYTES.assignments;
   if (excess <= 0) return versions;
@@ -110,7 +121,10 @@ function withFewerAssignments(versions: FieldVersions): FieldVersions {
   return { ...versions, roles: ranked, forgotten };
 }
 
-/** `ledger`, small enough to be stored. A record that is too large to be carried loses its long texts, or else stays deleted. */
+/**
+ * The field versions, small enough to be stored. If the carried record is too large, it loses its long texts, or else
+ * stays deleted.
+ */
 export function trimToFit(whole: FieldVersions): FieldVersions {
   const versions = withFewerAssignments(whole);
   const { carried } = versions;

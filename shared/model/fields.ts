@@ -60,7 +60,10 @@ export const LEVELS = { portalUser: 100, user: 200, partner: 400, administrator:
 export const Level = z.literal(Object.values(LEVELS));
 export type Level = z.infer<typeof Level>;
 
-/** Fields that only one door has, under that door's name. They have no bearing on access. `externalId` is stored here too, and is written only as a field of its own. */
+/**
+ * Fields that only one door has, under that door's name. They have no bearing on access. `externalId` is stored here
+ * too, but is written only as a field of its own.
+ */
 export const VendorData = z.record(z.string(), z.record(z.string(), z.unknown()));
 export type VendorData = z.infer<typeof VendorData>;
 

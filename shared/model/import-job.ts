@@ -13,7 +13,7 @@ export interface JobFile {
   version: string | undefined;
   /** As its sender declared it. */
   charset?: string;
-  /** Nobody waits for the answer to a file that was dropped. */
+  /** The file was dropped into the bucket, so nobody waits for the answer. */
   wasDropped: boolean;
 }
 
@@ -56,9 +56,9 @@ export interface ImportJob extends JobName, Revisioned {
   /** It has failed, and goes on if its message is replayed. */
   mayResume: boolean;
   survey: Survey | null;
-  /** Of the rows from the start of the file up to the place at which the job goes on. */
+  /** Counts the rows from the start of the file up to the place at which the job goes on. */
   counts: Counts;
-  /** Rows behind that place which had been stored when the job failed. */
+  /** Rows after that place that had already been stored when the job failed. */
   storedAhead?: Pick<Counts, "created" | "updated">;
   errorCount: number;
   /** What made the whole file unreadable. */

@@ -18,7 +18,7 @@ export const LIMITS = {
   bodyBytes: 1024 * 1024,
   /** As JSON. DynamoDB stores at most 400 KB in one item. */
   recordBytes: 380_000,
-  /** Beyond that, for a change of a user's access by somebody else, which must not be crowded out. */
+  /** Room beyond `recordBytes`, so that a user cannot crowd out somebody else's change of their access. */
   reservedBytes: 10_000,
   /** These two keep the reply to a write, which has been stored by then, below Lambda's 6 MB. */
   computedPermissionBytes: 512 * 1024,

@@ -28,7 +28,7 @@ export const OrganizationDraft = OrganizationFields.extend({
 }).partial();
 export type OrganizationDraft = z.infer<typeof OrganizationDraft>;
 
-/** The most that an organization's `writesPerMinute` may be, by the word of one above it. */
+/** The most that an organization's `writesPerMinute` may be, as set by an organization above it. */
 export interface WriteLimit {
   /** An organization's id. */
   setBy: string;

@@ -1,7 +1,7 @@
 import { parseStamp, type Stamp } from "./stamp.ts";
 import { bytesOf } from "./text.ts";
 
-/** A field's name, or the number of a role that was held. */
+/** What a revocation took: a field, by its name, or a role that was held, by its number. */
 export type Taken = string | number;
 
 /** Access that was taken away, kept so that work which was already on its way does not give it back. */
@@ -10,7 +10,7 @@ export interface Revocation {
   at: number;
   /** Missing if it stands for those of several senders. */
   by?: Stamp;
-  /** Missing for everything: a deletion, or several revocations that have been merged. */
+  /** Missing if it stands for everything: a deletion, or several revocations that have been merged. */
   taken?: Taken[];
 }
 

@@ -1,6 +1,7 @@
 /**
- * A command's place in the one order of all commands: by time, then by id. A second line says who sent it and when.
- * It is all one text, so that the release which knew only the first line still orders and copies it correctly.
+ * The version that a command leaves on what it sets. The first line orders all commands: by time, then by id. A second
+ * line says who sent it and when. It is all one text, so that the release that knew only the first line still orders
+ * and copies it correctly.
  */
 export type Stamp = string;
 
@@ -43,13 +44,13 @@ export function asUnguarded(stamp: Stamp): Stamp {
   return toStamp({ ...parseStamp(stamp), isUnguarded: true });
 }
 
-/** The stamp, dated no later than its command was accepted. */
+/** A sender may date a command ahead of the clock. This is its stamp, dated no later than the command was accepted. */
 export function cappedAtAcceptance(stamp: Stamp): Stamp {
   const parts = parseStamp(stamp);
   return toStamp({ ...parts, time: Math.min(parts.time, parts.acceptedAt ?? parts.time) });
 }
 
-/** Towards other senders, an unguarded stamp has no say about the future. */
+/** Against another sender's stamp, an unguarded one counts only up to the time at which it was accepted. */
 export function isNewer(one: Stamp | undefined, other: Stamp): boolean {
   if (one === undefined || placeOf(one) <= placeOf(other)) return false;
   const { isUnguarded, sender } = parseStamp(one);
@@ -64,7 +65,10 @@ export function newest(stamps: (Stamp | undefined)[]): Stamp | undefined {
   return stamps.reduce((most, each) => (most === undefined || isNewer(each, most) ? each : most), undefined);
 }
 
-/** What a revocation leaves in place of a stamp that it has overruled. Older grants stay as void as they were. */
+/**
+ * The stamp that a revocation leaves in place of one that it has overruled. Grants that were older than that one stay
+ * void.
+ */
 export function overrulingStamp(stamp: Stamp, overruled: Stamp | undefined): Stamp {
   return newest([stamp, overruled && cappedAtAcceptance(overruled)]) ?? stamp;
 }

@@ -22,7 +22,7 @@ function url(allowsLoopback: boolean): z.ZodString {
     });
 }
 
-/** The whole of a trust: what is left out gets its default. */
+/** All fields of a trusted issuer: what is left out gets its default. */
 export function issuerFields(allowsLoopback = false) {
   return z.strictObject({
     /** A token's `iss`, to the letter. Being a URL, it can never be that of rolegate's own tokens. */

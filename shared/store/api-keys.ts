@@ -5,7 +5,7 @@ import { toItem } from "./table/item.ts";
 import { indexKeys, key } from "./table/keys.ts";
 import { expecting, type Write } from "./table/transaction.ts";
 
-/** What a key's selector leads to. It never changes. */
+/** Stored under a key's selector, to verify the key's text and to find the key. It never changes. */
 export interface KeySecret {
   hash: string;
   organizationId: string;

@@ -9,7 +9,7 @@ import { transact, type Write } from "./table/transaction.ts";
 /** DynamoDB takes 100 actions and 4 MB. The bytes are counted as JSON, which leaves room for what is added later. */
 const TRANSACTION = { actions: 100, bytes: 3_500_000 };
 
-/** An audit item. With `split`, its two states are too large for one item and stand in one each. */
+/** An audit item. With `split`, `before` and `after` were too large for it, and each has an item of its own. */
 export type StoredAudit = AuditRecord & { split?: true };
 
 function auditWrites(record: AuditRecord): Write[] {

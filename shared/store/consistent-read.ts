@@ -5,7 +5,7 @@
 import QuickLRU from "quick-lru";
 import { StaleError } from "./table/retry.ts";
 
-/** After so many reads that all met several changes, the use case pauses and starts over. */
+/** If this many reads in a row each meet several changes, the use case pauses and starts over. */
 const READS = 4;
 
 /** The revisions that one instance has read. None is ever used twice, so an item that still has one has not changed. */
@@ -14,7 +14,10 @@ export class SeenRevisions {
   /** Counts replies, since reads of other requests may overlap. */
   #clock = 0;
 
-  /** Call it before a read, and its result with what was read. That tells which revisions were known beforehand. */
+  /**
+   * Call it before a read. Then give the revisions that were read to the function that it returns, which says which of
+   * them were known before the read began.
+   */
   beforeRead(): (revisions: readonly string[]) => Set<string> {
     const startedAt = this.#clock;
     return (revisions) => {
@@ -29,7 +32,7 @@ export interface ConsistentSource<Value> {
   read(): Promise<Value>;
   /** One for each item that was read. */
   revisionsOf(value: Value): string[];
-  /** Those that need not have been seen before, because the item itself shows that it was written early enough. */
+  /** Revisions that need not have been seen before, because the item itself shows that it was written early enough. */
   settledIn?(value: Value): string[];
   /** Reads that depend on the value. They share the round trip that confirms it. */
   prefetch(value: Value): Promise<unknown>;
@@ -43,9 +46,10 @@ export async function readConsistently<Value>(seen: SeenRevisions, source: Consi
     const [value] = await Promise.all([source.read(), earlier && source.prefetch(earlier.value)]);
     const revisions = new Set(source.revisionsOf(value));
     const known = new Set([...knownAmong([...revisions]), ...(source.settledIn?.(value) ?? [])]);
-    // Every item was already so when this read began.
+    // Every item already had its revision when this read began.
     if (known.size === revisions.size) return value;
-    // All but one were so before and after the last read, and therefore at the moment at which it took that one.
+    // All items but one had the same revision before and after the previous read, and so also at the moment at which it
+    // read that one.
     if (earlier?.unknown === 1 && earlier.known.every((each) => revisions.has(each))) return earlier.value;
     earlier = { value, known: [...known], unknown: revisions.size - known.size };
   }

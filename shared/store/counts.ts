@@ -56,7 +56,7 @@ export async function countHolders(
   return (role) => countsOf(role).holders;
 }
 
-/** Keeps shards from growing with every role there ever was. A count that stays behind is never read. */
+/** Keeps shards from growing with every role there ever was. It may fail: a deleted role's count is never read. */
 export async function dropHolderCount({ table }: Store, organizationId: string, role: number): Promise<void> {
   const shards = await table.items(range.counts(organizationId, bucketOf(role))).catch(() => []);
   await Promise.allSettled(

@@ -7,7 +7,7 @@ import { key, range } from "./table/keys.ts";
 import type { Write } from "./table/transaction.ts";
 import { findLinkedUser, type UserPointer } from "./users.ts";
 
-/** A user's pointer is written with the user's other pointers. */
+/** Only for roles: `userWrites` writes a user's pointer together with the user's other pointers. */
 export function roleExternalIdWrites({ organizationId, number }: Role, before?: Role, after?: Role): Write[] {
   const [old, next] = [before?.externalId ?? null, after?.externalId ?? null];
   if (old === next) return [];

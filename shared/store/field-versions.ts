@@ -18,9 +18,12 @@ export interface VersionsKey {
 }
 
 export interface VersionsUpdate {
-  /** It succeeds only while the ledger is as it was read. */
+  /** It succeeds only while the field versions are as they were read. */
   write: Extract<Write, { put: Item }>;
-  /** The same check of the record, for a step that does not write it: reads can see half of a transaction. */
+  /**
+   * Checks that the user or role is as it was read too, for a command that does not write it: a read can see half of a
+   * transaction.
+   */
   recordCheck: Write;
 }
 

@@ -1,6 +1,7 @@
 /**
- * A deleted role's holder items outlive it, and tell a late deletion whom to give the role back. While it does so, the
- * role's item says that they are awaited, and a user's write leaves them in place.
+ * A role's holder items outlive it. If a command deletes the role late, they tell its repair whom to give the role
+ * back. Until the repair is done, the role's item has the flag `awaitsHolders`, and a write to a user leaves that
+ * user's holder item in place.
  */
 
 import type { User } from "../model/user.ts";
@@ -16,7 +17,7 @@ interface DeletedRole extends StoredRole {
   awaitsHolders?: true;
 }
 
-/** The writes of a role's deletion, with the mark that its holders are awaited. */
+/** The writes of a role's deletion, with the flag `awaitsHolders`. */
 export function awaitingHolders(organizationId: string, role: number, writes: Write[]): Write[] {
   const own = key.role(organizationId, role);
   return writes.map((write) => {

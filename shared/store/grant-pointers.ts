@@ -10,11 +10,11 @@ import { type Item, toItem } from "./table/item.ts";
 import { type Grantee, key, range } from "./table/keys.ts";
 import type { Write } from "./table/transaction.ts";
 
-/** Stored terms depend on both. */
+/** Stored terms depend on these two numbers, so they must not change. */
 const PREFIX_LENGTHS = [10, 6, 3, 0];
 const MOST_TERMS = 64;
 
-/** Of DynamoDB's 100 actions, the rest is for the audit record, the last administrator, ledgers and receipts. */
+/** The rest of DynamoDB's 100 actions is for the audit record, the last administrator, field versions and receipts. */
 const ACTIONS_PER_RECORD = 90;
 
 function prefixTerm(start: string, atMost: number): string {
@@ -27,7 +27,7 @@ function prefixTerm(start: string, atMost: number): string {
     .join("")}*`;
 }
 
-/** The most exact terms of which there are no more than `room`. */
+/** The terms for `entries`, as exact as they can be while there are at most `room`. */
 function termsOf(entries: readonly Entry[], room = MOST_TERMS): string[] {
   const permissions = entries
     .flatMap(({ effect, permissions }) => (effect === "deny" ? [] : permissions))
@@ -46,7 +46,7 @@ export interface GrantChange {
   organizationId: string;
   kind: Grantee;
   number: number;
-  /** What the items hold. */
+  /** What each item of the index holds. */
   pointer: unknown;
   before: readonly Entry[];
   after: readonly Entry[];
@@ -85,7 +85,7 @@ export async function rolesThatMayAllow(
   return [...new Set(lists.flat())];
 }
 
-/** The next `limit` users' items behind `after`, in order and each once. */
+/** The next `limit` pointers at users that follow `after`, in order and each once. */
 export async function usersWhoMayAllow(
   { table }: Store,
   organizationId: string,

@@ -7,9 +7,9 @@ import { expecting, transact, type Write } from "./table/transaction.ts";
 
 const DAY_MS = 86_400_000;
 const JOB_KEPT_MS = 90 * DAY_MS;
-/** Longer than the file, without which no row can be run again. */
+/** Longer than the file is kept. Once that is gone, no row can be run again. */
 const ROW_RESULT_KEPT_MS = 61 * DAY_MS;
-/** At the longest that a problem can be, these fit in an item. */
+/** This many fit in an item, even if each is as long as a problem can be. */
 const PROBLEMS_PER_ITEM = 100;
 
 interface StoredProblems {
@@ -53,7 +53,8 @@ export async function replaceJob(
     await transact(store.table, writes);
     return true;
   } catch (error) {
-    // A transaction is also cancelled by throttling, and by its own repeat.
+    // A transaction is also cancelled by throttling, or because an earlier try of it has committed. The stored job
+    // tells which.
     const current = error instanceof StaleError ? await readJob(store, after) : before;
     if (current?.revision === before?.revision) throw error;
     return current?.revision === revision;

@@ -13,7 +13,7 @@ export function readReceipt(
   return table.get<Receipt>(key.command(organizationId, id, sender));
 }
 
-/** Of all senders who have used this id. */
+/** The receipts of all senders who have used this id. */
 export function readReceipts({ table }: Store, organizationId: string, id: string): Promise<Receipt[]> {
   return table.list<Receipt>(range.commands(organizationId, id), SENDERS_READ);
 }

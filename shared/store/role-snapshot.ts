@@ -11,7 +11,10 @@ import { key, range } from "./table/keys.ts";
 import { StaleError } from "./table/retry.ts";
 import type { Table } from "./table/table.ts";
 
-/** The one item that every role write of an organization replaces, conditionally. */
+/**
+ * The policy item. Every write to one of an organization's roles replaces it, on condition that its version is
+ * unchanged.
+ */
 export interface PolicyHead {
   version: number;
   roleCount: number;
@@ -77,12 +80,12 @@ export class RoleSnapshot {
     });
   }
 
-  /** Unlike that of any other version or organization. */
+  /** Differs from that of every other policy version and organization. */
   get revision(): string {
     return `policy ${this.organizationId} ${this.head.version}`;
   }
 
-  /** Undefined when the head does not reach back that far. */
+  /** The roles that have changed since `version`. Undefined if `recent` does not reach back that far. */
   #changedSince(version: number): number[] | undefined {
     const steps = this.head.version - version;
     return steps >= 0 && steps <= this.head.recent.length ? this.head.recent.slice(0, steps) : undefined;
@@ -157,7 +160,7 @@ export class RoleSnapshot {
   }
 }
 
-/** Costs one consistent read, of the head. */
+/** Costs one consistent read, of the policy item. */
 export async function readRoleSnapshot(store: Store, organizationId: string): Promise<RoleSnapshot> {
   const head = await store.table.get<PolicyHead>(key.policy(organizationId));
   if (!head) throw new StaleError("The organization's policy is not visible yet.");

@@ -11,7 +11,7 @@ import { toItem } from "./table/item.ts";
 import { indexKeys, key } from "./table/keys.ts";
 import type { Expectation, Write } from "./table/transaction.ts";
 
-/** Keeps the head small, and still lets a warm instance follow a burst of writes role by role. */
+/** Keeps the policy item small, and still lets a warm instance follow a burst of writes role by role. */
 const RECENT_CHANGES = 32;
 
 async function numberOf({ table }: Store, organizationId: string, ref: RoleRef): Promise<number | undefined> {
@@ -63,7 +63,7 @@ function itemWrites(version: number, before: Role | undefined, after: Role | und
   });
 }
 
-/** These succeed only while `policy` is current, so each role write has seen all earlier ones. */
+/** They succeed only while the snapshot is current, so each role write has seen all earlier ones. */
 export function roleWrites(
   { organizationId, head }: RoleSnapshot,
   number: number,

@@ -7,6 +7,7 @@ import type { Write } from "./table/transaction.ts";
 /** Above every number that is in use, and within the eight digits of a GUID. */
 const FIRST_PRETENDED_NUMBER = 2 ** 31;
 
+/** The real table, with writes laid over it that stay in memory. */
 class OverlaidTable extends Table {
   /** By partition and sort key. Undefined stands for a deleted item. */
   readonly #overlay = new Map<string, Map<string, Item | undefined>>();

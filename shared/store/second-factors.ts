@@ -8,7 +8,7 @@ import { expecting } from "./table/transaction.ts";
 
 /** Kept apart from the user, so that it is in no audit record and a sign-in changes no ETag. */
 export interface StoredFactor {
-  /** That of the user's `secondFactor`. */
+  /** The same as the id in the user's `secondFactor`. */
   id: string;
   sealedSecret: string;
   /** No code of this step or an earlier one is accepted. */

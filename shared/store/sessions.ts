@@ -42,7 +42,7 @@ export async function storeRenewal({ table }: Store, session: Session): Promise<
   });
 }
 
-/** What the hash of an opaque token leads to. It counts only while its session does. */
+/** Stores whom an opaque token names, under the token's hash. The token works only while its session lives. */
 export function sessionTokenWrite(hash: string, identity: Identity, session: Session): Write {
   return { put: toItem(key.sessionToken(hash), identity, { discardAfter: endOf(session) }), expect: "absent" };
 }

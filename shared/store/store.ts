@@ -11,7 +11,7 @@ export interface Store {
   table: Table;
   /** Used only while the organization's policy version is still theirs. */
   roleSnapshots: QuickLRU<string, RoleSnapshot>;
-  /** They only spare a second read: the items themselves are read on every request. */
+  /** They only save a second read: the items themselves are read on every request. */
   seenRevisions: SeenRevisions;
   /** These never change. */
   organizationPaths: QuickLRU<string, OrganizationPath>;

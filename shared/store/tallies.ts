@@ -4,7 +4,10 @@ import { FORMAT } from "./table/item.ts";
 import { key, TTL_ATTRIBUTE } from "./table/keys.ts";
 import { asBusy, isTransient, retrying, StaleError } from "./table/retry.ts";
 
-/** How often something happened in a window that opened with the first time. */
+/**
+ * A counter for a rate limit: how often something has happened in a time window, which opens the first time that it
+ * does.
+ */
 export interface Tally {
   count: number;
   resetsAt: number;

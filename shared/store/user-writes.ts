@@ -68,7 +68,7 @@ function recordItem(user: User): Item {
   return toItem(key.user(user.organizationId, user.id), toDocument(user), { revision: user.revision, ...listed });
 }
 
-/** The username's claim holds a copy of the user, so that a check by name is one read. */
+/** The item that reserves the username holds a copy of the user, so that a check by name is one read. */
 function nameWrites({ before, after }: UserWrite): Write[] {
   const usernameKeyOf = (user: User | undefined): Key | undefined =>
     user && foldName(user.username) !== foldName(user.id) ? key.user(user.organizationId, user.username) : undefined;
@@ -164,7 +164,10 @@ export function combineUserWrites(
   ];
 }
 
-/** Notes on the organization's users among `writes` which roles their author saw. A check tells by it whether its own are older. */
+/**
+ * Adds the snapshot's policy version to each of the organization's users among `writes`. From it, a check can tell
+ * whether the roles that it has read are older than the user.
+ */
 export function withPolicyVersion(writes: Write[], { organizationId, head }: RoleSnapshot): Write[] {
   const { pk: prefix, sk } = key.user(organizationId, "");
   return writes.map((write) =>

@@ -7,7 +7,7 @@ import type { Store } from "./store.ts";
 import { fromItem } from "./table/item.ts";
 import { key, range } from "./table/keys.ts";
 
-/** The user who keeps anybody else from taking `handle` as an id or a username. */
+/** The user who has `handle` as an id or a username, in any letter case. Nobody else can take it. */
 export async function findHandleOwner(
   { table }: Store,
   organizationId: string,
@@ -58,13 +58,13 @@ export async function findVersionedUser(
   return isNamed ? { user, policyVersion: item.policyVersion } : undefined;
 }
 
-/** Enough to tell one from several, even where a few of the items turn out to be ids and not usernames. */
+/** Enough to tell one user from several, even if a few of the items turn out to be for ids and not usernames. */
 const NAMESAKES_READ = 25;
 
 /** Users of any organization who share a name. */
 export interface Namesakes {
   users: User[];
-  /** Of all items that were read, also those that turned out to be somebody's id. */
+  /** The organizations of all items that were read, including those in which the name is somebody's id. */
   organizationIds: string[];
   /** False when there may be more. */
   complete: boolean;

@@ -4,7 +4,9 @@ import type { Store } from "../store.ts";
 import { key, range } from "../table/keys.ts";
 import { type Collection, userCollection } from "./collections.ts";
 
-/** A place in a list of assignments. One without a user or a role is no row, and still counts as work done. */
+/**
+ * A place in a list of assignments. One without a user or a role gives no row, but counts against what a call may read.
+ */
 export interface Slot {
   position: string;
   user: User | undefined;

@@ -20,7 +20,10 @@ interface Found {
 
 const labelOf = (role: number | undefined): string => (role === undefined ? OWN : String(role).padStart(10, "0"));
 
-/** Runs of roles that have one batch of holders between them, or a single role that has more. */
+/**
+ * Groups neighbouring roles whose holders fit in one batch read together. A role with more holders is a group of its
+ * own.
+ */
 function groupsOf(roles: number[], holders: (role: number) => number): number[][] {
   const groups: number[][] = [];
   let room = 0;
@@ -38,8 +41,9 @@ function groupsOf(roles: number[], holders: (role: number) => number): number[][
 }
 
 /**
- * The direct holders of `roles`, and then the users whose own allows may name an action with one of `actionNames`.
- * A user is in it once: in the other places where they would come, the slot is empty. Every read is consistent.
+ * The direct holders of `roles`, and then the users whose own allows may name an action with one of `actionNames`. A
+ * user who is found several times comes only at the first place, and the later slots have no user. Every read is
+ * consistent.
  */
 export function candidateCollection(
   store: Store,

@@ -20,7 +20,7 @@ export type { ListOrder };
 /** Records in order. They come from an index, which may lag a moment behind the table. */
 export interface Collection<Stored> {
   pages(order: ListOrder, options: QueryOptions): AsyncGenerator<{ records: Stored[]; bytes: number }>;
-  /** What to pass as `after` in order to go on behind `record`. */
+  /** What to pass as `after` in order to get the records that follow `record`. */
   position(order: ListOrder, record: Stored): string;
 }
 
@@ -52,7 +52,7 @@ export function userCollection(store: Store, organizationId: string): Collection
   };
 }
 
-/** The users of one organization after another's. */
+/** The users of several organizations, one organization after another. */
 export function userCollectionAcross(store: Store, organizationIds: string[]): Collection<User> {
   return {
     async *pages(order, options) {

@@ -13,7 +13,7 @@ export interface ListQuery<Row> {
   cursor?: string;
   order: ListOrder;
   descending?: boolean;
-  /** Another order. It needs every match to be read, and has no cursor. */
+  /** Sorts by something other than `order`. Every match must then be read, and there is no cursor. */
   compare?: (one: Row, other: Row) => number;
   where?: (row: Row) => boolean;
   /** Only the records with one of these values. They are read by key. */
@@ -22,7 +22,7 @@ export interface ListQuery<Row> {
 
 export interface Page<Row> {
   items: Row[];
-  /** Of all pages. Undefined when a search goes by cursor, since it has not seen them. */
+  /** The number of rows in all pages. Undefined when a search goes by cursor, since it has not read them all. */
   total: number | undefined;
   /** Present whenever there may be more, unless the order is by `compare`. */
   nextCursor: string | undefined;
@@ -138,7 +138,10 @@ export async function readPage<Stored, Row>(
 
 export type ReadByName<Row> = (query: { limit: number; order: "name"; cursor: string }) => Promise<Page<Row>>;
 
-/** For an API whose lists have no pages: one of more than `most` records is refused with `refusal`, and not cut. */
+/**
+ * For an API whose lists have no pages. A list of more than `most` records is refused with `refusal`, and never cut
+ * short.
+ */
 export async function* allPages<Row>(read: ReadByName<Row>, most: number, refusal: string): AsyncGenerator<Row[]> {
   let cursor = FIRST_CURSOR;
   for (let asked = 0; asked < most; asked += LIMITS.pageSize) {

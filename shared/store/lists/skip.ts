@@ -5,7 +5,7 @@ import { type ListOrder, range } from "../table/keys.ts";
 import { asBusy } from "../table/retry.ts";
 import { encodeCursor } from "./cursor.ts";
 
-/** Each passes over at most 1 MB. */
+/** Each query passes over at most 1 MB. */
 const SKIP_QUERIES = 128;
 
 /**

@@ -7,7 +7,10 @@ export interface Item extends Key {
   format: number;
   /** What a conditional write compares. */
   revision?: string;
-  /** On a user: the policy version that the write had read. Not in `doc`, so that a release which does not set it drops it. */
+  /**
+   * On a user: the policy version that the write had read. It is not in `doc`, so that a write by an older release
+   * drops it and does not copy an outdated one.
+   */
   policyVersion?: number;
   /** The record, as JSON text: it comes back exactly as it went in, which DynamoDB's own maps and numbers do not promise. */
   doc?: string;

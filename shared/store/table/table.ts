@@ -17,7 +17,7 @@ export function createClient(config: DynamoDBClientConfig = {}): DynamoDBClient 
 }
 
 export interface QueryOptions {
-  /** Start behind this sort key. */
+  /** Start after this sort key. */
   after?: string;
   descending?: boolean;
   /** How many items the reader expects to need. More follow if it reads on. */

@@ -117,7 +117,8 @@ export async function transact(table: Table, writes: Write[], receipt?: Key): Pr
       } else if (!isTransient(error)) throw error;
       if (await pause()) continue;
 
-      // The last resort: while a transaction runs, its receipt can be visible before the revocation that it vouches for.
+      // Only as a last resort: while a transaction runs, its receipt can be visible before its other writes, such as a
+      // revocation.
       if ((error as Error).name !== "TransactionInProgressException" && (await isStored())) return;
       const message = "The table did not confirm the change. Read the record to see whether it was stored.";
       throw new DirectoryError("unavailable", message, { cause: error });

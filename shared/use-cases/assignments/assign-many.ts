@@ -67,7 +67,9 @@ async function changePairs(context: Context, part: MembershipPermission, pairs: 
   await commitTogether(context, changes, holders);
 }
 
-/** Users can fill their own records until no transaction holds several, and must not keep a role by that. */
+/**
+ * For removals that do not fit in one transaction. Users must not be able to keep a role by filling their own records.
+ */
 async function removeUserByUser(directory: Directory, caller: Caller, pairs: Pair[]): Promise<void> {
   const { user: own, organizationId } = caller.identity;
   const isOwn = (user: User): number => Number(user.id === own.id && user.organizationId === organizationId);
@@ -89,8 +91,8 @@ async function removeUserByUser(directory: Directory, caller: Caller, pairs: Pai
 }
 
 /**
- * Gives or takes several roles, all or none, except that removals which no transaction can hold are stored user by
- * user. An existing assignment keeps its window. Returns how each stood before.
+ * Gives or takes several roles, all or none. Only removals that no transaction can hold are stored user by user. An
+ * existing assignment keeps its window. Returns the state of each membership before the change.
  */
 export async function changeMemberships(
   directory: Directory,

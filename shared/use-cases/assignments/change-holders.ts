@@ -5,7 +5,7 @@ import type { Directory } from "../../store/store.ts";
 import { assignRole, unassignRole } from "./assign.ts";
 import { aboutHolder, type HolderPlan, type HolderStep } from "./plan-holders.ts";
 
-/** Few enough that two transactions seldom pick the same shard of the counts. */
+/** How many transactions run at once: few enough that two seldom pick the same shard of the counts. */
 const LANES = 6;
 
 function stopped(error: unknown, stored: number): unknown {
@@ -16,8 +16,8 @@ function stopped(error: unknown, stored: number): unknown {
 }
 
 /**
- * Carries out a plan, one user a transaction, and starts no step after `deadline`. Unless all of the wish is then
- * stored, it throws and says how far it got. A new plan for the same wish goes on from there.
+ * Carries out a plan, one user a transaction, and starts no step after `deadline`. Unless the role then has the desired
+ * members, it throws and says how far it got. A new plan for the same members goes on from there.
  */
 export async function changeHolders(
   directory: Directory,
@@ -70,7 +70,10 @@ export async function changeHolders(
   );
 }
 
-/** What is left of a plan when another part of its request has failed with `error`. Throws that if nothing is. */
+/**
+ * The removals of a plan, for a request of which another part was refused with `error`. Throws `error` if there are
+ * none.
+ */
 export function onlyRemovals({ steps, isWhole }: HolderPlan, error: unknown): HolderPlan {
   const removals = steps.filter(({ holds }) => !holds);
   if (removals.length === 0 || !isRefusal(error)) throw error;

@@ -8,7 +8,7 @@ import type { RoleRow } from "../roles/get.ts";
 import { authorize } from "../runner/authorize.ts";
 import { runAsCaller } from "../runner/context.ts";
 
-/** With a link for each, they still fit in a reply of 6 MB. */
+/** This many ids, with a link for each, still fit in a reply of 6 MB. */
 export const HOLDER_IDS_PER_CALL = 25_000;
 const QUERIES_AT_ONCE = 20;
 

@@ -16,7 +16,7 @@ import { type Context, runAsCaller } from "../runner/context.ts";
 import { planUser } from "../users/plan.ts";
 import { HOLDER_IDS_PER_CALL } from "./holder-ids.ts";
 
-/** More than one call gets round to storing. */
+/** One call has no time to store more steps than this. */
 export const PLAN_LIMIT = { steps: 3_000 };
 const USERS_PER_READ = 300;
 
@@ -32,12 +32,15 @@ export interface HolderStep {
   holds: boolean;
 }
 
-/** What is left to do of a wish, removals first. Each step would be allowed now. */
+/** The steps that still lead to the desired members, removals first. Each would be allowed now. */
 export interface HolderPlan {
   steps: HolderStep[];
   /** False if there is more to do than one plan holds. */
   isWhole: boolean;
-  /** The first step that would be refused. With it, `steps` has only removals: one member must not keep another in. */
+  /**
+   * The first refusal among the steps. With it, `steps` has only removals: a refusal for one user must not keep another
+   * in the role.
+   */
   refusal?: DirectoryError;
 }
 
@@ -116,7 +119,10 @@ async function planSteps(context: Context, role: Role, desired: DesiredMembers):
   return plan(true);
 }
 
-/** Stores nothing. Throws if a step is refused, unless there are removals that can go ahead without it. */
+/**
+ * Plans how the role gets the desired members, and stores nothing. Throws if a step is refused, unless there are
+ * removals that can go ahead without it.
+ */
 export function planHolders(
   directory: Directory,
   caller: Caller,

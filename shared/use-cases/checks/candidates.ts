@@ -17,8 +17,8 @@ export interface Paging {
 type Picker<Row> = (user: User, subject: Subject) => Row | undefined;
 
 /**
- * The users were read after the policy. If the roles have changed since, a user's last write may have come later still,
- * and the two never held together. Such users are read and judged again.
+ * The users were read after the role snapshot. If the roles have changed since, a user's last write may be newer still,
+ * so that this user and these roles never existed together. Such users are read and judged again.
  */
 async function pickAmong<Row>(
   { store, organizationId, snapshot, now }: Context,
@@ -35,7 +35,10 @@ async function pickAmong<Row>(
   return again.map((found, at) => (doubtful[at] === undefined ? rows[at] : found && pick(found.user, found.subject)));
 }
 
-/** Those whom `pick` takes, of the holders of `roles` and of their seniors, and of users with own allows for an action. */
+/**
+ * A page of the rows that `pick` gives. It is offered the holders of `roles` and of their seniors, and the users whose
+ * own allows may name the action.
+ */
 export async function readCandidates<Row>(
   context: Context,
   { roles, actionNames }: { roles: number[]; actionNames?: string[] },

@@ -31,7 +31,10 @@ export function isRecentlyWritten({ updatedAt }: User, now: number): boolean {
   return updatedAt > now - LONGEST_WRITE_MS;
 }
 
-/** By id or username, in order. Its reads start at once, so that they share a round trip with the caller's. */
+/**
+ * The users with these ids or usernames, in order. Each comes with roles that existed at the same moment as that state
+ * of the user. Its reads start at once, so that they share a round trip with the caller's.
+ */
 export async function readSubjects(
   store: Store,
   organizationId: string,
@@ -43,7 +46,7 @@ export async function readSubjects(
   const [snapshot, users] = await readConsistently(store.seenRevisions, {
     read: () => Promise.all([readRoleSnapshot(store, organizationId), Promise.all(handles.map(find))]),
     revisionsOf: ([{ revision }, found]) => [revision, ...found.flatMap((each) => each?.user.revision ?? [])],
-    // These were not written after a later change of the roles, so a subject who is new to this instance costs no more.
+    // These users are no newer than the snapshot. They need no second read, even if this instance has never seen them.
     settledIn: ([{ head }, found]) =>
       found
         .filter((each) => each !== undefined)

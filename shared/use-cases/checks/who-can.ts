@@ -18,7 +18,7 @@ import { authorizeCheck } from "./check-access.ts";
 const FIXED_ROLES = BUILT_IN_ROLES.map(({ number }) => number).filter(fixedAcl);
 const NOBODY = { id: "", username: "", email: null };
 
-/** A condition with a variable may hold for somebody. */
+/** Conditions with a variable are left out, since they may hold for some user. */
 function mayAllow(role: Role, request: AccessRequest): boolean {
   return aclOf(role)
     .index.find(request.action)
@@ -41,7 +41,7 @@ export function whoCan(
     const { store, organizationId, snapshot, now } = context;
     const request = toRequest({ ...question, time: now }, organizationId);
     const actionNames = namesOf(request.action);
-    // A role that is newer than this policy is not part of the answer.
+    // A role that is newer than the snapshot is not part of the answer.
     const filed = (await rolesThatMayAllow(store, organizationId, actionNames)).filter(
       (number) => number < snapshot.head.nextRoleNumber,
     );

@@ -14,11 +14,14 @@ export interface Holder {
   user: User;
   /** Role names, from the assigned one down. */
   path: string[];
-  /** Of that assignment. */
+  /** The validity of the assignment at the start of `path`. */
   validity: Validity;
 }
 
-/** Who has a role, directly or through seniors, now or later. Of several ways, each gets the shortest that holds now. */
+/**
+ * Who has a role, directly or through seniors, now or later. A user with several paths to it gets the shortest of those
+ * that hold now.
+ */
 export function whoHolds(directory: Directory, caller: Caller, ref: RoleRef, paging: Paging): Promise<Page<Holder>> {
   return runAsCaller(directory, caller, async (context) => {
     const { number } = await findAuthorizedRole(context, "GetRole", ref);

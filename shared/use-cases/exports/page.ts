@@ -27,7 +27,10 @@ export interface ExportPage {
   nextCursor: string | undefined;
 }
 
-/** The policy version at which the export began; then the next role's place, or the last user's. */
+/**
+ * What a cursor holds: the policy version at which the export began, and then the place of the next role or of the last
+ * user.
+ */
 const PLACE = /^(?<version>\d+):(?:roles:(?<role>\d+)|users:(?<user>.+))$/s;
 
 async function* linesBehind(

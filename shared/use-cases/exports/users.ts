@@ -28,7 +28,7 @@ async function hashOf(context: Context, user: User): Promise<Omit<ExportedUser, 
   return { passwordHash: await readPasswordHash(context.store, user.organizationId, user.number) };
 }
 
-/** The users behind the place `after`, oldest first, each with its own place. */
+/** The users that follow the place `after`, oldest first, each with its own place. */
 export async function* usersAfter(
   context: Context,
   after: string | undefined,

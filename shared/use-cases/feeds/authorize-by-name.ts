@@ -8,7 +8,10 @@ import { findRole } from "../../store/roles.ts";
 import { authorize, authorizePart, refusalOf, type Target } from "../runner/authorize.ts";
 import type { Context } from "../runner/context.ts";
 
-/** Authorizes a write that creates or updates. `asSent` is as much of `target` as the caller has said. */
+/**
+ * Authorizes a write that creates or updates. `asSent` is the part of `target` that the caller has sent, and from it
+ * the refusal is worded.
+ */
 export function authorizeSave(
   context: Context,
   permission: `${"Post" | "Put"}${"User" | "Role"}`,
@@ -25,7 +28,10 @@ export function authorizeSave(
   throw new DirectoryError("forbidden", `${message} An update needs Put${kind}, and a new record Post${kind}.`);
 }
 
-/** For a role that does not exist. A permission that is scoped by role will do if it names one that may yet be made. */
+/**
+ * Authorizes an assignment of a role that does not exist yet. A permission that is scoped by role will do if it names
+ * an id that no role has.
+ */
 export async function authorizeForMissingRole(
   context: Context,
   part: "AddUserRole" | "RemoveUserRole",

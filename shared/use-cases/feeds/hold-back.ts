@@ -11,7 +11,7 @@ import type { Context } from "../runner/context.ts";
 
 export const HELD_BACK = "Access that somebody else had taken away since this was accepted was not given back.";
 
-/** `values`, without what would give back something of `current` that `revocations` took. Unchanged if nothing would. */
+/** `values`, without those that would give `current` back what `revocations` took. The same object if none would. */
 export function holdBack<Values extends object>(current: object, values: Values, revocations: Revocation[]): Values {
   const revoked = pick(values, (field) => revocations.some((each) => concerns(each, field)));
   const held = narrowed(current, revoked);
@@ -19,14 +19,14 @@ export function holdBack<Values extends object>(current: object, values: Values,
   return { ...pick(values, (field) => !(field in held)), ...takingAway(current, revoked) } as Values;
 }
 
-/** The password that somebody else has replaced may be this very one. */
+/** Somebody else has replaced a password, and it may be the very one that the draft sets. */
 function holdBackPassword(draft: UserDraft, revocations: Revocation[]): UserDraft {
   if (!setsPassword(draft) || !revocations.some((each) => concerns(each, "password"))) return draft;
   const { password, passwordHash, passwordIsOneTime, mustChangePassword, ...rest } = draft;
   return rest;
 }
 
-/** The same for a user's fields and roles. */
+/** `holdBack` for a user's fields, password and roles. */
 export async function holdBackFromUser(
   context: Context,
   user: Pick<User, "assignments">,
@@ -52,7 +52,7 @@ export async function holdBackFromUser(
   return isDeepStrictEqual(roles, draft.roles) ? fields : { ...fields, roles };
 }
 
-/** `draft`, without what would give the role back something that `revocations` took. Unchanged if nothing would. */
+/** `holdBack` for a role's fields and juniors. */
 export async function holdBackFromRole(
   context: Context,
   role: Role,

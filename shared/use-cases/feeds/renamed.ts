@@ -1,4 +1,4 @@
-/** A revocation by name follows a record that a lesser sender, or the user concerned, has renamed away from it. */
+/** A revocation by name still reaches a record that a less privileged sender, or the user concerned, has renamed. */
 import type { FieldVersions } from "../../model/field-versions.ts";
 import type { Role } from "../../model/role.ts";
 import type { Stamp } from "../../model/stamp.ts";

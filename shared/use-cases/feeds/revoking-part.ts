@@ -1,4 +1,7 @@
-/** A feed's update may be refused for something that the user, or a lesser caller, has arranged. What it takes away then counts alone. */
+/**
+ * The user, or a less privileged caller, can arrange for a feed's update to be refused. The part of the update that
+ * takes access away is then stored alone.
+ */
 
 import { narrowerWindow, takingAway } from "../../guard/narrowing.ts";
 import { applyFields } from "../../model/draft.ts";
@@ -15,14 +18,18 @@ import { findRenamedRole, isByLessPrivileged } from "./renamed.ts";
 
 export const REVOKED_ALONE = "What takes access away was stored, but not the rest.";
 
-/** A full record, and a level that is too low for a new role. */
+/** Others can fill a record, or lower a user's level below that of a new role. */
 const RULES_OTHERS_CAN_TRIP: FieldRule[] = ["limit", "holder-level"];
 
 function roleVersionsOf({ store, organizationId }: Context, name: string): Promise<FieldVersions> {
   return readFieldVersions(store, { organizationId, kind: "role", name });
 }
 
-/** A name that no role has had may be a mistyped one that the user holds, and is to take nothing. Ids leave no trace. */
+/**
+ * Whether a listed role is missing because a less privileged caller has removed it. A name that no role has ever had
+ * may be a typing error for one that the user holds, and must revoke nothing. Deleted ids leave no trace, so every
+ * missing id counts.
+ */
 async function lacksRemovedRole(context: Context, user: User, refs: RoleRef[]): Promise<boolean> {
   const found = await findRoles(context, refs);
   for (const ref of refs.filter((_, at) => !found[at])) {
@@ -33,7 +40,7 @@ async function lacksRemovedRole(context: Context, user: User, refs: RoleRef[]): 
   return false;
 }
 
-/** `roles` are those that the update lists. */
+/** Whether the user or a less privileged caller may have caused `failure`. `roles` are those that the update lists. */
 export async function mayBeBlockedByOthers(
   context: Context,
   user: User,
@@ -42,13 +49,15 @@ export async function mayBeBlockedByOthers(
 ): Promise<boolean> {
   const rules = failure instanceof InvalidError ? failure.problems.map(({ rule }) => rule) : [];
   if (rules.length > 0 && rules.every((rule) => RULES_OTHERS_CAN_TRIP.includes(rule))) return true;
-  // After the user has narrowed their own record, a feed that sends all of it seems to grant.
+  // Once users have narrowed their own record, a feed that sends all of it seems to grant access, and the guard refuses
+  // it.
   if (failure instanceof DirectoryError && failure.code === "forbidden")
     return "validTo" in takingAway(user, { validTo });
   const isAboutRoles = !(failure instanceof DirectoryError) || rules.includes("unknown-reference");
   return isAboutRoles && lacksRemovedRole(context, user, roles);
 }
 
+/** The user's roles, cut down to what `wanted` keeps of them. Undefined if it takes nothing away. */
 async function remainingRoles(context: Context, user: User, wanted: AssignmentDraft[]): Promise<UserDraft["roles"]> {
   const found = await findRoles(
     context,

@@ -1,4 +1,7 @@
-/** Nobody watches a feed, so a leaver must not keep their access because something else in the same write was refused. */
+/**
+ * Nobody watches a feed, so a user who has left must not keep their access because something else in the same write was
+ * refused.
+ */
 
 import type { Caller } from "../../model/caller.ts";
 import { checkPrecondition, type Precondition } from "../../model/draft.ts";

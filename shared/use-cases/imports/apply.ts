@@ -30,7 +30,7 @@ function describePart({ reword }: Row, { stored, refusal }: NonNullable<RowPlan[
   return `${stored} ${(reworded instanceof Error ? reworded : refusal).message}`;
 }
 
-/** What is wrong with the row is its result. What is wrong with the caller or the table is thrown. */
+/** An error of the row is returned as its result. An error of the caller or the table is thrown. */
 function tryRow(
   { directory, job, timeZone, sandbox }: ImportRun,
   row: Row,
@@ -63,7 +63,10 @@ function tryRow(
   });
 }
 
-/** A row that changes nothing now, or is refused now, may have been stored by a worker that did not live to count it. */
+/**
+ * A row that changes nothing now, or is refused now, may have been stored by a worker that died before counting it. Its
+ * stored result then counts.
+ */
 async function applyRow(run: ImportRun, row: Row, enqueue: TransactionQueue): Promise<AppliedRow> {
   const result = await tryRow(run, row, enqueue);
   const isCertain = run.sandbox || result === row.record || ("outcome" in result && result.outcome !== "unchanged");

@@ -3,7 +3,7 @@ import { DirectoryError, quote } from "../../model/errors.ts";
 import { foldName } from "../../model/text.ts";
 import type { ImportedRole, ImportedUser, SourceRow } from "./source.ts";
 
-/** The keys of one batch read. */
+/** As many users as can share one round trip for their reads. */
 export const GROUP_SIZE = 100;
 /** Roles are written one after another. */
 const ROLES_PER_GROUP = 20;
@@ -50,7 +50,10 @@ export function isRole({ record }: Row): boolean {
   return "kind" in record && record.kind === "role";
 }
 
-/** Runs of roles, and runs of other rows. No group takes long, and none reaches across the row `start`. */
+/**
+ * Splits the rows into groups of roles and groups of other rows. No group takes long, and a new one begins at the row
+ * `start`.
+ */
 export async function* groupsOf(rows: AsyncIterable<SourceRow>, start: number): AsyncGenerator<[Row, ...Row[]]> {
   const read = firstRowsOnly();
   let group: [Row, ...Row[]] | undefined;

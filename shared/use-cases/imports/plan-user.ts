@@ -74,7 +74,8 @@ async function planWhole(
 ): Promise<RowPlan> {
   let draft: UserDraft = { ...desired.draft, username: before?.username ?? row.name };
   if (before && setsPassword(draft)) {
-    // First as a change of the password, or "unchanged" would confirm a guess to somebody who may not set it.
+    // Authorize it first as a change of the password, or "unchanged" would confirm a guess to somebody who may not set
+    // it.
     await planDesired(context, before, row, { ...desired, draft }, skipHashing);
     if (await hasPassword(context, before, draft)) draft = { ...draft, password: undefined, passwordHash: undefined };
   }
@@ -111,7 +112,10 @@ function authorizeRow(context: Context, before: User | undefined, { name, id }: 
     );
 }
 
-/** A row that takes access away reaches the user whom a lesser caller has renamed, and makes no twin. */
+/**
+ * A row that takes access away reaches a user whom a less privileged caller has renamed, and creates no second user
+ * under the old name.
+ */
 async function planRenamed(context: Context, versions: FieldVersions, draft: UserDraft): Promise<RowPlan | undefined> {
   const user = await findRenamedUser(context, versions);
   const part = user && (await revokingPart(context, user, draft));

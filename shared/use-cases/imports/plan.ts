@@ -6,7 +6,7 @@ import type { Change } from "../runner/commit.ts";
 export interface RowPlan {
   change: Change | undefined;
   notes: string[];
-  /** `change` is only a part of the row: a sentence that says which, and why. */
+  /** Set if `change` is only a part of the row: a sentence that says which part, and why the rest was refused. */
   partial?: { stored: string; refusal: DirectoryError };
 }
 
@@ -21,7 +21,10 @@ export function asRefusal(error: unknown): DirectoryError {
   throw error;
 }
 
-/** Drops a change that nobody could see, such as tidying away the link to a deleted role. `essence` leaves those out. */
+/**
+ * Drops a change that nobody could see, such as tidying away the link to a deleted role. `visiblePart` leaves such
+ * things out.
+ */
 export function unlessInvisible<Stored extends Revisioned>(
   change: Change | undefined,
   before: Stored | undefined,

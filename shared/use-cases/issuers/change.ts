@@ -18,7 +18,10 @@ export function buildIssuer(
   return nextRevision(before, { ...(before ?? firstRevision(now)), ...fields }, now);
 }
 
-/** What it takes to replace `stored` by `issuers`: one change for each record that differs. The first has the write. */
+/**
+ * The changes that replace `stored` by `issuers`, one for each issuer that differs. All lie in one item, so only the
+ * first has a write.
+ */
 export function issuerChanges(
   organizationId: string,
   stored: IssuerSet | undefined,

@@ -9,7 +9,7 @@ import { commit } from "../runner/commit.ts";
 import { runAsCaller } from "../runner/context.ts";
 import { issuerChanges } from "./change.ts";
 
-/** Also one that comes from the setting: shutting an issuer out must not have to wait for a deploy. */
+/** It also deletes an issuer that comes from the setting: shutting one out must not have to wait for a deploy. */
 export function deleteIssuer(
   directory: Directory,
   caller: Caller,

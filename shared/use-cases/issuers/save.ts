@@ -51,7 +51,7 @@ export function createIssuer(directory: Directory, caller: Caller, draft: Issuer
   return save(directory, caller, "PostTrustedIssuer", newId("iss"), draft);
 }
 
-/** Replaces the trust with this id, or creates one. */
+/** Replaces the issuer with this id, or creates one. */
 export async function putIssuer(
   directory: Directory,
   caller: Caller,

@@ -39,8 +39,8 @@ async function onlyRevokes(context: Context, before: User, { values, roles }: Up
 }
 
 /**
- * Whether a command only takes access away, and the caller has the permission for it. Sending one needs none, so
- * without the second test anybody could flood the queue.
+ * Whether a command only takes access away, and the caller has the permission for it. Sending a command needs no
+ * permission, so without the second test anybody could flood the queue past the limit on writes.
  */
 export async function isPermittedRevocation(context: Context, action: Action): Promise<boolean> {
   const { store, organizationId, snapshot } = context;
@@ -98,7 +98,7 @@ export function acceptCommand(directory: Directory, sender: Caller, command: Com
   });
 }
 
-/** The caller's own, which needs no permission, or else the latest of any sender. */
+/** The caller's own receipt, which needs no permission, or else the latest receipt of any sender. */
 export function getReceipt(directory: Directory, caller: Caller, id: string): Promise<Receipt> {
   return runAsCaller(directory, caller, async (context) => {
     const { store, organizationId } = context;

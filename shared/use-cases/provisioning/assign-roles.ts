@@ -40,16 +40,22 @@ async function authorizeAll(
   }
 }
 
-/** A stamp holds up other commands, so one that changes nothing is guarded as the change that it speaks of. */
-function couldChange(context: CommandContext, user: User, role: Role, gives: boolean): Promise<boolean> {
+/**
+ * Whether the guard would let the sender make this change, if it were not made already. A stamp blocks older commands,
+ * so a command that changes nothing leaves one only then.
+ */
+function couldChange(context: CommandContext, user: User, role: Role, assigns: boolean): Promise<boolean> {
   const others = user.assignments.filter((each) => each.role !== role.number);
   const without = { ...user, assignments: others };
   const holding = { ...user, assignments: [...others, { role: role.number, validFrom: null, validTo: null }] };
-  const transition = gives ? { before: without, after: user } : { before: holding, after: user };
+  const transition = assigns ? { before: without, after: user } : { before: holding, after: user };
   return wouldPass(() => guardUserTransition(context, { user, ...transition }));
 }
 
-/** A late assignment leaves only its window, which a later list of roles takes up. So it counts as giving, then cutting short. */
+/**
+ * An assignment that a newer command has overtaken leaves only its window, which a later list of roles would use. So
+ * the guard judges it as giving the role, and then cutting it short.
+ */
 function couldSetWindow(context: CommandContext, user: User, role: Role, window: Validity): Promise<boolean> {
   const holding = (validity: Validity): User => ({
     ...user,
@@ -62,22 +68,22 @@ function couldSetWindow(context: CommandContext, user: User, role: Role, window:
   });
 }
 
-/** The user's record shows no revocation for a role that is not held, so the ledger has to. */
+/** Removing a role that is not held leaves no note in the user's record, so the field versions get one. */
 function withRevokedRoles(context: CommandContext, versions: FieldVersions, taken: number[]): FieldVersions {
   if (taken.length === 0) return versions;
   return { ...versions, revocations: withRevocation(versions.revocations, revocationBy(context, taken)) };
 }
 
-/** `role.assign` and `role.unassign`. `isRepeat`: a sender with less authority has sent the same command. */
+/** `role.assign` and `role.unassign`. `isRepeat`: a less privileged sender has already sent the same command. */
 export async function assignRoles(context: CommandContext, action: Action, isRepeat: boolean): Promise<CommandPlan> {
   const { stamp } = context;
-  const gives = action.type === "role.assign";
-  const window = gives ? action.window : undefined;
+  const assigns = action.type === "role.assign";
+  const window = assigns ? action.window : undefined;
   const named = await loadUser(context, action.username);
-  const loaded = gives ? named : await followRenamedUser(context, named);
+  const loaded = assigns ? named : await followRenamedUser(context, named);
   const { user, versions, replace } = loaded;
   const states = await Promise.all(
-    action.roles.map((ref) => (gives ? lookUpRole(context, ref) : lookUpRenamedRole(context, ref, user))),
+    action.roles.map((ref) => (assigns ? lookUpRole(context, ref) : lookUpRenamedRole(context, ref, user))),
   );
   await authorizeAll(context, loaded, action, states);
 
@@ -85,30 +91,30 @@ export async function assignRoles(context: CommandContext, action: Action, isRep
   if (isUserNewer && (!user || (await isVoidedByDeletion(context, loaded)))) return deletedSince("user");
   const missing = states.find(({ role, deleted }) => !role && !isNewer(deleted, stamp) && !isUserNewer);
   const failure = missing && new MissingError("role", missing.name);
-  if (failure && (gives || !user || states.every(({ role }) => !role))) throw failure;
+  if (failure && (assigns || !user || states.every(({ role }) => !role))) throw failure;
   const areRolesNewer = states.every(({ deleted }) => isNewer(deleted, stamp));
   if (!user && areRolesNewer) return deletedSince("role");
   if (!user) throw new MissingError("user", loaded.username);
 
   const roles = await AssignmentMerge.of(context, versions, user);
   const notHeld: number[] = [];
-  let hasNoOp = false;
+  let isPartlyDoneAlready = false;
   for (const state of states) {
     const { role, name, deleted } = state;
     if (!role || (await overrides(context, deleted, stamp, user))) continue;
     const held = user.assignments.find((each) => each.role === role.number);
     const isAlreadySo = window ? held?.validFrom === window.validFrom && held.validTo === window.validTo : !held;
-    if (isAlreadySo && !(await couldChange(context, user, role, gives))) {
-      hasNoOp = true;
+    if (isAlreadySo && !(await couldChange(context, user, role, assigns))) {
+      isPartlyDoneAlready = true;
       continue;
     }
     if (!isUserNewer && !isRepeat) {
       if (window) await roles.forceDenyRole(state, window);
       const isLate = window && roles.isUnassignedByNewer(name);
-      if (!isLate || (await couldSetWindow(context, user, role, window))) roles.set(state, gives, window);
+      if (!isLate || (await couldSetWindow(context, user, role, window))) roles.set(state, assigns, window);
     }
     await (window ? roles.forceShorten(name, window) : roles.forceUnassign(name));
-    if (isAlreadySo && !gives) notHeld.push(role.number);
+    if (isAlreadySo && !assigns) notHeld.push(role.number);
   }
 
   const wanted = { roles: roles.draft };
@@ -124,6 +130,6 @@ export async function assignRoles(context: CommandContext, action: Action, isRep
   if (change) return { ...stored, ...APPLIED };
   if (isRepeat) return { ...stored, ...REPEATED };
   if (isUserNewer || areRolesNewer) return { ...stored, ...deletedSince(isUserNewer ? "user" : "role") };
-  const hasEffect = hasNoOp || roles.versions.roles.some(({ held }) => isSameCommand(held?.stamp, stamp));
+  const hasEffect = isPartlyDoneAlready || roles.versions.roles.some(({ held }) => isSameCommand(held?.stamp, stamp));
   return { ...stored, ...(hasEffect ? APPLIED : SUPERSEDED) };
 }

@@ -23,7 +23,7 @@ export function mergeStatus(
   return forceRevocations(context, merged, takingAway({ status: current }, { status }), user);
 }
 
-/** Noted at once, so that a "joined" which is still on its way makes a user who is never active. */
+/** The status is noted at once, so that an older upsert that is still on its way makes a user who is never active. */
 async function deactivateMissingUser(context: CommandContext, loaded: LoadedUser): Promise<CommandPlan> {
   const { carried, deleted, upserted } = loaded.versions;
   if (!upserted && isNewer(deleted, context.stamp)) return deletedSince("user");
@@ -37,7 +37,7 @@ async function deactivateMissingUser(context: CommandContext, loaded: LoadedUser
   };
 }
 
-/** `isRepeat`: a sender with less authority has sent the same command. */
+/** `isRepeat`: a less privileged sender has already sent the same command. */
 export async function deactivateUser(
   context: CommandContext,
   username: string,
@@ -53,7 +53,8 @@ export async function deactivateUser(
   const { change } = await planUser(context, user, user, won);
   if (user.status === "active") return change ? { ...APPLIED, change, versions: replace(versions) } : SUPERSEDED;
 
-  // The user's record shows no revocation, so the ledger has to, if the sender could have made it.
+  // The user is suspended already, so their record gets no note of this revocation. The field versions get one, if the
+  // sender could have suspended them.
   const plan = { ...(isRepeat ? REPEATED : won.status ? APPLIED : SUPERSEDED), change };
   const suspension = { user, before: { ...user, status: "active" as const }, after: user };
   if (!change && !(await wouldPass(() => guardUserTransition(context, suspension)))) return plan;

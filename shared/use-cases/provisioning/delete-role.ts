@@ -15,7 +15,7 @@ import { afterDeletionOfMissingRecord, afterLateDeletion, isLaterRecord } from "
 import { followRenamedRole, isVoidedByDeletion, loadRole, readAssignmentVersion } from "./load.ts";
 import { APPLIED, type CommandPlan, deletedSince, REPEATED, SUPERSEDED } from "./plan.ts";
 
-/** A senior that a command has given its juniors. */
+/** A senior whose juniors were set by a command, and that command's stamp. */
 interface SeniorLink {
   name: string;
   stamp: Stamp;
@@ -30,7 +30,10 @@ async function linksTo({ store, organizationId, snapshot }: CommandContext, role
   return (await Promise.all(links)).flat();
 }
 
-/** Whether the role has got a link or a holder from a command that was meant for an earlier role of this name. */
+/**
+ * Whether a command that is older than the deletion gave the role a senior or a holder. It meant an earlier role of
+ * this name.
+ */
 async function isUsedByOlderCommand(context: CommandContext, role: Role, links: SeniorLink[]): Promise<boolean> {
   const isOlder = (made: Stamp | undefined): boolean => made !== undefined && isNewer(context.stamp, made);
   if (links.some(({ stamp }) => isOlder(stamp))) return true;
@@ -46,7 +49,7 @@ async function isUsedByOlderCommand(context: CommandContext, role: Role, links: 
   return false;
 }
 
-/** For the links that are newer than the deletion, and so meant for a later role of this name. */
+/** Repairs for the seniors whose links are newer than the deletion, and so were meant for a later role of this name. */
 async function repairsOf(context: CommandContext, role: Role, links: SeniorLink[]): Promise<Repair[]> {
   const prevailing = await Promise.all(links.map(({ stamp }) => overrides(context, stamp, context.stamp)));
   const newer = links.filter((_, at) => prevailing[at]);
@@ -57,7 +60,7 @@ async function repairsOf(context: CommandContext, role: Role, links: SeniorLink[
   return newer.map(({ name, stamp }) => ({ type: "role.restore", name, junior: { name: role.name, stamp } }));
 }
 
-/** If the role has been made again since, the old one still goes, with its holders, and repairs make the new one. */
+/** If newer commands have upserted the role, the old one still goes, with its holders, and repairs make the new one. */
 export async function deleteRole(context: CommandContext, given: string, isRepeat: boolean): Promise<CommandPlan> {
   const loaded = await followRenamedRole(context, await loadRole(context, given));
   const { role, id, versions, replace } = loaded;

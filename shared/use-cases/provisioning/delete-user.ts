@@ -11,7 +11,10 @@ import { afterDeletionOfMissingRecord, afterLateDeletion, isLaterRecord } from "
 import { followRenamedUser, isVoidedByDeletion, loadUser } from "./load.ts";
 import { APPLIED, type CommandPlan, deletedSince, REPEATED, SUPERSEDED } from "./plan.ts";
 
-/** A password that is carried over still needs a code, or is still temporary. That has its stamp, and so lasts as long. */
+/**
+ * A password that is kept for the rebuilt user still needs a second factor, or is still temporary. These terms get the
+ * password's stamp, and so last as long as it does.
+ */
 function withTermsOfPassword(user: User, versions: FieldVersions): FieldVersions {
   const { fields, carried } = versions;
   const terms = Object.entries({
@@ -56,7 +59,10 @@ function withRestrictionsOf(
   };
 }
 
-/** What newer commands have set is taken as it stands now, so that a later change through another door holds. */
+/**
+ * The field versions after the user's deletion. Fields that newer commands have set keep their present values, so that
+ * a later change through another door holds.
+ */
 async function versionsAfterDeletion(
   context: CommandContext,
   versions: FieldVersions,
@@ -88,7 +94,10 @@ async function versionsAfterDeletion(
   return trimToFit({ ...next, roles, revocations, renamed: undefined });
 }
 
-/** If the user has joined again since, the old record still goes, with its keys and sessions, and a repair makes the new one. */
+/**
+ * If newer commands have upserted the user, the old record still goes, with its keys and sessions, and a repair makes
+ * the new one.
+ */
 export async function deleteUser(context: CommandContext, name: string, isRepeat: boolean): Promise<CommandPlan> {
   const loaded = await followRenamedUser(context, await loadUser(context, name));
   const { user, username, versions, replace } = loaded;

@@ -15,14 +15,15 @@ import type { CommandContext } from "../runner/deferred.ts";
 import { type CommandPlan, MissingError } from "./plan.ts";
 import { amendReceipt, newReceipt } from "./receipt.ts";
 
-/** A command that is just behind this one may clear these, so they get a few more attempts. */
+/** A command that is just behind this one in the queue may clear these refusals, so they get a few more deliveries. */
 const ORDER_RULES: FieldRule[] = ["cycle", "junior-level", "holder-level"];
 const DELIVERIES_FOR_ORDER = 4;
 
+/** One delivery of a command by the queue. */
 export interface Delivery {
-  /** From 1. */
+  /** Counts from 1. */
   number: number;
-  /** What would have to wait fails instead. */
+  /** No further delivery follows, so a command that would have to wait fails. */
   isLast: boolean;
   /** When the message was put on the queue. */
   sentAt?: number;
@@ -64,7 +65,10 @@ export async function commitCommandPlan(
   else if (writes.length > 0) await commitUnaudited(context.store, writes);
 }
 
-/** Throws what is no answer about the command: a fault, or a table that is busy. */
+/**
+ * Whether a command that has met `error` waits or fails. Throws errors that say nothing about the command: a fault, or
+ * a table that is busy. `lead` is put before the error's message.
+ */
 export function statusAfterFailure(error: unknown, delivery: Delivery, lead?: string): CommandStatus {
   const isRefusal = error instanceof DirectoryError && (error.code !== "unavailable" || delivery.isLast);
   if (!isRefusal && !(error instanceof MissingError)) throw error;
@@ -80,6 +84,7 @@ export function statusAfterFailure(error: unknown, delivery: Delivery, lead?: st
   };
 }
 
+/** Changes the stored receipt, unless that is final already. */
 export function updateReceipt(run: CommandRun, changes: Partial<Receipt>): Promise<Receipt> {
   const { store, now } = run.directory;
   return retrying(async () => {

@@ -14,17 +14,20 @@ import { asUnguarded, cappedAtAcceptance, isNewer, newest, type Stamp } from "..
 import type { User } from "../../model/user.ts";
 import { type CommandContext, overrides } from "../runner/deferred.ts";
 
-/** Whether the present record, and all that is in it, was made after the deletion by a sender to whom it gives way. */
+/**
+ * Whether the present record, and all that is in it, was made after the deletion's time by a sender who overrides the
+ * deletion.
+ */
 export async function isLaterRecord(context: CommandContext, versions: FieldVersions, target?: User): Promise<boolean> {
   return isAllNewer(versions, context.stamp) && overrides(context, versions.created, context.stamp, target);
 }
 
-/** `vendor` holds `externalId` too. */
+/** Not `vendor`, since it holds `externalId` too. */
 const isHarmless = (field: string): boolean =>
   field !== "vendor" && Reflect.get(USER_FIELD_CLASSES, field) === "profile";
 
 /**
- * The ledger after the deletion of `record`, whose fields are `blank` when it is new. A sender with less authority
+ * The field versions after the deletion of `record`. `blank` has the defaults of a new record. A less privileged sender
  * cannot bring the record back, and of their newer commands only profile fields and restrictions last.
  */
 export async function afterLateDeletion(
@@ -65,7 +68,8 @@ export async function afterLateDeletion(
 
   let { upserted } = versions;
   if (await isOverruled(upserted)) {
-    // It may have hidden an upsert that does count. Only upserts leave these stamps.
+    // The overruled upsert may have replaced the stamp of one that does count. That one shows in these stamps, which
+    // only upserts leave.
     const upsertStamps = [
       versions.created,
       versions.roleList,
@@ -78,7 +82,7 @@ export async function afterLateDeletion(
   return trimToFit(next);
 }
 
-/** The same when there is no record. */
+/** The same when there is no record to delete. */
 export async function afterDeletionOfMissingRecord(
   context: CommandContext,
   versions: FieldVersions,

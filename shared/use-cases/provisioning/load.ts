@@ -1,4 +1,4 @@
-/** Finds the record that a command names, with its ledger. */
+/** Finds the user or role that a command names, with the field versions of its name. */
 
 import type { AssignmentVersion, FieldVersions } from "../../model/field-versions.ts";
 import { newId } from "../../model/ids.ts";
@@ -46,7 +46,10 @@ export async function loadRole({ store, snapshot }: Context, name: string): Prom
   return { ...loaded, name, role, id: role?.id ?? loaded.versions.carried?.id ?? newId("role") };
 }
 
-/** For a revocation: the user whom a lesser sender has renamed, while nobody else has the name. Otherwise `open`. */
+/**
+ * For a revocation: the user whom a less privileged sender has renamed, while nobody else has the old name. Otherwise
+ * `loaded`.
+ */
 export async function followRenamedUser(context: Context, loaded: LoadedUser): Promise<LoadedUser> {
   const user = loaded.user ? undefined : await findRenamedUser(context, loaded.versions);
   if (!user) return loaded;
@@ -60,13 +63,16 @@ export async function followRenamedRole(context: Context, loaded: LoadedRole): P
   return role ? { ...(await loadRole(context, role.name)), isRenamed: true } : loaded;
 }
 
-/** Whether a deletion voids a revocation. What once had a renamed record's new name has no bearing on it. */
+/**
+ * Whether a newer deletion of the name makes a revocation void. For a renamed record it does not: that deletion was of
+ * whatever had the new name before.
+ */
 export async function isVoidedByDeletion(context: CommandContext, loaded: LoadedUser | LoadedRole): Promise<boolean> {
   const target = "user" in loaded ? loaded.user : undefined;
   return !loaded.isRenamed && overrides(context, loaded.versions.deleted, context.stamp, target);
 }
 
-/** What goes by a role's name now, and when a role of that name was last deleted. */
+/** The role that has a name now, if any, and when a role of that name was last deleted. */
 export interface RoleState {
   name: string;
   role: Role | undefined;
@@ -82,7 +88,9 @@ export async function lookUpRole({ store, organizationId, snapshot }: Context, r
   return { name, role, deleted: versions.deleted, versions };
 }
 
-/** For a revocation: also the role that a lesser sender has renamed, while no other has the name. */
+/**
+ * For a revocation: it also finds a role that a less privileged sender has renamed, while no other has the old name.
+ */
 export async function lookUpRenamedRole(context: Context, ref: RoleRef, holder?: User): Promise<RoleState> {
   const state = await lookUpRole(context, ref);
   const role = state.role ? undefined : await findRenamedRole(context, state.versions, holder);

@@ -18,18 +18,21 @@ const PERMANENT: Validity = { validFrom: null, validTo: null };
 
 type Assigned = Map<string, { role: { number: number } } & Validity>;
 
-/** One user's roles and their marks, while a command works on them. A mention of a role dies with that role. */
+/**
+ * Merges one command into a user's assignments and their versions. What a command has said about a role ends when that
+ * role is deleted.
+ */
 export class AssignmentMerge {
   readonly #context: CommandContext;
   readonly #user: User | undefined;
-  /** Both by folded name. */
+  /** This and `#assigned` are by the role's folded name. */
   readonly #byName: Map<string, AssignmentVersion>;
   readonly #assigned: Assigned;
   readonly #forgotten: Stamp | undefined;
   #roleList: Stamp | undefined;
-  /** Whether the command has had a say in any role. */
+  /** Whether the command has decided anything about a role. */
   isTouched = false;
-  /** The roles that it has marked as held. */
+  /** The roles that the command has recorded as held. */
   readonly given: Role[] = [];
 
   private constructor(context: CommandContext, versions: FieldVersions, user: User | undefined, assigned: Assigned) {
@@ -57,7 +60,7 @@ export class AssignmentMerge {
     return this.isTouched ? [...this.#assigned.values()] : undefined;
   }
 
-  /** Of the commands that have said which roles are held. */
+  /** The newest stamp of the commands that have said which roles are held. */
   get newestStamp(): Stamp | undefined {
     return newest([this.#roleList, this.#forgotten, ...[...this.#byName.values()].map(({ held }) => held?.stamp)]);
   }
@@ -107,7 +110,10 @@ export class AssignmentMerge {
     this.isTouched = true;
   }
 
-  /** An assignment, or with `held` false its end. Whether the role is held, and when, are each the newest command's to say. */
+  /**
+   * Assigns the role, or unassigns it if `held` is false. The newest command decides whether it is held, and, apart
+   * from that, in which window.
+   */
   set(state: RoleState, held: boolean, window: Validity = PERMANENT): void {
     const { stamp } = this.#context;
     if (isNewer(state.deleted, stamp)) return;
@@ -124,7 +130,7 @@ export class AssignmentMerge {
     else this.#end(state.name, stamp, state.role?.number);
   }
 
-  /** These roles and no others, apart from what newer commands have said. */
+  /** Assigns these roles and no others, except where newer commands have decided. */
   async replace(refs: NamedRole[]): Promise<void> {
     const { stamp } = this.#context;
     if (isNewer(this.#roleList, stamp)) return;
@@ -144,14 +150,14 @@ export class AssignmentMerge {
     return overrides(this.#context, stamp, this.#context.stamp, this.#user);
   }
 
-  /** Takes the role if only a sender with less authority stands in the way. */
+  /** Unassigns the role in spite of a newer command, if that came from a less privileged sender. */
   async forceUnassign(name: string): Promise<void> {
     const decidedBy = this.#decidedBy(name);
     if (!this.#assigned.has(foldName(name)) || (await this.#yieldsTo(decidedBy))) return;
     this.#end(name, overrulingStamp(this.#context.stamp, decidedBy));
   }
 
-  /** The same for all roles but these. */
+  /** `forceUnassign` for all roles but these. */
   async forceUnassignAllBut(refs: NamedRole[]): Promise<void> {
     const roles = await findRoles(this.#context, refs);
     const renamed = refs
@@ -161,7 +167,7 @@ export class AssignmentMerge {
     for (const [name, { role }] of this.#assigned) if (!listed.includes(role.number)) await this.forceUnassign(name);
   }
 
-  /** The same for the part of an assignment that lies outside `window`. */
+  /** `forceUnassign` for the part of an assignment that lies outside `window`. */
   async forceShorten(name: string, window: Validity): Promise<void> {
     const version = this.#versionOf(name);
     const assignment = this.#assigned.get(version.name);
@@ -174,8 +180,8 @@ export class AssignmentMerge {
   }
 
   /**
-   * A role with denies takes access away, so it too is given in spite of a sender with less authority. If it allows
-   * something as well, that sender must be the user, or one whom this sender covers.
+   * A role with denies takes access away, so it is assigned in spite of a newer command from a less privileged sender.
+   * If it allows something as well, that sender must be the user, or one whom this sender covers.
    */
   async forceDenyRole(state: RoleState, window: Validity = PERMANENT): Promise<void> {
     const { stamp, snapshot } = this.#context;
@@ -192,7 +198,10 @@ export class AssignmentMerge {
     this.#hold(state, place);
   }
 
-  /** Gives the roles that the marks say are held: all of them, or the one named if its mark is still for a deleted role. */
+  /**
+   * Assigns the roles that the versions record as held: all of them, or the one named if its version still points at a
+   * deleted role.
+   */
   async restore(only?: string): Promise<void> {
     for (const { name, held } of this.#byName.values()) {
       if (!held?.value || (only !== undefined && name !== foldName(only))) continue;

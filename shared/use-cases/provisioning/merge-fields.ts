@@ -7,6 +7,7 @@ import { overrulingStamp } from "../../model/stamp.ts";
 import type { User } from "../../model/user.ts";
 import { type CommandContext, overrides } from "../runner/deferred.ts";
 
+/** The values that a command gets to set, and the field versions that say so. */
 export interface Merged<Values> {
   won: Partial<Values>;
   versions: FieldVersions;
@@ -23,7 +24,10 @@ export async function wouldPass(guard: () => Promise<unknown>): Promise<boolean>
   }
 }
 
-/** For a sender who could not change the record: `values` without the guarded ones that it only repeats. */
+/**
+ * `values`, without the guarded ones that only repeat what is stored. A sender who could not change those must not
+ * stamp them either.
+ */
 export function withoutRepeats<Values extends object>(
   classes: Readonly<Record<string, FieldClass>>,
   current: object,
@@ -34,7 +38,10 @@ export function withoutRepeats<Values extends object>(
   return pick(values, (field) => !isRepeat(field));
 }
 
-/** Adds those of `taking`, all of which take access away, that have lost only to a sender with less authority. */
+/**
+ * Adds to `won` those of `revoking` that have lost only to a less privileged sender. All of `revoking` must take access
+ * away.
+ */
 export async function forceRevocations<Values extends object>(
   context: CommandContext,
   { won, versions }: Merged<Values>,

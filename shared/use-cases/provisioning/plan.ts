@@ -4,7 +4,7 @@ import type { Role } from "../../model/role.ts";
 import type { VersionsUpdate } from "../../store/field-versions.ts";
 import type { Change } from "../runner/commit.ts";
 
-/** What one action comes to. All of it is stored in one transaction, with the receipt. */
+/** What a command is going to store. All of it goes into one transaction, with the receipt. */
 export interface CommandPlan {
   status: "applied" | "skipped" | "pending";
   reason?: string;

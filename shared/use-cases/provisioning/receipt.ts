@@ -7,7 +7,7 @@ export function receiptName(organizationId: string, { identity }: Caller, id: st
   return { organizationId, id, sender: `${identity.organizationId}#${identity.user.number}` };
 }
 
-/** It leaves out the password, whose hash differs each time. */
+/** Equal for the same command from any sender. It leaves out the password, whose hash differs each time. */
 export function fingerprintOf({ time, action }: Command): string {
   const text = JSON.stringify([time, action], (name, value: unknown) => (name === "passwordHash" ? "" : value));
   return createHash("sha256").update(text).digest("base64url");
@@ -26,7 +26,7 @@ export function newReceipt(name: ReceiptName, command: Command, now: number): Re
   };
 }
 
-/** Once a command is done with, its data is dropped. */
+/** The receipt with `changes`, as a new revision. Once it is final, the command's data is dropped. */
 export function amendReceipt(receipt: Receipt, changes: Partial<Receipt>, now: number): Receipt {
   const next = { ...receipt, ...changes };
   return nextRevision(undefined, isFinal(next) ? { ...next, submission: undefined, repairs: undefined } : next, now);

@@ -71,8 +71,8 @@ export function planRepair(context: CommandContext, repair: RecordRepair): Promi
 }
 
 /**
- * Hands `restore` each former holder whom a newer command gave the role, for as long as `mayGoOn`. Returns the rest
- * of the walk, if there is any.
+ * Calls `restore` for each former holder to whom a newer command gave the role, for as long as `mayGoOn`. Returns the
+ * rest of the walk, if there is any.
  */
 export async function walkHolders(
   context: CommandContext,
@@ -107,7 +107,10 @@ export async function walkHolders(
   return undefined;
 }
 
-/** A deletion's walk over the holders may have missed an assignment that was stored just after it. So that one repairs itself. */
+/**
+ * If a role is deleted just before its assignment is stored, the deletion's walk over the holders misses that user. So
+ * the assignment checks its roles afterwards, and repairs itself.
+ */
 export async function afterAssignment(
   run: CommandRun,
   receipt: Receipt,
@@ -133,7 +136,7 @@ export async function afterAssignment(
   return reopened;
 }
 
-/** One that has to wait holds up no other. */
+/** Makes the repairs in order. One that has to wait holds up no other. */
 export async function makeRepairs(run: CommandRun, receipt: Receipt, repairs: Repair[]): Promise<Receipt> {
   const { directory, caller, command, delivery } = run;
   const { hasTime = () => true } = delivery;
@@ -151,9 +154,9 @@ export async function makeRepairs(run: CommandRun, receipt: Receipt, repairs: Re
       await asSender(async (context) => commitCommandPlan(context, await planRepair(context, repair)));
       return true;
     } catch (error) {
-      const failure = statusAfterFailure(error, delivery, lead);
+      const status = statusAfterFailure(error, delivery, lead);
       left.push(repair);
-      if (verdict?.status !== "pending") verdict = failure;
+      if (verdict?.status !== "pending") verdict = status;
       return false;
     }
   };

@@ -1,3 +1,16 @@
+/**
+ * Runs commands from a system of record. They may arrive late, twice or out of order, with the same outcome.
+ *
+ * - `accept.ts` stores a command that came over HTTP. This file runs one when the queue delivers it, and `delivery.ts`
+ *   decides whether it waits or fails. Its receipt (`receipt.ts`) keeps it from having a second effect.
+ * - Each action has a file, such as `upsert-user.ts`, which makes a `CommandPlan` (`plan.ts`) and stores nothing.
+ * - An action loads its record with the field versions of the name (`load.ts`), and sets only what no newer command has
+ *   set (`merge-fields.ts`, `merge-assignments.ts`). A revocation also beats a less privileged sender's command.
+ * - A deletion that arrives late keeps what newer commands have set (`late-deletion.ts`), and `repairs.ts` restores it.
+ *
+ * The rules that commands share with imports are in `../feeds` and `../runner/deferred.ts`.
+ */
+
 import type { Caller } from "../../model/caller.ts";
 import { type Action, type Command, isFinal, type Receipt, type ReceiptName } from "../../model/command.ts";
 import { DirectoryError } from "../../model/errors.ts";
@@ -43,7 +56,10 @@ function planAction(context: CommandContext, action: Action, isRepeat: boolean):
   }
 }
 
-/** A command that another sender has sent is skipped. If that one has less authority, it may still take access away. */
+/**
+ * A command that another sender has already sent is skipped. If that sender is less privileged, it may still take
+ * access away.
+ */
 async function planCommand(context: CommandContext, command: Command, others: Receipt[]): Promise<CommandPlan> {
   const { action } = command;
   const repeats = others.filter((other) => isFinal(other) && other.fingerprint === fingerprintOf(command));

@@ -31,7 +31,7 @@ export async function resolveJuniors(context: CommandContext, refs: RoleRef[], s
     .map((state) => ({ number: requireRole(state).number }));
 }
 
-/** Updates the role with `won`, or makes one out of that and all that the ledger still holds. */
+/** Plans to update the role with `won`, or to make one out of that and the values that the field versions carry. */
 export async function planRoleSave(
   context: CommandContext,
   { role: before, name, id, replace }: LoadedRole,
@@ -80,7 +80,10 @@ async function couldChange(context: CommandContext, role: Role): Promise<boolean
   return wouldPass(async () => guardRole(context.actor, { number, before, after }, [], parametersOf(context, {})));
 }
 
-/** The command's place in the order. A stamp holds up other commands, so it is guarded like a change of its field. */
+/**
+ * Which of the command's values win. A stamp blocks older commands, so a sender may stamp only the fields that they
+ * could change.
+ */
 async function mergeUpsert(
   context: CommandContext,
   loaded: LoadedRole,
@@ -95,7 +98,7 @@ async function mergeUpsert(
   return mergeFields(versions, stamp, { ...others, juniors: juniors || !isComplete ? values.juniors : undefined });
 }
 
-/** With `instead`, only what takes access away counts, and that is the answer if nothing does. */
+/** With `ifNothingRevoked`, only what takes access away counts, and that plan is the answer if nothing does. */
 async function upsert(
   context: CommandContext,
   name: string,
@@ -127,7 +130,7 @@ async function upsert(
   return { ...(await planRoleSave(context, loaded, versions, draft)), reason };
 }
 
-/** `isRepeat`: a sender with less authority has sent the same command. */
+/** `isRepeat`: a less privileged sender has already sent the same command. */
 export async function upsertRole(
   context: CommandContext,
   name: string,
@@ -137,7 +140,7 @@ export async function upsertRole(
   try {
     return await upsert(context, name, values, isRepeat ? REPEATED : undefined);
   } catch (failure) {
-    // Any editor can fill the record.
+    // Whoever may edit the role can fill its record, and must not block a revocation by that.
     if (!(failure instanceof InvalidError && failure.problems.every(({ rule }) => rule === "limit"))) throw failure;
     const part = await upsert(context, name, values, SUPERSEDED);
     if (!part.change) throw failure;

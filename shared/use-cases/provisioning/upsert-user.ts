@@ -35,7 +35,7 @@ type Upsert = UserAction & { type: "user.upsert" };
 
 const RENAMED = "The user has been renamed. Only what takes access away was applied.";
 
-/** Updates the user with `draft`, or makes one out of it and all that the ledger still holds. */
+/** Plans to update the user with `draft`, or to make one out of it and the values that the field versions carry. */
 export async function planUserSave(
   context: CommandContext,
   { user, username, replace }: LoadedUser,
@@ -60,7 +60,7 @@ export async function planUserSave(
   };
 }
 
-/** A new password takes away the old one. */
+/** The values that take access away. A new password is one, since it ends the old one. */
 function revokingValues(user: User, values: UserValues): UserValues {
   return { ...takingAway(user, values), ...pick(values, (field) => field === "passwordHash") };
 }
@@ -74,7 +74,10 @@ async function maySetRoleList(context: CommandContext, user: User, refs: NamedRo
   return mandate.allowsSomeRole() && held.every(({ id }) => mandate.allows(id));
 }
 
-/** The command's place in the order. A stamp holds up other commands, so it is guarded like a change of its field. */
+/**
+ * Which of the command's values and roles win. A stamp blocks older commands, so a sender may stamp only the fields
+ * that they could change.
+ */
 async function mergeUpsert(
   context: CommandContext,
   { user, versions }: LoadedUser,
@@ -90,7 +93,7 @@ async function mergeUpsert(
   return mergeFields(versions, stamp, withoutRepeats(USER_FIELD_CLASSES, user, values));
 }
 
-/** With `skipped`, only what takes access away counts, and that is the answer if nothing does. */
+/** With `skipped`, only what takes access away counts, and that plan is the answer if nothing does. */
 async function upsert(
   context: CommandContext,
   loaded: LoadedUser,
@@ -167,7 +170,7 @@ async function revokes(context: CommandContext, { user, versions }: LoadedUser, 
   return status !== "active" || roles.isTouched || Object.keys(takingAway(user ?? {}, action.values)).length > 0;
 }
 
-/** `isRepeat`: a sender with less authority has sent the same command. */
+/** `isRepeat`: a less privileged sender has already sent the same command. */
 export async function upsertUser(context: CommandContext, action: Upsert, isRepeat: boolean): Promise<CommandPlan> {
   const named = await loadUser(context, action.username);
   const followed = await followRenamedUser(context, named);

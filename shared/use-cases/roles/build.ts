@@ -53,7 +53,10 @@ function requireFixedFields(before: Role, role: Role): void {
   if (changed) throw invalid(changed, "fixed", `cannot be changed in the built-in role ${quote(before.name)}`);
 }
 
-/** Past this many holders of too low a level, the role is taken to have one whose assignment has not ended. */
+/**
+ * The search for a current holder of too low a level gives up after this many whose assignments have ended, and assumes
+ * that there is one.
+ */
 const HOLDERS_EXAMINED = 1_000;
 
 export async function checkJuniors({ snapshot }: Context, before: Role | undefined, role: Role): Promise<void> {

@@ -20,6 +20,7 @@ import { fieldVersionWrites } from "../runner/deferred.ts";
 import { requireAdministrator } from "../runner/last-administrator.ts";
 import { blankRole, buildRole } from "./build.ts";
 
+/** Set if the role takes a name that another role has had, since commands for that one may still arrive. */
 async function namesakeOf(context: Context, before?: Role, after?: Role): Promise<RoleChange["namesake"]> {
   if (!after || (before && foldName(before.name) === foldName(after.name))) return undefined;
   const { store, organizationId, snapshot } = context;
@@ -70,7 +71,9 @@ export async function guardedRoleChange(
   };
 }
 
-/** A write that has passed the guard, and is yet to be committed. Its permission is the caller's to check. */
+/**
+ * A write that has passed the guard, and is yet to be committed. Whoever asks for the plan must check the permission.
+ */
 export interface RolePlan {
   role: Role;
   /** Undefined when nothing would change. */

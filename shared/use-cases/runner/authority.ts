@@ -1,4 +1,7 @@
-/** Whose word counts against whose revocation. Both senders are judged by the rights that they have now. */
+/**
+ * Compares the senders of two commands, to decide whether one may undo the other's revocation. Both are judged by the
+ * rights that they have now. A sender who does not cover another is called less privileged.
+ */
 
 import { isLiveKeyOf, maySignIn } from "../../auth/principal.ts";
 import { toKeySubject } from "../../engine/subject.ts";
@@ -18,7 +21,7 @@ import { type Context, subjectOf } from "./context.ts";
 
 interface SenderAccount {
   user: User;
-  /** Only one with an ACL of its own. */
+  /** The key that was used, if it has an ACL of its own. */
   key: ApiKey | undefined;
 }
 
@@ -41,7 +44,7 @@ async function findAccount({ store, now }: Context, sender: Sender): Promise<Sen
   return !keyId || isLiveKeyOf(user, key, now) ? { user, key } : undefined;
 }
 
-/** What the user holds, and what the key lets through. The party may do only what both allow. */
+/** What the user holds, and what the key lets through. The sender may do only what both allow. */
 async function holdingsOf({ store, now }: Context, { user, key }: SenderAccount): Promise<Holdings[]> {
   const own = await subjectOf(await readRoleSnapshot(store, user.organizationId), user);
   return [own, ...(key?.acl ? [toKeySubject(user, key.acl)] : [])].map((subject) =>
@@ -56,7 +59,7 @@ async function compare(context: Context, one: Sender, other: Sender): Promise<bo
   const home = second && (await readOrganizationPath(context.store, second.user.organizationId));
   if (!first || !second || !home || !isWithin(home, first.user.organizationId)) return false;
 
-  // With the same variables, so that two who may each edit themselves are equals.
+  // Both get the same values for `${subject.…}`, so that two users who may each edit themselves are equals.
   const { id, username, email } = first.user;
   const [sides, targets] = await Promise.all([
     holdingsOf(context, first),
@@ -64,14 +67,14 @@ async function compare(context: Context, one: Sender, other: Sender): Promise<bo
   ]);
   const organizations = { own: first.user.organizationId, actedIn: home.id };
   const coversOne = (holdings: Holdings): boolean => {
-    // Not a copy, which would work out all of the holdings.
+    // Holdings are worked out lazily, and a copy would work out all of them.
     const side = Object.assign(holdings, { isKey: false, organizations });
     return targets.some((target) => !refusalBy(() => requireCover([side], target, "")));
   };
   try {
     return withinBudget(() => sides.every(coversOne));
   } catch (error) {
-    // Or a sender could make a revocation fail by holding a great deal.
+    // If this threw, a sender could make a revocation fail by holding a great deal.
     if (error instanceof BudgetError) return false;
     throw error;
   }

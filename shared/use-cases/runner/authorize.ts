@@ -16,7 +16,7 @@ export interface Target {
   /** What a write to a user sets. */
   status?: string;
   defaultPolicy?: string;
-  /** Stands for the password, which no entry may probe. */
+  /** Says only that a password is set, so that no entry can test its value. */
   password?: "set";
   /** The same for a second factor that is set or removed. */
   otpSecret?: "set";
@@ -111,12 +111,14 @@ export function authorize(context: Context, permission: DirectoryPermission, tar
   requireDecision(context, permission, target, ({ allowed }) => allowed);
 }
 
-/** For a write that amounts to `permission` although another allowed it: a deny must hold whichever way is taken. */
+/**
+ * For a write that another permission allows, and that has the effect of `permission`. A deny of that must stop it too.
+ */
 export function refuseIfDenied(context: Context, permission: DirectoryPermission, target: Target): void {
   requireDecision(context, permission, target, isNotDenied);
 }
 
-/** For an operation that PutUser allows, and `part` too. A deny of either holds. */
+/** For an operation that either PutUser or `part` allows. A deny of either refuses it. */
 export function authorizePart(context: Context, part: PartOfPutUser, target: Target, ofPart: Target = {}): void {
   refuseIfDenied(context, "PutUser", target);
   requireDecision(
@@ -137,8 +139,9 @@ export function authorizeSelf(context: Context, permission: DirectoryPermission)
 }
 
 /**
- * A new user's or key's permission is scoped by its draft, so a bad draft is reported before the permission is checked.
- * A caller who is refused the stored record gets those same answers, and does not learn that the id is in use.
+ * Authorizes a PUT to a user or a key, without telling a refused caller that the id is in use. For a new record, a bad
+ * draft is reported before the permission is checked, since the draft scopes the permission. So it is reported first
+ * here too.
  */
 export function authorizeUpsert(
   context: Context,
@@ -154,7 +157,7 @@ export function authorizeUpsert(
   }
 }
 
-/** For an authorization whose refusal is no error. */
+/** Runs `check`, and returns its refusal in place of throwing it. */
 export function refusalOf(check: () => void): PermissionError | undefined {
   try {
     check();
@@ -167,7 +170,10 @@ export function refusalOf(check: () => void): PermissionError | undefined {
 
 export const permits = (check: () => void): boolean => !refusalOf(check);
 
-/** Vendors' clients expect an update to answer with the record, so there only a deny withholds it. */
+/**
+ * When the reply to a write may show the record. The write itself never depends on the right to read. Vendors' clients
+ * expect an update to answer with the record, so for them only a deny withholds it.
+ */
 export type Disclosure = "unless-denied" | "if-allowed";
 
 export interface Withholdable {

@@ -13,7 +13,7 @@ import { type RoleSnapshot, readRoleSnapshot } from "../../store/role-snapshot.t
 import type { Directory, Store } from "../../store/store.ts";
 import { retrying } from "../../store/table/retry.ts";
 
-/** The caller, as the directory stands now. */
+/** The caller, with the rights that they have at this moment. */
 export interface Actor extends Principal, Omit<Grantor, "key"> {
   /** The calling key's own ACL, if it has one. */
   keySubject: Subject | undefined;
@@ -80,7 +80,7 @@ function readCaller(store: Store, { identity }: Caller, now: number): Promise<[P
   });
 }
 
-/** Its reads start at once, so others that start beside it share its one round trip. */
+/** Its reads start at once, so reads that are started beside it share its one round trip. */
 export async function loadContext(
   { store, now: clock }: Directory,
   caller: Caller,

@@ -22,7 +22,7 @@ export interface CommandContext extends DeferredContext {
   stamp: Stamp;
 }
 
-/** A command's own stamp. Any other write counts from its moment. */
+/** A command's own stamp. Any other write gets one with the present time. */
 export function stampOf(context: Context | CommandContext): Stamp {
   return "stamp" in context ? context.stamp : toStamp({ time: context.now, id: "", sender: senderOf(context) });
 }
@@ -31,14 +31,17 @@ export function revocationBy(context: Context, taken?: Taken[]): Revocation {
   return { at: context.now, by: stampOf(context), ...(taken && { taken }) };
 }
 
-/** Whether the sender of `stamp` has a say against the sender of `revocation`. `target` never has. */
+/** Whether the sender of `stamp` is privileged enough to undo `revocation`. The user who is its `target` never is. */
 export async function hasAuthority(context: Context, stamp: Stamp, revocation: Stamp, target?: User): Promise<boolean> {
   const [{ sender }, { sender: revoker }] = [parseStamp(stamp), parseStamp(revocation)];
   if (sender === undefined || revoker === undefined || sender === revoker) return true;
   return !isSentBy(sender, target) && covers(context, sender, revoker);
 }
 
-/** Whether a revocation gives way to `stamp`. Only the revoker's own may be dated ahead of the clock. */
+/**
+ * Whether `stamp` wins over a revocation: it is newer, and its sender has the authority. A time in the future counts
+ * only if both have the same sender.
+ */
 export async function overrides(
   context: Context,
   stamp: Stamp | undefined,
@@ -53,8 +56,8 @@ export async function overrides(
 }
 
 /**
- * What other senders have revoked since the work was accepted. A command is not held to a revocation that would have
- * given way to it, had they run in the other order.
+ * What other senders have revoked since the command or import was accepted. It leaves out revocations that the command
+ * would have overridden, had the two run in the other order.
  */
 export async function revokedMeanwhile(
   context: DeferredContext | CommandContext,
@@ -72,7 +75,10 @@ export async function revokedMeanwhile(
 
 const nameOf = (record: User | Role): string => ("username" in record ? record.username : record.name);
 
-/** `ledger`, with what the write takes from the role. A user's revocations are in the user's own record. */
+/**
+ * `versions`, with a note of the access that the write takes from the role. For a user, such notes are in the user's
+ * own record.
+ */
 export function withRoleRevocation(
   context: Context,
   versions: FieldVersions,
@@ -85,8 +91,8 @@ export function withRoleRevocation(
 }
 
 /**
- * What commands and imports must know of a write: that a deletion or a renaming has given up a name, which no older
- * command may bring back, or that a role has lost access. At most one write.
+ * Records in the field versions what commands and imports must know of a write: that a deletion or a renaming has given
+ * up a name, which no older command may bring back, or that a role has lost access. It is at most one write.
  */
 export async function fieldVersionWrites<Named extends User | Role>(
   context: Context,
@@ -99,7 +105,8 @@ export async function fieldVersionWrites<Named extends User | Role>(
   if (!after || foldName(nameOf(after)) !== foldName(name)) {
     const by = stampOf(context);
     const at = { organizationId, kind, name };
-    // The record may get the name back, and earlier ones must stay deleted.
+    // The notes of earlier deletions are kept: this record may get the name back, and earlier records must stay
+    // deleted.
     const { revocations } = await readFieldVersions(store, at);
     const left: FieldVersions = { ...NO_VERSIONS, deleted: by, revocations };
     if (!after)

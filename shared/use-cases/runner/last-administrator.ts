@@ -10,7 +10,10 @@ import { userIsCurrent } from "../../store/user-writes.ts";
 import { findLinkedUser } from "../../store/users.ts";
 import type { Context } from "./context.ts";
 
-/** The likeliest first. There is no limit to the search, or a crowd of near-administrators could block a revocation. */
+/**
+ * Users who may be administrators, the likeliest first. The search has no limit, or a crowd of users who are almost
+ * administrators could block a revocation.
+ */
 async function* candidates({ store, organizationId, snapshot, actor }: Context): AsyncGenerator<User> {
   if (actor.user.organizationId === organizationId) yield actor.user;
   const link = (await readOrganization(store, organizationId))?.owner;

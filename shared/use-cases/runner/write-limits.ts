@@ -18,12 +18,18 @@ function limitsOn({ writeLimits, ancestors, writesPerMinute }: Organization): Wr
   return writeLimits ?? ancestors.slice(-1).map((setBy) => ({ setBy, writesPerMinute }));
 }
 
-/** Of each setter's limits only the last counts: one may give more to an organization than to its parent. */
+/**
+ * The lowest limit. Of those that one organization has set, only the one furthest down counts: it may give a child more
+ * than the child's parent.
+ */
 function lowestOf(limits: WriteLimit[]): number {
   return Math.min(...new Map(limits.map(({ setBy, writesPerMinute }) => [setBy, writesPerMinute])).values());
 }
 
-/** What a credential of the organization gets. A limit that was lowered further up reaches it without a write. */
+/**
+ * The writes a minute that a credential of the organization may make. A limit that is lowered further up applies at
+ * once, with no write to this organization.
+ */
 export async function readWriteLimit(store: Store, path: OrganizationPath): Promise<number | undefined> {
   const [organization, chain] = await Promise.all([readOrganization(store, path.id), pathTo(store, path)]);
   const limits = chain.flatMap(({ writeLimits = [] }) => writeLimits);
@@ -69,7 +75,7 @@ export async function firstWriteLimit(
   if (given !== undefined) await requireWithinLimits(context, parent, given);
   const inherited = lowestOf((await pathTo(context.store, parent)).flatMap(limitsOn));
   const writesPerMinute = given ?? Math.min(ORGANIZATION_DEFAULTS.writesPerMinute, inherited);
-  // Nobody above chose a default, so the parent's administrators may change it.
+  // A default is nobody's choice, so it counts as set by the parent, whose administrators may change it.
   const setBy = given === undefined ? parent.id : context.actor.user.organizationId;
   return { writesPerMinute, writeLimits: [{ setBy, writesPerMinute }] };
 }

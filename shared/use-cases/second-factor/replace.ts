@@ -9,7 +9,7 @@ export interface NewFactor {
   /** As `TotpSecret` gives it. */
   secret: string;
   key: FactorKeySource;
-  /** Of the code that confirmed it. */
+  /** The time step of the code that confirmed the secret. */
   spentStep?: number;
 }
 

@@ -39,7 +39,7 @@ function disclosureFor(context: Context, user: User): Disclosure {
   }
 }
 
-/** Null removes the factor. */
+/** Gives a user another second factor. Null removes it. */
 export function setFactor(
   directory: Directory,
   caller: Caller,
@@ -60,7 +60,10 @@ export function setFactor(
   });
 }
 
-/** The same as part of an update. That cannot change roles or the level, for which the transaction has no room left. */
+/**
+ * `setFactor` together with an update. The update cannot change roles or the level, for which the transaction has no
+ * room left.
+ */
 export function updateUserAndFactor(
   directory: Directory,
   caller: Caller,

@@ -25,7 +25,7 @@ import { type Context, isCaller } from "../runner/context.ts";
 import { fieldVersionWrites } from "../runner/deferred.ts";
 import { requireAdministrator } from "../runner/last-administrator.ts";
 
-/** A user before and after a write. `user` is whichever of the two exists, the later first. */
+/** A user before and after a write. `user` is `after`, or `before` for a deletion. */
 export interface UserTransition {
   user: User;
   before: User | undefined;
@@ -35,12 +35,15 @@ export interface UserTransition {
   isReset?: true;
 }
 
-/** A new user has nothing that could be taken over or locked. */
+/** False for a new user, who has no account yet that could be taken over or locked. */
 export function changesFactor(before: User | undefined, after: User | undefined): boolean {
   return before !== undefined && after !== undefined && before.secondFactor?.id !== after.secondFactor?.id;
 }
 
-/** The parameters of a change. Like a new password it decides who can sign in, so a deny on `password` stops it too. */
+/**
+ * The parameters of a change to the second factor. Like a new password it decides who can sign in, so a deny on
+ * `password` stops it too.
+ */
 export const SETS_FACTOR = { password: "set", otpSecret: "set" } as const;
 
 /** The parameters that a draft adds to PostUser and PutUser. A value that is sent back unchanged is not among them. */
@@ -66,7 +69,7 @@ function hasEnded({ validTo }: User, now: number): boolean {
   return validTo !== null && validTo <= now;
 }
 
-/** A validity that is cut short is a suspension, at once or later. One that is renewed lifts one. */
+/** Cutting a validity short amounts to a suspension, at once or later. Renewing one amounts to lifting a suspension. */
 function refuseDeniedStatus(context: Context, before: User, after: User): void {
   const target = asTarget(after);
   const refuse = (part: PartOfPutUser, status: User["status"]): void => {
@@ -87,7 +90,7 @@ function refuseDeniedStatus(context: Context, before: User, after: User): void {
   }
 }
 
-/** Throws if the write amounts to something that the caller is denied by its own name. */
+/** Throws if the write has the effect of an operation that the caller is denied, such as `SuspendUser`. */
 export function refuseDeniedParts(context: Context, before: User | undefined, after: User, roles: RoleGraph): void {
   const target = asTarget(after);
   if (before && before.username !== after.username) guardRenamedUser(context.actor, before.username, after.username);
@@ -118,7 +121,7 @@ export async function guardUserTransition(context: Context, transition: UserTran
   const parameters = [before ?? user, user].flatMap((each) => [...parametersOf(context, asTarget(each))]);
   if (transition.isReset) return guardReset(context.actor, { user, roles, parameters });
 
-  // Changing what a password is good for, or what it needs beside it, counts as setting it.
+  // Making a password temporary or permanent counts as setting it, and so does a change of the second factor.
   const changesUse = before && after && before.mustChangePassword !== after.mustChangePassword;
   const changesTokens = await changesFederatedName(context.store, before, after);
   if (before && changesTokens) refuseIfDenied(context, "PutUser", { ...asTarget(before), password: "set" });
@@ -127,7 +130,9 @@ export async function guardUserTransition(context: Context, transition: UserTran
   guardUser(context.actor, { before, after, changesCredentials, roles, parameters, isSelf: isCaller(context, before) });
 }
 
-/** `roles` must have those of both states loaded. */
+/**
+ * The writes and the audit record of a transition, with no check. `roles` must have the roles of both states loaded.
+ */
 export function userChange({ user, before, after, passwordHash }: UserTransition, roles: RoleGraph): Change {
   const roleOf = (number: number): string | null => roles.role(number)?.id ?? null;
   const forAudit = (state: User | undefined): object | undefined =>
@@ -145,6 +150,10 @@ export function userChange({ user, before, after, passwordHash }: UserTransition
   };
 }
 
+/**
+ * Throws if the write would leave the root organization without an administrator. Returns the checks that keep this
+ * true until the commit.
+ */
 async function keepAdministrator(
   context: Context,
   { before, after }: UserTransition,
@@ -165,9 +174,9 @@ export async function guardedUserChange(context: Context, transition: UserTransi
   await guardUserTransition(context, transition);
   const roles = await context.snapshot.loadFor(transition.before, transition.after);
   const change = userChange(transition, roles);
-  const released = await fieldVersionWrites(context, transition.before, transition.after);
+  const versionWrites = await fieldVersionWrites(context, transition.before, transition.after);
   return {
     ...change,
-    writes: [...change.writes, ...released, ...(await keepAdministrator(context, transition, roles))],
+    writes: [...change.writes, ...versionWrites, ...(await keepAdministrator(context, transition, roles))],
   };
 }

@@ -12,7 +12,7 @@ import { findUser } from "../../store/users.ts";
 import { authorize } from "../runner/authorize.ts";
 import { type Context, currentOrganization, runAsCaller } from "../runner/context.ts";
 
-/** Each costs a query. */
+/** Each organization costs a query. */
 export const ORGANIZATIONS_PER_LIST = 200;
 
 export interface UserSearch {

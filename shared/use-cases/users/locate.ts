@@ -14,7 +14,10 @@ const NAMED_IN_MESSAGE = 5;
 /** The permission of the use case that is to follow. */
 export type Purpose = "PutUser" | "DeleteUser" | "SuspendUser" | "UnsuspendUser";
 
-/** Users of one name, in the whole directory, that one search reads. A crowd of them should not block a revocation. */
+/**
+ * How many users of one name, in the whole directory, a search reads. It is more for a revocation, which a crowd of
+ * namesakes should not block.
+ */
 const NAMESAKES_PER_SEARCH: Record<Purpose, number> = {
   PutUser: 200,
   UnsuspendUser: 200,
@@ -29,8 +32,8 @@ function authorizeFor(context: Context, purpose: Purpose, target: Target): void 
 }
 
 /**
- * A user on whom the caller may act counts. So does one whom the caller may only read: the caller may mean that one,
- * and a refusal there must not turn the write on a namesake. All others have no bearing on the answer.
+ * Whether the caller may act on the user, or at least read them. A user who can only be read may still be the one
+ * meant, and a refusal for them must not redirect the write to a namesake. Other users have no bearing on the answer.
  */
 function isKnownTo(context: Context, purpose: Purpose, user: User): boolean {
   const { organizationId } = user;

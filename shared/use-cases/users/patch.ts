@@ -20,8 +20,8 @@ import { authorizeStatus } from "./set-active.ts";
 export interface UserPatch {
   edit(current: UserRow): UserDraft;
   /**
-   * For a patch that names nothing but these. What it names counts, not what it changes: otherwise a refusal would
-   * tell a guessed value from the stored one.
+   * Set if the patch names nothing but the status and the roles. What it names counts, not what it changes: otherwise a
+   * refusal would tell whether a guessed value is the stored one.
    */
   only?: { status: User["status"] | undefined; roles: boolean };
 }
@@ -45,13 +45,17 @@ async function authorizeRoles(
   }
 }
 
-/** Whether the patch goes by its parts. Throws if it can go neither way. */
+/**
+ * True if the caller lacks PutUser, and the patch has to be authorized part by part. Throws if that cannot be done
+ * either.
+ */
 function goesByParts(context: Context, user: User | undefined, ref: UserRef, { only }: UserPatch): boolean {
   const target = targetOf(user, ref);
   const refusal = refusalOf(() => authorize(context, "PutUser", target));
   if (!refusal) return false;
   if (!(only?.status || only?.roles)) throw refusal;
-  // The list replaces the stored one, so a refusal tells what that holds.
+  // The list of roles replaces the stored one, so a refusal would tell a caller who may not read the user what that
+  // holds.
   if (only.roles && isWithheld(context, "GetUser", target, "if-allowed")) throw refusal;
   if (only.status) authorizeStatus(context, target, only.status);
   return true;

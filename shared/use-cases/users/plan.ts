@@ -51,17 +51,20 @@ export function withNewPassword(user: User, now: number, mustChangePassword = fa
   return { ...user, passwordChangedAt: now, mustChangePassword, sessionEpoch: user.sessionEpoch + 1 };
 }
 
-/** It ends every session. With null for `setAt` there is no secret, and so no code that fits. */
+/** A new second factor ends every session. With null for `setAt` it has no secret yet, so no code fits. */
 export function withNewFactor(user: User, setAt: number | null): User & { secondFactor: SecondFactor } {
   return { ...user, secondFactor: { id: newRevision(), setAt }, sessionEpoch: user.sessionEpoch + 1 };
 }
 
-/** It ends every session, if there was a factor. */
+/** Removing a second factor ends every session. */
 export function withoutFactor({ secondFactor, ...user }: User): User {
   return secondFactor ? { ...user, sessionEpoch: user.sessionEpoch + 1 } : user;
 }
 
-/** Sessions must not come back to life when the user does. A validity ends without a write, so its renewal counts too. */
+/**
+ * Sessions must not come back to life when the user does. A validity runs out without a write, so the write that renews
+ * it ends them.
+ */
 function endsSessions(before: User, after: User, now: number): boolean {
   return before.status === "active" && (after.status !== "active" || maySignIn(before, now) !== maySignIn(after, now));
 }
@@ -107,7 +110,7 @@ async function resolveAssignments(context: Context, user: User, drafts: Assignme
   return [...assignments.values()];
 }
 
-/** A concurrent claim of the same name fails the commit, and the next attempt ends here. */
+/** If another request takes the same name meanwhile, the commit fails, and the next attempt is refused here. */
 async function requireFreeHandles(
   { store, organizationId }: Context,
   before: User | undefined,
@@ -142,7 +145,8 @@ export async function buildUser(
   const { roles, password, passwordHash, passwordIsOneTime, needsSecondFactor, ...fields } = draft;
   const secured = needsSecondFactor && !base.secondFactor ? withNewFactor(base, null) : base;
   const user = withNameTimes(before, applyDraft(secured, fields), context.now);
-  // Otherwise whoever moves the start forward would block every earlier end.
+  // An end before the stored start is accepted and moved to just after it. Otherwise whoever moves the start forward
+  // could block every earlier end.
   const endsSooner = before && draft.validFrom === undefined && exceeds(before, user);
   if (endsSooner && user.validFrom !== null && endsBeforeItStarts(user)) user.validTo = user.validFrom + 1;
   if (endsBeforeItStarts(user)) throw invalid("validTo", "format", "must be later than validFrom");
@@ -165,15 +169,19 @@ export interface UserPlan {
 
 export type Hasher = (password: string) => Promise<string>;
 
-/** Room that users cannot fill themselves, so that somebody else can add a deny. Half of it is for administrators alone. */
+/**
+ * Bytes beyond the limit on a record's size. Users cannot fill them themselves, so somebody else can always add a deny.
+ * Half is for administrators alone.
+ */
 function reserveFor(context: Context, before: User | undefined, after: User): number {
   if (!before || isCaller(context, before) || guardedChanges(USER_FIELD_CLASSES, before, after).length === 0) return 0;
   return callerAndKeyGrants(context.actor).every(hasFullAccess) ? LIMITS.reservedBytes : LIMITS.reservedBytes / 2;
 }
 
 /**
- * Notes what is taken away, so that commands and imports which are on their way do not give it back. Of users' own
- * writes only the roles count, whose removal by somebody else would then change nothing and leave no note.
+ * Notes in the user what the write takes away, so that commands and imports that are on their way do not give it back.
+ * When users change themselves, only lost roles are noted: somebody else who then removed the same role would change
+ * nothing, and leave no note.
  */
 export async function withRevocationNoted(context: Context, before: User | undefined, after: User): Promise<User> {
   if (!before) return after;

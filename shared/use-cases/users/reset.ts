@@ -34,7 +34,7 @@ export const PasswordReset = z.strictObject({ password: Password.optional() });
 export type PasswordReset = z.infer<typeof PasswordReset>;
 
 export interface ResetUser extends WrittenUser {
-  /** Only a random one, which nobody else has seen. */
+  /** Present only if it was made at random, since nobody else has then seen it. */
   password?: string;
 }
 

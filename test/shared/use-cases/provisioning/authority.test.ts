@@ -42,7 +42,7 @@ describe("a command that is dated ahead", () => {
   });
 });
 
-describe("an older revocation overrules a lesser sender", () => {
+describe("an older revocation overrules a less privileged sender", () => {
   test.each([
     [{ status: "active" }, { status: "inactive" }],
     [{ validTo: null }, { validTo: END }],
@@ -123,7 +123,7 @@ describe("an older revocation overrules a lesser sender", () => {
     expect([await admin.statusOf(...same), (await userNamed(user.username)).status]).toEqual(["applied", "inactive"]);
   });
 
-  test("and gives nothing back that the lesser one has taken", async () => {
+  test("and gives nothing back that the less privileged one has taken", async () => {
     const [admin, lesser] = [await administrator(), await desk()];
     const { username } = await app.user({ permissions: ["A", "B"] });
     await lesser.send(0, "user.upsert", { username, permissions: ["A"], validTo: END });
@@ -133,7 +133,7 @@ describe("an older revocation overrules a lesser sender", () => {
   });
 });
 
-describe("a sender is lesser", () => {
+describe("a sender is less privileged", () => {
   async function overrules(revoker, author, between = () => {}, organizationId = "root") {
     const { username } = await app.user({}, app.admin.in(organizationId));
     await author.send(0, "user.upsert", { username, status: "active" }, { organizationId });
@@ -201,7 +201,7 @@ describe("a sender who could not change a record leaves no stamp on what it repe
   });
 });
 
-describe("after a lesser caller's renaming, a revocation for the old name", () => {
+describe("after a less privileged caller's renaming, a revocation for the old name", () => {
   async function renamed(client, fields) {
     const user = await app.user(fields);
     tick();

@@ -83,7 +83,7 @@ test("loses no assignment that is stored just before it", async () => {
   expect([(await remove({ directory })).status, await may(username, "New")]).toEqual(["applied", true]);
 });
 
-test("waits for the role's return, and puts back no lesser sender's assignment", async () => {
+test("waits for the role's return, and puts back no less privileged sender's assignment", async () => {
   const [admin, lesser, name] = [await administrator(), await sender({ permissions: ["PutUser"] }), unique("role")];
   const users = [await app.user(), await app.user()];
   await app.role({ name });

@@ -112,7 +112,7 @@ test("a user who is rebuilt keeps a suspension that somebody else made", async (
   expect(await userNamed(username)).toMatchObject({ title: "back", permissions: [], status: "inactive", validTo: END });
 });
 
-test("a user is rebuilt from the deleter's newer commands, and without a lesser sender's grants", async () => {
+test("a user is rebuilt from the deleter's newer commands, and without a less privileged sender's grants", async () => {
   const [admin, lesser, { username }, role] = [await administrator(), await feed(), await app.user(), await app.role()];
   await admin.send(-2, "user.upsert", { username, title: "back" });
   await lesser.send(-1, "user.upsert", { username, permissions: ["A"], validTo: END, roles: [role.name] });

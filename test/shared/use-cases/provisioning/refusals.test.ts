@@ -18,7 +18,7 @@ const storeVersions = (username, versions) =>
   storeItem(key.fieldVersions("root", "user", username), { fields: {}, roles: [], ...versions });
 
 describe("a revocation is stored", () => {
-  test("when the ledger is full, and grants that were void stay so", async () => {
+  test("when the field versions are full, and grants that were void stay so", async () => {
     const [admin, role] = [await administrator(), await app.role()];
     const { username } = await app.user();
     const held = { stamp: toStamp({ time: app.time - 5 * MINUTE, id: "x" }), value: false };
@@ -72,7 +72,7 @@ describe("a revocation is stored", () => {
     expect([await userNamed(username), await roleNamed(role.name)]).toEqual([undefined, undefined]);
   });
 
-  test("when a lesser caller has renamed a role that its list keeps", async () => {
+  test("when a less privileged caller has renamed a role that its list keeps", async () => {
     const [admin, { client }] = [await administrator(), await app.member({ permissions: ["GetRole", "PutRole"] })];
     const [kept, dropped] = [await app.role(), await app.role()];
     const { username } = await app.user({ roleIds: [kept.id, dropped.id] });
