@@ -12,7 +12,7 @@ export interface FactorKeySource {
 }
 
 /** The key as its secret or its file holds it. */
-export interface StoredFactorKey {
+interface StoredFactorKey {
   key: string;
 }
 

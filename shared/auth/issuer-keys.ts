@@ -11,7 +11,7 @@ import { instanceCache } from "./instance-cache.ts";
 const TIMEOUT_MS = 4_000;
 const DOCUMENT_BYTES = 256 * 1024;
 
-export type KeySource = Pick<TrustedIssuer, "issuer" | "jwksUri">;
+type KeySource = Pick<TrustedIssuer, "issuer" | "jwksUri">;
 
 async function fetchJson(url: string, isLocal: boolean | undefined, signal: AbortSignal): Promise<unknown> {
   const problem = urlProblem(url, isLocal);
@@ -32,7 +32,7 @@ async function fetchJson(url: string, isLocal: boolean | undefined, signal: Abor
 }
 
 /** Only what an administrator has named, or the issuer's own discovery document, is fetched: never a URL in a token. */
-export async function fetchKeys({ issuer, jwksUri }: KeySource, isLocal: boolean | undefined): Promise<JSONWebKeySet> {
+async function fetchKeys({ issuer, jwksUri }: KeySource, isLocal: boolean | undefined): Promise<JSONWebKeySet> {
   const signal = AbortSignal.timeout(TIMEOUT_MS);
   const discover = async (): Promise<string> => {
     const url = `${issuer.replace(/\/$/, "")}/.well-known/openid-configuration`;
@@ -44,9 +44,9 @@ export async function fetchKeys({ issuer, jwksUri }: KeySource, isLocal: boolean
 }
 
 /** A key that the issuer has withdrawn works for no longer than this. */
-export const KEYS_MAX_AGE_MS = 5 * 60_000;
+const KEYS_MAX_AGE_MS = 5 * 60_000;
 /** However many tokens name unknown keys, and whether or not the issuer answers, it is asked no more often. */
-export const KEYS_COOLDOWN_MS = 10_000;
+const KEYS_COOLDOWN_MS = 10_000;
 
 interface Keys {
   find(header: JWSHeaderParameters): Promise<CryptoKey>;

@@ -12,7 +12,7 @@ const FAMILIAR_MS = 30 * DAY_MS;
 /** The wider limit is for many addresses together, so that one stranger cannot lock a user out. */
 const WRONG_PASSWORDS = { fromOneAddress: 10, fromAll: 100 };
 
-export interface Counter {
+interface Counter {
   name: string[];
   limit: number;
 }
@@ -81,7 +81,7 @@ function networkOf(text: string | undefined): string {
   return (address >> 32n === 0xffffn ? address : address >> 64n).toString(16);
 }
 
-export interface PasswordGuess {
+interface PasswordGuess {
   name: string[];
   /** What the guess is compared with. Each hash has counts of its own, so a new password ends every lock-out. */
   hash: string | undefined;

@@ -96,7 +96,7 @@ function unboundedBytes(record: object): number {
 }
 
 /** Refuses a record that grows past the limit plus `reserve`. One that is past it already may stay as large. */
-export function requireRoom(before: object | undefined, after: object, reserve = 0): void {
+function requireRoom(before: object | undefined, after: object, reserve = 0): void {
   // `externalId` is stored only once, in the vendor data.
   const bytes = bytesOf({ ...after, externalId: undefined });
   if (bytes <= LIMITS.recordBytes + reserve || (before && unboundedBytes(after) <= unboundedBytes(before))) return;

@@ -37,7 +37,7 @@ export interface Note {
   count: number;
 }
 
-export type Counts = Record<Outcome | "failed", number>;
+type Counts = Record<Outcome | "failed", number>;
 
 /** What became of a row that was not refused as a whole. */
 export interface RowResult {

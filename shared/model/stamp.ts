@@ -8,7 +8,7 @@ export type Stamp = string;
 /** `organization/user number/key id`. The key is named only if it has an ACL of its own. */
 export type Sender = string;
 
-export interface StampParts {
+interface StampParts {
   time: number;
   /** Empty for a write through another door. */
   id: string;

@@ -28,7 +28,7 @@ export class SeenRevisions {
   }
 }
 
-export interface ConsistentSource<Value> {
+interface ConsistentSource<Value> {
   read(): Promise<Value>;
   /** One for each item that was read. */
   revisionsOf(value: Value): string[];

@@ -11,7 +11,7 @@ import type { Write } from "./table/transaction.ts";
 import { userIsCurrent } from "./user-writes.ts";
 import { findHandleOwner } from "./users.ts";
 
-export interface VersionsKey {
+interface VersionsKey {
   organizationId: string;
   kind: "user" | "role";
   name: string;

@@ -42,7 +42,7 @@ function termsOf(entries: readonly Entry[], room = MOST_TERMS): string[] {
   return ["*"];
 }
 
-export interface GrantChange {
+interface GrantChange {
   organizationId: string;
   kind: Grantee;
   number: number;

@@ -7,7 +7,7 @@ import type { Write } from "./table/transaction.ts";
 import { expecting } from "./table/transaction.ts";
 
 /** Kept apart from the user, so that it is in no audit record and a sign-in changes no ETag. */
-export interface StoredFactor {
+interface StoredFactor {
   /** The same as the id in the user's `secondFactor`. */
   id: string;
   sealedSecret: string;

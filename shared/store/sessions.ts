@@ -51,7 +51,7 @@ export function readSessionToken({ table }: Store, hash: string): Promise<Identi
   return table.get<Identity>(key.sessionToken(hash));
 }
 
-export interface KeySet {
+interface KeySet {
   revision: string;
   keys: VerificationKey[];
 }

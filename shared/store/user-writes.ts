@@ -55,7 +55,7 @@ export async function nextUserNumber(store: Store, organizationId: string): Prom
   }
 }
 
-export interface UserWrite {
+interface UserWrite {
   before: User | undefined;
   after: User | undefined;
   passwordHash?: string;

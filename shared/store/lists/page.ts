@@ -28,7 +28,7 @@ export interface Page<Row> {
   nextCursor: string | undefined;
 }
 
-export interface ListSource<Stored, Row> {
+interface ListSource<Stored, Row> {
   collection: Collection<Stored>;
   /** In order, with undefined for a record that no longer counts. */
   toRows(records: Stored[]): Promise<(Row | undefined)[]>;

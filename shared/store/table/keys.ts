@@ -16,7 +16,7 @@ export function identify({ pk, sk }: Key): string {
 
 /** Each index has the key attributes `<name>pk` and `<name>sk`, and projects everything. */
 export const INDEXES = ["gsi1", "gsi2", "gsi3"] as const;
-export type IndexName = (typeof INDEXES)[number];
+type IndexName = (typeof INDEXES)[number];
 export type IndexKeys = Partial<Record<`${IndexName}${"pk" | "sk"}`, string>>;
 
 /** In epoch seconds. It only tidies up: every expiry is also checked in code. */
@@ -92,7 +92,7 @@ export const key = {
 
 export type Grantee = "role" | "user";
 
-export type ListName = "USERS" | "ROLES" | "KEYS" | "IMPORTS";
+type ListName = "USERS" | "ROLES" | "KEYS" | "IMPORTS";
 export type ListOrder = "creation" | "name";
 
 export const range = {

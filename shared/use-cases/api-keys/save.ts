@@ -26,7 +26,7 @@ import { type Context, runAsCaller } from "../runner/context.ts";
 import { apiKeyChange, guardKeyChange } from "./change.ts";
 import { type ApiKeyView, viewApiKey } from "./get.ts";
 
-export interface SavedApiKey extends ApiKeyView, Withholdable {
+interface SavedApiKey extends ApiKeyView, Withholdable {
   outcome: Outcome;
   /** The key itself. Only its creation returns it. */
   text?: string;

@@ -29,7 +29,7 @@ export interface MembershipState {
 /** A bound that is left out keeps its stored value. `vendor` is merged into the user's. */
 export type AssignmentTerms = Partial<Validity> & { vendor?: VendorData };
 
-export type SavedMembership = SavedUser & { role: Role };
+type SavedMembership = SavedUser & { role: Role };
 
 /** An assignment is part of the user's record, and shows the role's name. */
 export function isMembershipWithheld(context: Context, user: User, role: Role): boolean {

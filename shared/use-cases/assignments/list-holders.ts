@@ -23,7 +23,7 @@ export interface Holding extends HeldRole {
   user: User;
 }
 
-export interface HoldingQuery extends Pick<ListQuery<Holding>, "limit" | "offset" | "cursor" | "where" | "compare"> {
+interface HoldingQuery extends Pick<ListQuery<Holding>, "limit" | "offset" | "cursor" | "where" | "compare"> {
   /** Only the users with these numbers. They are read by key. */
   users?: readonly number[];
 }

@@ -10,7 +10,7 @@ import { findUser } from "../../store/users.ts";
 import { authorize } from "../runner/authorize.ts";
 import { runAsCaller } from "../runner/context.ts";
 
-export interface AuditQuery
+interface AuditQuery
   extends Pick<AuditSelection, "from" | "to">,
     Pick<ListQuery<AuditRecord>, "limit" | "cursor" | "descending"> {
   /** Ids, or usernames in the organization. */

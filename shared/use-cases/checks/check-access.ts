@@ -21,7 +21,7 @@ export interface Check extends Omit<Question, "time"> {
 /** No Lambda function runs longer than 15 minutes. The rest is for clocks that differ. */
 const LONGEST_WRITE_MS = 20 * 60_000;
 
-export interface FoundSubject {
+interface FoundSubject {
   user: User;
   subject: Subject;
 }

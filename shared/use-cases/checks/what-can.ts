@@ -14,7 +14,7 @@ export function whatCan(directory: Directory, caller: Caller, check: Omit<Check,
   );
 }
 
-export interface Access {
+interface Access {
   /** Why the user may do nothing at present, from whatever address. */
   blockedBy: BlockReason | undefined;
   rules: EffectiveRule[];

@@ -10,7 +10,7 @@ import { authorize } from "../runner/authorize.ts";
 import { runAsCaller } from "../runner/context.ts";
 import { type Paging, readCandidates } from "./candidates.ts";
 
-export interface Holder {
+interface Holder {
   user: User;
   /** Role names, from the assigned one down. */
   path: string[];

@@ -12,7 +12,7 @@ import { type ExportedUser, usersAfter } from "./users.ts";
 /** Counted as Lambda counts a reply, of which it takes 6 MB. */
 const PAGE_BYTES = 5_500_000;
 
-export interface ExportRequest {
+interface ExportRequest {
   /** Without one, the export must fit in a page. */
   cursor: string | undefined;
   limit?: number;

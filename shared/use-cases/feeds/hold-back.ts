@@ -12,7 +12,7 @@ import type { Context } from "../runner/context.ts";
 export const HELD_BACK = "Access that somebody else had taken away since this was accepted was not given back.";
 
 /** `values`, without those that would give `current` back what `revocations` took. The same object if none would. */
-export function holdBack<Values extends object>(current: object, values: Values, revocations: Revocation[]): Values {
+function holdBack<Values extends object>(current: object, values: Values, revocations: Revocation[]): Values {
   const revoked = pick(values, (field) => revocations.some((each) => concerns(each, field)));
   const held = narrowed(current, revoked);
   if (isDeepStrictEqual({ ...values, ...held }, values)) return values;

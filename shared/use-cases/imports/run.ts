@@ -13,7 +13,7 @@ import { withNotes, withResults } from "./progress.ts";
 import { FileError, type Source } from "./source.ts";
 
 /** "overtaken": another worker has the same job, and was first to count a group. */
-export type RunResult = "done" | "out-of-time" | "overtaken";
+type RunResult = "done" | "out-of-time" | "overtaken";
 
 /** Undefined if `before` is no longer what is stored. */
 async function save(

@@ -8,7 +8,7 @@ import { refuseIfDenied } from "../runner/authorize.ts";
 import { runAsCaller } from "../runner/context.ts";
 import { requireAllowance } from "../runner/write-allowance.ts";
 
-export interface ImportRequest {
+interface ImportRequest {
   id: string;
   dryRun: boolean;
   /** Called only for a caller who may import. */

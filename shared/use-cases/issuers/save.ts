@@ -12,7 +12,7 @@ import { commit, outcomeOf } from "../runner/commit.ts";
 import { runAsCaller } from "../runner/context.ts";
 import { buildIssuer, issuerChanges } from "./change.ts";
 
-export interface SavedIssuer {
+interface SavedIssuer {
   issuer: TrustedIssuer;
   outcome: Outcome;
 }

@@ -34,7 +34,7 @@ export function getOrganization(directory: Directory, caller: Caller): Promise<O
   });
 }
 
-export type Settings = Pick<Organization, "timeZone" | "oneTimePasswords">;
+type Settings = Pick<Organization, "timeZone" | "oneTimePasswords">;
 
 /** What a door needs in order to read a request for the organization acted in. It takes no permission. */
 export function readSettings(directory: Directory, caller: Caller): Promise<Settings> {

@@ -37,7 +37,7 @@ const RULES: Partial<Record<keyof Organization, Rule>> = {
 };
 
 /** Throws unless the caller may change each field that is not `profile`. Nobody may change one that has no rule. */
-export async function guardOrganization(context: Context, before: Organization, after: Organization): Promise<void> {
+async function guardOrganization(context: Context, before: Organization, after: Organization): Promise<void> {
   const rules = guardedChanges(ORGANIZATION_FIELD_CLASSES, before, after).map((field) => {
     const rule = RULES[field];
     if (!rule) throw invalid(field, "fixed", "cannot be changed");

@@ -42,7 +42,7 @@ async function onlyRevokes(context: Context, before: User, { values, roles }: Up
  * Whether a command only takes access away, and the caller has the permission for it. Sending a command needs no
  * permission, so without the second test anybody could flood the queue past the limit on writes.
  */
-export async function isPermittedRevocation(context: Context, action: Action): Promise<boolean> {
+async function isPermittedRevocation(context: Context, action: Action): Promise<boolean> {
   const { store, organizationId, snapshot } = context;
   if (action.type === "role.upsert") return false;
   if (action.type === "role.delete") {

@@ -30,7 +30,7 @@ import { planUserSave } from "./upsert-user.ts";
 const KEPT = "What newer commands had set was kept.";
 const NOT_ALL_BACK = "Deleted, but what newer commands had set is not all back.";
 
-export type RecordRepair = Exclude<Repair, HolderRepair>;
+type RecordRepair = Exclude<Repair, HolderRepair>;
 
 async function restoreUser(
   context: CommandContext,
@@ -66,7 +66,7 @@ async function restoreRole(
   return { ...APPLIED, change: (await planRoleUpdate(context, role, { juniors })).change, versions: replace(versions) };
 }
 
-export function planRepair(context: CommandContext, repair: RecordRepair): Promise<CommandPlan> {
+function planRepair(context: CommandContext, repair: RecordRepair): Promise<CommandPlan> {
   return repair.type === "user.restore" ? restoreUser(context, repair) : restoreRole(context, repair);
 }
 
@@ -74,7 +74,7 @@ export function planRepair(context: CommandContext, repair: RecordRepair): Promi
  * Calls `restore` for each former holder to whom a newer command gave the role, for as long as `mayGoOn`. Returns the
  * rest of the walk, if there is any.
  */
-export async function walkHolders(
+async function walkHolders(
   context: CommandContext,
   walk: HolderRepair,
   restore: (repair: RecordRepair) => Promise<boolean>,

@@ -59,7 +59,7 @@ function requireFixedFields(before: Role, role: Role): void {
  */
 const HOLDERS_EXAMINED = 1_000;
 
-export async function checkJuniors({ snapshot }: Context, before: Role | undefined, role: Role): Promise<void> {
+async function checkJuniors({ snapshot }: Context, before: Role | undefined, role: Role): Promise<void> {
   const graph = await snapshot.load(role.juniors);
   for (const junior of await snapshot.roles(role.juniors)) {
     const back = graph.closure(junior.number)?.members.find((member) => member.role.number === role.number);
@@ -84,7 +84,7 @@ export async function checkJuniors({ snapshot }: Context, before: Role | undefin
 }
 
 /** A user who is assigned the role at this very moment can slip through; the role's allows then do not count for them. */
-export async function checkRaisedLevel({ store, organizationId, snapshot, now }: Context, role: Role): Promise<void> {
+async function checkRaisedLevel({ store, organizationId, snapshot, now }: Context, role: Role): Promise<void> {
   const seniors = await snapshot.roles((await snapshot.hierarchy()).seniorsOf(role.number).map(({ number }) => number));
   const lower = seniors.find(({ requiredLevel }) => requiredLevel < role.requiredLevel);
   if (lower) {

@@ -30,7 +30,7 @@ async function namesakeOf(context: Context, before?: Role, after?: Role): Promis
 }
 
 /** Passes a write through the grant guard and the rule of the last administrator. */
-export async function guardedRoleChange(
+async function guardedRoleChange(
   context: Context,
   role: Role,
   before: Role | undefined,

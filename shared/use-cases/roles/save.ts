@@ -18,13 +18,13 @@ import { type Context, runAsCaller } from "../runner/context.ts";
 import { planNewRole, planRoleUpdate, type RolePlan } from "./change.ts";
 import { findAuthorizedRole, type RoleView, type RoleViewOptions, viewRole } from "./get.ts";
 
-export interface SavedRole extends RoleView, Withholdable {
+interface SavedRole extends RoleView, Withholdable {
   outcome: Outcome;
   /** The juniors of which the reply must hold nothing but the id. */
   withheldJuniors: Role[];
 }
 
-export interface SaveRoleOptions extends RoleViewOptions {
+interface SaveRoleOptions extends RoleViewOptions {
   precondition?: Precondition;
   disclosure?: Disclosure;
 }

@@ -14,7 +14,7 @@ import type { Directory, Store } from "../../store/store.ts";
 import { retrying } from "../../store/table/retry.ts";
 
 /** The caller, with the rights that they have at this moment. */
-export interface Actor extends Principal, Omit<Grantor, "key"> {
+interface Actor extends Principal, Omit<Grantor, "key"> {
   /** The calling key's own ACL, if it has one. */
   keySubject: Subject | undefined;
 }

@@ -8,7 +8,7 @@ import type { Directory } from "../../store/store.ts";
 import { runInOwnOrganization } from "../runner/context.ts";
 import { commitSession, newSession } from "./start.ts";
 
-export interface SessionTerms {
+interface SessionTerms {
   lifetimeMs: number;
   /** It also ends after this long without a `renewSession`. */
   idleMs?: number;

@@ -26,7 +26,7 @@ import { fieldVersionWrites } from "../runner/deferred.ts";
 import { requireAdministrator } from "../runner/last-administrator.ts";
 
 /** A user before and after a write. `user` is `after`, or `before` for a deletion. */
-export interface UserTransition {
+interface UserTransition {
   user: User;
   before: User | undefined;
   after: User | undefined;
@@ -36,7 +36,7 @@ export interface UserTransition {
 }
 
 /** False for a new user, who has no account yet that could be taken over or locked. */
-export function changesFactor(before: User | undefined, after: User | undefined): boolean {
+function changesFactor(before: User | undefined, after: User | undefined): boolean {
   return before !== undefined && after !== undefined && before.secondFactor?.id !== after.secondFactor?.id;
 }
 
@@ -59,7 +59,7 @@ export function writeParametersOf(draft: UserDraft, before?: User): Target {
 }
 
 /** Whether the write changes which tokens act as the user. Whoever has the new name at the issuer can then get in. */
-export async function changesFederatedName(store: Store, before?: User, after?: User): Promise<boolean> {
+async function changesFederatedName(store: Store, before?: User, after?: User): Promise<boolean> {
   const fields: UserField[] = newNames(before, after);
   if (!after || fields.length === 0) return false;
   return (await readIssuers(store, after.organizationId)).some(({ userField }) => fields.includes(userField));
@@ -91,7 +91,7 @@ function refuseDeniedStatus(context: Context, before: User, after: User): void {
 }
 
 /** Throws if the write has the effect of an operation that the caller is denied, such as `SuspendUser`. */
-export function refuseDeniedParts(context: Context, before: User | undefined, after: User, roles: RoleGraph): void {
+function refuseDeniedParts(context: Context, before: User | undefined, after: User, roles: RoleGraph): void {
   const target = asTarget(after);
   if (before && before.username !== after.username) guardRenamedUser(context.actor, before.username, after.username);
   if (before) refuseDeniedStatus(context, before, after);

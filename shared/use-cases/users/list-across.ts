@@ -13,9 +13,9 @@ import { authorize } from "../runner/authorize.ts";
 import { type Context, currentOrganization, runAsCaller } from "../runner/context.ts";
 
 /** Each organization costs a query. */
-export const ORGANIZATIONS_PER_LIST = 200;
+const ORGANIZATIONS_PER_LIST = 200;
 
-export interface UserSearch {
+interface UserSearch {
   /** The organization acted in; those directly below it; or it and all below it. */
   depth: "own" | "children" | "all";
   /** A pattern, in which `*` is the wildcard. */

@@ -136,12 +136,7 @@ async function requireOneTimePasswords({ store, organizationId }: Context, draft
 }
 
 /** `base` as `draft` would leave it. `before` is undefined for a new user, whose `base` is blank. */
-export async function buildUser(
-  context: Context,
-  before: User | undefined,
-  base: User,
-  draft: UserDraft,
-): Promise<User> {
+async function buildUser(context: Context, before: User | undefined, base: User, draft: UserDraft): Promise<User> {
   const { roles, password, passwordHash, passwordIsOneTime, needsSecondFactor, ...fields } = draft;
   const secured = needsSecondFactor && !base.secondFactor ? withNewFactor(base, null) : base;
   const user = withNameTimes(before, applyDraft(secured, fields), context.now);

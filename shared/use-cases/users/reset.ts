@@ -33,7 +33,7 @@ const RESET = "rolegate:ResetCredentials";
 export const PasswordReset = z.strictObject({ password: Password.optional() });
 export type PasswordReset = z.infer<typeof PasswordReset>;
 
-export interface ResetUser extends WrittenUser {
+interface ResetUser extends WrittenUser {
   /** Present only if it was made at random, since nobody else has then seen it. */
   password?: string;
 }
