@@ -1,5 +1,4 @@
-import type { JSONWebKeySet } from "jose";
-import { type CryptoKey, createLocalJWKSet, errors, type JWSHeaderParameters } from "jose";
+import { type CryptoKey, createLocalJWKSet, errors, type JSONWebKeySet, type JWSHeaderParameters } from "jose";
 import { DirectoryError, quote } from "../model/errors.ts";
 import { urlProblem } from "../model/issuer-url.ts";
 import { getOrAdd } from "../model/memoize.ts";

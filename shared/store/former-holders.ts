@@ -5,8 +5,7 @@
  */
 
 import type { User } from "../model/user.ts";
-import type { FollowedPointer } from "./holders.ts";
-import { followPointers } from "./holders.ts";
+import { type FollowedPointer, followPointers } from "./holders.ts";
 import type { RoleSnapshot, StoredRole } from "./role-snapshot.ts";
 import type { Store } from "./store.ts";
 import { fromItem, toItem } from "./table/item.ts";

@@ -2,13 +2,10 @@
 
 import type { User } from "../model/user.ts";
 import type { Store } from "./store.ts";
-import type { Item } from "./table/item.ts";
-import { fromItem } from "./table/item.ts";
-import type { Range } from "./table/keys.ts";
-import { range } from "./table/keys.ts";
+import { fromItem, type Item } from "./table/item.ts";
+import { type Range, range } from "./table/keys.ts";
 import type { QueryOptions } from "./table/table.ts";
-import type { UserPointer } from "./users.ts";
-import { findLinkedUser } from "./users.ts";
+import { findLinkedUser, type UserPointer } from "./users.ts";
 export const USERS_PER_READ = 100;
 /** For a search that may end at the first user. */
 const USERS_PER_SEARCH_READ = 10;

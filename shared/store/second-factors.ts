@@ -3,8 +3,7 @@ import type { User } from "../model/user.ts";
 import type { Store } from "./store.ts";
 import { toItem } from "./table/item.ts";
 import { key } from "./table/keys.ts";
-import type { Write } from "./table/transaction.ts";
-import { expecting } from "./table/transaction.ts";
+import { expecting, type Write } from "./table/transaction.ts";
 
 /** Kept apart from the user, so that it is in no audit record and a sign-in changes no ETag. */
 interface StoredFactor {

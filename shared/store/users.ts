@@ -1,8 +1,7 @@
 import { numberInGuid, sameGuid } from "../model/ids.ts";
 import { foldName } from "../model/text.ts";
 import type { User, UserLink, UserRef } from "../model/user.ts";
-import type { Document } from "./documents.ts";
-import { fromDocument } from "./documents.ts";
+import { type Document, fromDocument } from "./documents.ts";
 import type { Store } from "./store.ts";
 import { fromItem } from "./table/item.ts";
 import { key, range } from "./table/keys.ts";

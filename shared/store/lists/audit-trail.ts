@@ -3,8 +3,7 @@ import type { StoredAudit } from "../audit.ts";
 import type { Store } from "../store.ts";
 import { fromItem } from "../table/item.ts";
 import { auditPosition, key, range } from "../table/keys.ts";
-import type { Collection } from "./collections.ts";
-import { sizeOf } from "./collections.ts";
+import { type Collection, sizeOf } from "./collections.ts";
 
 export interface AuditSelection {
   targetId?: string;

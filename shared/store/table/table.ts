@@ -2,8 +2,7 @@ import { DynamoDBClient, type DynamoDBClientConfig } from "@aws-sdk/client-dynam
 import { BatchGetCommand, DynamoDBDocumentClient, QueryCommand } from "@aws-sdk/lib-dynamodb";
 import DataLoader from "dataloader";
 import { fromItem, type Item } from "./item.ts";
-import type { Key, Range } from "./keys.ts";
-import { identify } from "./keys.ts";
+import { identify, type Key, type Range } from "./keys.ts";
 import { asBusy, backoff, busy } from "./retry.ts";
 
 const KEYS_PER_BATCH = 100;

@@ -7,8 +7,7 @@ import { readApiKey } from "../../store/api-keys.ts";
 import type { Directory } from "../../store/store.ts";
 import { findLinkedUser } from "../../store/users.ts";
 import { asTarget, authorize } from "../runner/authorize.ts";
-import type { Context } from "../runner/context.ts";
-import { runAsCaller } from "../runner/context.ts";
+import { type Context, runAsCaller } from "../runner/context.ts";
 
 export interface ApiKeyView {
   key: ApiKey;

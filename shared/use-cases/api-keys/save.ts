@@ -19,8 +19,14 @@ import { validate } from "../../model/validate.ts";
 import { apiKeyWrites, readApiKey } from "../../store/api-keys.ts";
 import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
-import type { Withholdable } from "../runner/authorize.ts";
-import { asTarget, authorize, authorizeUpsert, isWithheld, refuseIfDenied } from "../runner/authorize.ts";
+import {
+  asTarget,
+  authorize,
+  authorizeUpsert,
+  isWithheld,
+  refuseIfDenied,
+  type Withholdable,
+} from "../runner/authorize.ts";
 import { commit } from "../runner/commit.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
 import { apiKeyChange, guardKeyChange } from "./change.ts";

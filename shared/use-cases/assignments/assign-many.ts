@@ -7,14 +7,18 @@ import { fitsInOneTransaction } from "../../store/audit.ts";
 import type { Directory } from "../../store/store.ts";
 import { combineUserWrites } from "../../store/user-writes.ts";
 import { findUser } from "../../store/users.ts";
-import type { Withholdable } from "../runner/authorize.ts";
-import { authorizePart, targetOf } from "../runner/authorize.ts";
-import type { Change } from "../runner/commit.ts";
-import { commit } from "../runner/commit.ts";
+import { authorizePart, targetOf, type Withholdable } from "../runner/authorize.ts";
+import { type Change, commit } from "../runner/commit.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
 import { planUser } from "../users/plan.ts";
-import type { MembershipPermission, Pair } from "./assign.ts";
-import { findPairs, isMembershipWithheld, type Membership, type MembershipState } from "./assign.ts";
+import {
+  findPairs,
+  isMembershipWithheld,
+  type Membership,
+  type MembershipPermission,
+  type MembershipState,
+  type Pair,
+} from "./assign.ts";
 
 /** What fits in one transaction. */
 const AT_ONCE = { memberships: LIMITS.rolesPerUser, users: 15 };

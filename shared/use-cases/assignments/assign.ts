@@ -39,7 +39,7 @@ export function isMembershipWithheld(context: Context, user: User, role: Role): 
 export type MembershipPermission = "AddUserRole" | "RemoveUserRole";
 export type Pair = { user: User; role: Role };
 
-/** Finds each user and role. The permission is checked first, so that a caller without it does not learn which exist. */
+/** The permission is checked first, so that a caller without it does not learn which users and roles exist. */
 export async function findPairs(
   context: Context,
   part: MembershipPermission,

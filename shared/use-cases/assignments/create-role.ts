@@ -3,12 +3,10 @@ import type { Caller } from "../../model/caller.ts";
 import { DirectoryError } from "../../model/errors.ts";
 import type { RoleDraft } from "../../model/role.ts";
 import type { Directory } from "../../store/store.ts";
-import type { RoleRow } from "../roles/get.ts";
-import { getRole } from "../roles/get.ts";
+import { getRole, type RoleRow } from "../roles/get.ts";
 import { createRole, updateRole } from "../roles/save.ts";
 import { changeHolders } from "./change-holders.ts";
-import type { DesiredMembers, HolderPlan } from "./plan-holders.ts";
-import { planHolders, planHoldersOfNewRole } from "./plan-holders.ts";
+import { type DesiredMembers, type HolderPlan, planHolders, planHoldersOfNewRole } from "./plan-holders.ts";
 
 function unlessRefused(error: unknown): undefined {
   if (error instanceof DirectoryError && (error.code === "not-found" || error.code === "forbidden")) return undefined;
@@ -37,8 +35,9 @@ async function createOrResume(
 }
 
 /**
- * A role with holders takes several transactions, and none is started after `deadline`. Until the last, the role carries
- * a digest of the request. If the same request is sent again, it goes on with that role and does not find the name taken.
+ * A role with holders takes several transactions, and none is started after `deadline`. Until the last, the role
+ * carries a digest of the request. If the same request is sent again, it goes on with that role and does not find the
+ * name taken.
  */
 export async function createRoleWithHolders(
   directory: Directory,

@@ -1,5 +1,4 @@
-import type { Subject } from "../../engine/subject.ts";
-import { toSubject } from "../../engine/subject.ts";
+import { type Subject, toSubject } from "../../engine/subject.ts";
 import type { User } from "../../model/user.ts";
 import type { Slot } from "../../store/lists/assignments.ts";
 import { candidateCollection } from "../../store/lists/candidates.ts";

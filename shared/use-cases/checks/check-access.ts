@@ -1,15 +1,13 @@
 import { type Decision, decide } from "../../engine/decide.ts";
 import { type Question, toRequest } from "../../engine/request.ts";
-import type { Subject } from "../../engine/subject.ts";
-import { toSubject } from "../../engine/subject.ts";
+import { type Subject, toSubject } from "../../engine/subject.ts";
 import type { Caller } from "../../model/caller.ts";
 import type { User } from "../../model/user.ts";
 import { readConsistently } from "../../store/consistent-read.ts";
 import { readRoleSnapshot } from "../../store/role-snapshot.ts";
 import type { Directory, Store } from "../../store/store.ts";
 import { retrying } from "../../store/table/retry.ts";
-import type { VersionedUser } from "../../store/users.ts";
-import { findVersionedUser } from "../../store/users.ts";
+import { findVersionedUser, type VersionedUser } from "../../store/users.ts";
 import { authorize, authorizeSelf, targetOf } from "../runner/authorize.ts";
 import { type Context, isCaller, loadContext, resolveOrganization } from "../runner/context.ts";
 

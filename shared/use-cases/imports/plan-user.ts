@@ -102,14 +102,10 @@ async function planWhole(
 
 function authorizeRow(context: Context, before: User | undefined, { name, id }: ImportedUser, draft: UserDraft): void {
   const asSent = { username: name, ...writeParametersOf(draft) };
-  if (before) authorizeSave(context, "PutUser", { ...asTarget(before), ...writeParametersOf(draft, before) }, asSent);
-  else
-    authorizeSave(
-      context,
-      id === undefined ? "PostUser" : "PutUser",
-      { ...asSent, userId: id ?? newId("usr") },
-      asSent,
-    );
+  const target = before
+    ? { ...asTarget(before), ...writeParametersOf(draft, before) }
+    : { ...asSent, userId: id ?? newId("usr") };
+  authorizeSave(context, before || id !== undefined ? "PutUser" : "PostUser", target, asSent);
 }
 
 /**

@@ -4,8 +4,7 @@ import type { User } from "../../model/user.ts";
 import type { Directory } from "../../store/store.ts";
 import { findLinkedUser } from "../../store/users.ts";
 import { authorize } from "../runner/authorize.ts";
-import type { Context } from "../runner/context.ts";
-import { currentOrganization, runAsCaller } from "../runner/context.ts";
+import { type Context, currentOrganization, runAsCaller } from "../runner/context.ts";
 
 export interface OrganizationView {
   organization: Organization;

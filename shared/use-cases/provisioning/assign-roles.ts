@@ -11,7 +11,6 @@ import { asTarget, authorizePart } from "../runner/authorize.ts";
 import { type CommandContext, overrides, revocationBy, revokedMeanwhile } from "../runner/deferred.ts";
 import { guardUserTransition } from "../users/change.ts";
 import { planUser } from "../users/plan.ts";
-import type { RoleState } from "./load.ts";
 import {
   followRenamedUser,
   isVoidedByDeletion,
@@ -19,6 +18,7 @@ import {
   loadUser,
   lookUpRenamedRole,
   lookUpRole,
+  type RoleState,
 } from "./load.ts";
 import { AssignmentMerge } from "./merge-assignments.ts";
 import { wouldPass } from "./merge-fields.ts";

@@ -11,8 +11,7 @@ import { findRoles } from "../roles/get.ts";
 import { isSentBy } from "../runner/authority.ts";
 import { type CommandContext, hasAuthority, overrides } from "../runner/deferred.ts";
 import { toUserRow } from "../users/get.ts";
-import type { RoleState } from "./load.ts";
-import { lookUpRenamedRole, lookUpRole, requireRole } from "./load.ts";
+import { lookUpRenamedRole, lookUpRole, type RoleState, requireRole } from "./load.ts";
 
 const PERMANENT: Validity = { validFrom: null, validTo: null };
 

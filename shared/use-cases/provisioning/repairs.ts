@@ -18,8 +18,14 @@ import { asTarget, authorizePart } from "../runner/authorize.ts";
 import { runAsCaller } from "../runner/context.ts";
 import { type CommandContext, overrides, revokedMeanwhile } from "../runner/deferred.ts";
 import { planUser } from "../users/plan.ts";
-import type { CommandRun, CommandStatus } from "./delivery.ts";
-import { commitCommandPlan, statusAfterFailure, toCommandContext, updateReceipt } from "./delivery.ts";
+import {
+  type CommandRun,
+  type CommandStatus,
+  commitCommandPlan,
+  statusAfterFailure,
+  toCommandContext,
+  updateReceipt,
+} from "./delivery.ts";
 import { loadRole, loadUser, readAssignmentVersion } from "./load.ts";
 import { AssignmentMerge } from "./merge-assignments.ts";
 import { APPLIED, type CommandPlan, MissingError } from "./plan.ts";

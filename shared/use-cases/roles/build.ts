@@ -88,11 +88,8 @@ async function checkRaisedLevel({ store, organizationId, snapshot, now }: Contex
   const seniors = await snapshot.roles((await snapshot.hierarchy()).seniorsOf(role.number).map(({ number }) => number));
   const lower = seniors.find(({ requiredLevel }) => requiredLevel < role.requiredLevel);
   if (lower) {
-    throw invalid(
-      "requiredLevel",
-      "junior-level",
-      `is above the level ${lower.requiredLevel} of the senior ${quote(lower.name)}`,
-    );
+    const message = `is above the level ${lower.requiredLevel} of the senior ${quote(lower.name)}`;
+    throw invalid("requiredLevel", "junior-level", message);
   }
   let examined = 0;
   for await (const user of holdersOf(store, organizationId, role.number)) {

@@ -7,8 +7,7 @@ import { DirectoryError, invalid, quote } from "../../model/errors.ts";
 import { withShortExternalId } from "../../model/external-id.ts";
 import { LIMITS } from "../../model/limits.ts";
 import { ROOT_ORGANIZATION } from "../../model/organization.ts";
-import type { Role } from "../../model/role.ts";
-import { RoleDraft } from "../../model/role.ts";
+import { type Role, RoleDraft } from "../../model/role.ts";
 import { foldName } from "../../model/text.ts";
 import { validate } from "../../model/validate.ts";
 import { readFieldVersions } from "../../store/field-versions.ts";
@@ -20,7 +19,7 @@ import { fieldVersionWrites } from "../runner/deferred.ts";
 import { requireAdministrator } from "../runner/last-administrator.ts";
 import { blankRole, buildRole } from "./build.ts";
 
-/** Set if the role takes a name that another role has had, since commands for that one may still arrive. */
+/** Set if the role takes a name that another role has given up. */
 async function namesakeOf(context: Context, before?: Role, after?: Role): Promise<RoleChange["namesake"]> {
   if (!after || (before && foldName(before.name) === foldName(after.name))) return undefined;
   const { store, organizationId, snapshot } = context;

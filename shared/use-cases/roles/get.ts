@@ -8,8 +8,7 @@ import { readHolderCounts } from "../../store/counts.ts";
 import { findRole } from "../../store/roles.ts";
 import type { Directory } from "../../store/store.ts";
 import { authorize } from "../runner/authorize.ts";
-import type { Context } from "../runner/context.ts";
-import { runAsCaller } from "../runner/context.ts";
+import { type Context, runAsCaller } from "../runner/context.ts";
 
 export interface RoleRow {
   role: Role;

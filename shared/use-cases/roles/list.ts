@@ -4,13 +4,11 @@ import { LIMITS } from "../../model/limits.ts";
 import type { Role, RoleRef } from "../../model/role.ts";
 import { findRolesByExternalId } from "../../store/external-ids.ts";
 import { roleCollection } from "../../store/lists/collections.ts";
-import type { LookUp } from "../../store/lists/page.ts";
-import { type ListQuery, type Page, readPage } from "../../store/lists/page.ts";
+import { type ListQuery, type LookUp, type Page, readPage } from "../../store/lists/page.ts";
 import { findRole } from "../../store/roles.ts";
 import type { Directory } from "../../store/store.ts";
 import { authorize } from "../runner/authorize.ts";
-import type { Context } from "../runner/context.ts";
-import { runAsCaller } from "../runner/context.ts";
+import { type Context, runAsCaller } from "../runner/context.ts";
 import {
   findAuthorizedRole,
   type RoleRow,

@@ -1,10 +1,8 @@
 /** Commands and imports run some time after they were accepted. These rules keep them in order with revocations. */
 
 import { takenFrom } from "../../guard/narrowing.ts";
-import type { FieldVersions } from "../../model/field-versions.ts";
-import { NO_VERSIONS } from "../../model/field-versions.ts";
-import type { Revocation, Taken } from "../../model/revocation.ts";
-import { withRevocation } from "../../model/revocation.ts";
+import { type FieldVersions, NO_VERSIONS } from "../../model/field-versions.ts";
+import { type Revocation, type Taken, withRevocation } from "../../model/revocation.ts";
 import type { Role } from "../../model/role.ts";
 import { cappedAtAcceptance, isNewer, parseStamp, type Stamp, toStamp } from "../../model/stamp.ts";
 import { foldName } from "../../model/text.ts";

@@ -4,8 +4,7 @@ import { linkTo } from "../../model/user.ts";
 import { sessionWrites } from "../../store/sessions.ts";
 import type { Write } from "../../store/table/transaction.ts";
 import { asTarget, refuseIfDenied } from "../runner/authorize.ts";
-import type { Change } from "../runner/commit.ts";
-import { commitAs, toAuditActor } from "../runner/commit.ts";
+import { type Change, commitAs, toAuditActor } from "../runner/commit.ts";
 import type { Context } from "../runner/context.ts";
 
 /** A session for the caller, who has shown a password or a key. That needs no allow, and a deny prevents it. */

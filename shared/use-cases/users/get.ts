@@ -8,8 +8,7 @@ import type { Validity } from "../../model/validity.ts";
 import type { RoleSnapshot } from "../../store/role-snapshot.ts";
 import type { Directory } from "../../store/store.ts";
 import { findUser, readLastSignIn } from "../../store/users.ts";
-import type { Disclosure, Withholdable } from "../runner/authorize.ts";
-import { asTarget, authorize, isWithheld, targetOf } from "../runner/authorize.ts";
+import { asTarget, authorize, type Disclosure, isWithheld, targetOf, type Withholdable } from "../runner/authorize.ts";
 import { type Context, runAsCaller, subjectOf } from "../runner/context.ts";
 
 export interface HeldRole extends Validity {

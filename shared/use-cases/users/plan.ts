@@ -4,8 +4,7 @@ import { hasFullAccess } from "../../guard/cover.ts";
 import { callerAndKeyGrants } from "../../guard/grantor.ts";
 import { takenFrom } from "../../guard/narrowing.ts";
 import { applyFields, firstRevision, nextRevision } from "../../model/draft.ts";
-import type { FieldProblem } from "../../model/errors.ts";
-import { InvalidError, invalid, quote } from "../../model/errors.ts";
+import { type FieldProblem, InvalidError, invalid, quote } from "../../model/errors.ts";
 import { applyDraft } from "../../model/external-id.ts";
 import { withNameTimes } from "../../model/federated-names.ts";
 import { guardedChanges, USER_FIELD_CLASSES } from "../../model/field-classes.ts";
@@ -13,11 +12,17 @@ import { newGuid, newRevision } from "../../model/ids.ts";
 import { LIMITS } from "../../model/limits.ts";
 import { withRevocation } from "../../model/revocation.ts";
 import { foldName } from "../../model/text.ts";
-import type { Assignment, AssignmentDraft, SecondFactor } from "../../model/user.ts";
-import { setsPassword, USER_DEFAULTS, type User, UserDraft } from "../../model/user.ts";
+import {
+  type Assignment,
+  type AssignmentDraft,
+  type SecondFactor,
+  setsPassword,
+  USER_DEFAULTS,
+  type User,
+  UserDraft,
+} from "../../model/user.ts";
 import { validate } from "../../model/validate.ts";
-import type { Validity } from "../../model/validity.ts";
-import { exceeds } from "../../model/validity.ts";
+import { exceeds, type Validity } from "../../model/validity.ts";
 import { keepingAwaitedHolders } from "../../store/former-holders.ts";
 import { readOrganization } from "../../store/organizations.ts";
 import { nextUserNumber } from "../../store/user-writes.ts";
