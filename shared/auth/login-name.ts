@@ -1,6 +1,4 @@
-/**
- * Finds the user whom the name in a sign-in means. A user further down the tree never takes a name away from one above.
- */
+/** Finds the user whom a sign-in names. A user further down the tree never takes a name away from one above. */
 import type { User } from "../model/user.ts";
 import { readOrganization, readOrganizationPath } from "../store/organizations.ts";
 import type { Store } from "../store/store.ts";

@@ -7,10 +7,7 @@ import { type FactorKeySource, unseal } from "./factor-seal.ts";
 import { requireNoEarlierLockOut, throttled } from "./throttle.ts";
 import { stepOfCode } from "./totp.ts";
 
-/**
- * `inAll` stops somebody who has a session and the password, and could start a new epoch by changing it after every ten
- * guesses.
- */
+/** `inAll` stops somebody with a session and the password, who could change it after every ten guesses. */
 const WRONG_CODES = { perEpoch: 10, inAll: 30 };
 
 /** A code as it was typed, and what it takes to check one. */

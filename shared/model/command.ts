@@ -45,10 +45,7 @@ export interface HolderRepair {
   after?: string;
 }
 
-/**
- * Each sender has ids of their own, or anybody could use up beforehand the id of a command that is to revoke their
- * access.
- */
+/** Each sender has their own ids, or anybody could use up in advance the id of a command against them. */
 export interface ReceiptName {
   organizationId: string;
   id: string;

@@ -35,10 +35,7 @@ export function applyDraft<Stored extends Identified>(record: Stored, draft: Par
   return withVendorCopy({ ...applyFields(record, draft), vendor, externalId });
 }
 
-/**
- * For the audit. A long `externalId` is left only in the vendor data, or the largest record would not fit in an audit
- * item.
- */
+/** For the audit: a long `externalId` stays only in the vendor data, or the largest record would not fit an item. */
 export function withShortExternalId<Stored extends Identified>(record: Stored): object {
   return (record.externalId?.length ?? 0) > 255 ? { ...record, externalId: undefined } : record;
 }

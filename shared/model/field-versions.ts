@@ -3,9 +3,7 @@ import { cappedAtAcceptance, isNewer, newest, overrulingStamp, type Stamp } from
 import { bytesOf } from "./text.ts";
 import type { Validity } from "./validity.ts";
 
-/**
- * What the newest commands have said about one user's assignment of one role: whether it is held, and in which window.
- */
+/** What the newest commands have said about one user and one role: whether it is held, and in which window. */
 export interface AssignmentVersion {
   /** The role's name, folded. */
   name: string;
@@ -25,25 +23,16 @@ export interface FieldVersions {
   /** The command that made the present record, if one did. */
   created?: Stamp;
   fields: Record<string, Stamp>;
-  /**
-   * While there is no record, this carries what the next one starts with: its id, the spelling of its name, and the
-   * values of `fields`.
-   */
+  /** While there is no record: the id, the spelling of the name and the values of `fields` for the next one. */
   carried?: { id?: string; name?: string; values: Record<string, unknown> };
   /** The newest command that listed all of a user's roles. */
   roleList?: Stamp;
   roles: AssignmentVersion[];
-  /**
-   * The newest stamp that was dropped from `roles` for lack of room. No older command assigns a role that is not in
-   * `roles`.
-   */
+  /** The newest stamp dropped from `roles` for lack of room. No older command assigns a role that is not there. */
   forgotten?: Stamp;
   /** The record that last had this name lives on under another. */
   renamed?: { number: number; by: Stamp };
-  /**
-   * Revocations that no user's record holds: deletions, changes of a role, and commands that found their work done
-   * already.
-   */
+  /** Those that no user's record holds: deletions, changes of a role, and commands that found their work done. */
   revocations?: Revocation[];
 }
 
@@ -121,10 +110,7 @@ function withFewerAssignments(versions: FieldVersions): FieldVersions {
   return { ...versions, roles: ranked, forgotten };
 }
 
-/**
- * The field versions, small enough to be stored. If the carried record is too large, it loses its long texts, or else
- * stays deleted.
- */
+/** The field versions, small enough to store. Too large a carried record loses its long texts, or stays deleted. */
 export function trimToFit(whole: FieldVersions): FieldVersions {
   const versions = withFewerAssignments(whole);
   const { carried } = versions;

@@ -65,10 +65,7 @@ export function newest(stamps: (Stamp | undefined)[]): Stamp | undefined {
   return stamps.reduce((most, each) => (most === undefined || isNewer(each, most) ? each : most), undefined);
 }
 
-/**
- * The stamp that a revocation leaves in place of one that it has overruled. Grants that were older than that one stay
- * void.
- */
+/** What a revocation leaves in place of a stamp that it has overruled. Grants older than that one stay void. */
 export function overrulingStamp(stamp: Stamp, overruled: Stamp | undefined): Stamp {
   return newest([stamp, overruled && cappedAtAcceptance(overruled)]) ?? stamp;
 }

@@ -14,10 +14,7 @@ export class SeenRevisions {
   /** Counts replies, since reads of other requests may overlap. */
   #clock = 0;
 
-  /**
-   * Call it before a read. Then give the revisions that were read to the function that it returns, which says which of
-   * them were known before the read began.
-   */
+  /** Call it before a read. The returned function says which of the revisions read were known beforehand. */
   beforeRead(): (revisions: readonly string[]) => Set<string> {
     const startedAt = this.#clock;
     return (revisions) => {

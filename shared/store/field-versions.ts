@@ -20,10 +20,7 @@ interface VersionsKey {
 export interface VersionsUpdate {
   /** It succeeds only while the field versions are as they were read. */
   write: Extract<Write, { put: Item }>;
-  /**
-   * Checks that the user or role is as it was read too, for a command that does not write it: a read can see half of a
-   * transaction.
-   */
+  /** Checks the user or role too, for a command that does not write it: a read can see half of a transaction. */
   recordCheck: Write;
 }
 

@@ -10,10 +10,7 @@ import { key, range } from "./table/keys.ts";
 import { StaleError } from "./table/retry.ts";
 import type { Table } from "./table/table.ts";
 
-/**
- * The policy item. Every write to one of an organization's roles replaces it, on condition that its version is
- * unchanged.
- */
+/** The policy item. Every write to a role of the organization replaces it, if its version is still the same. */
 export interface PolicyHead {
   version: number;
   roleCount: number;

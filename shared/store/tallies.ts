@@ -4,10 +4,7 @@ import { FORMAT } from "./table/item.ts";
 import { key, TTL_ATTRIBUTE } from "./table/keys.ts";
 import { asBusy, isTransient, retrying, StaleError } from "./table/retry.ts";
 
-/**
- * A counter for a rate limit: how often something has happened in a time window, which opens the first time that it
- * does.
- */
+/** A counter for a rate limit: how many events there were in a time window that opened with the first of them. */
 export interface Tally {
   count: number;
   resetsAt: number;

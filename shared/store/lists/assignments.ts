@@ -4,9 +4,7 @@ import type { Store } from "../store.ts";
 import { key, range } from "../table/keys.ts";
 import { type Collection, userCollection } from "./collections.ts";
 
-/**
- * A place in a list of assignments. One without a user or a role gives no row, but counts against what a call may read.
- */
+/** A place in a list of assignments. One without a user or a role gives no row, but counts as a record read. */
 export interface Slot {
   position: string;
   user: User | undefined;

@@ -20,10 +20,7 @@ interface Found {
 
 const labelOf = (role: number | undefined): string => (role === undefined ? OWN : String(role).padStart(10, "0"));
 
-/**
- * Groups neighbouring roles whose holders fit in one batch read together. A role with more holders is a group of its
- * own.
- */
+/** Groups neighbouring roles whose holders fit in one batch read. A role with more is a group of its own. */
 function groupsOf(roles: number[], holders: (role: number) => number): number[][] {
   const groups: number[][] = [];
   let room = 0;

@@ -138,10 +138,7 @@ export async function readPage<Stored, Row>(
 
 export type ReadByName<Row> = (query: { limit: number; order: "name"; cursor: string }) => Promise<Page<Row>>;
 
-/**
- * For an API whose lists have no pages. A list of more than `most` records is refused with `refusal`, and never cut
- * short.
- */
+/** For an API whose lists have no pages. More than `most` records are refused with `refusal`, never cut short. */
 export async function* allPages<Row>(read: ReadByName<Row>, most: number, refusal: string): AsyncGenerator<Row[]> {
   let cursor = FIRST_CURSOR;
   for (let asked = 0; asked < most; asked += LIMITS.pageSize) {

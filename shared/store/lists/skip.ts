@@ -8,10 +8,7 @@ import { encodeCursor } from "./cursor.ts";
 /** Each query passes over at most 1 MB. */
 const SKIP_QUERIES = 128;
 
-/**
- * The cursor that follows the first `count` users, or undefined if the list ends before. DynamoDB counts them itself,
- * so none is sent or parsed.
- */
+/** The cursor after the first `count` users, unless the list ends before. DynamoDB counts them and sends none. */
 export async function skipUsers(
   { table }: Store,
   organizationId: string,

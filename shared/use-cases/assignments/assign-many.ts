@@ -71,9 +71,7 @@ async function changePairs(context: Context, part: MembershipPermission, pairs: 
   await commitTogether(context, changes, holders);
 }
 
-/**
- * For removals that do not fit in one transaction. Users must not be able to keep a role by filling their own records.
- */
+/** For removals too large for one transaction. Users must not keep a role by filling their own records. */
 async function removeUserByUser(directory: Directory, caller: Caller, pairs: Pair[]): Promise<void> {
   const { user: own, organizationId } = caller.identity;
   const isOwn = (user: User): number => Number(user.id === own.id && user.organizationId === organizationId);

@@ -70,10 +70,7 @@ export async function changeHolders(
   );
 }
 
-/**
- * The removals of a plan, for a request of which another part was refused with `error`. Throws `error` if there are
- * none.
- */
+/** A plan's removals, for when another part of the request was refused. Throws `error` if there are none. */
 export function onlyRemovals({ steps, isWhole }: HolderPlan, error: unknown): HolderPlan {
   const removals = steps.filter(({ holds }) => !holds);
   if (removals.length === 0 || !isRefusal(error)) throw error;

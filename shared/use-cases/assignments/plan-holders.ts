@@ -37,10 +37,7 @@ export interface HolderPlan {
   steps: HolderStep[];
   /** False if there is more to do than one plan holds. */
   isWhole: boolean;
-  /**
-   * The first refusal among the steps. With it, `steps` has only removals: a refusal for one user must not keep another
-   * in the role.
-   */
+  /** The first refusal. With it, `steps` has only removals: one user's refusal must not keep another in the role. */
   refusal?: DirectoryError;
 }
 
@@ -119,10 +116,7 @@ async function planSteps(context: Context, role: Role, desired: DesiredMembers):
   return plan(true);
 }
 
-/**
- * Plans how the role gets the desired members, and stores nothing. Throws if a step is refused, unless there are
- * removals that can go ahead without it.
- */
+/** Stores nothing. Throws if a step is refused, unless there are removals that can go ahead without it. */
 export function planHolders(
   directory: Directory,
   caller: Caller,

@@ -34,10 +34,7 @@ async function pickAmong<Row>(
   return again.map((found, at) => (doubtful[at] === undefined ? rows[at] : found && pick(found.user, found.subject)));
 }
 
-/**
- * A page of the rows that `pick` gives. It is offered the holders of `roles` and of their seniors, and the users whose
- * own allows may name the action.
- */
+/** Offers `pick` the holders of `roles` and of their seniors, and the users whose own allows may name the action. */
 export async function readCandidates<Row>(
   context: Context,
   { roles, actionNames }: { roles: number[]; actionNames?: string[] },

@@ -18,10 +18,7 @@ interface Holder {
   validity: Validity;
 }
 
-/**
- * Who has a role, directly or through seniors, now or later. A user with several paths to it gets the shortest of those
- * that hold now.
- */
+/** Who has a role, directly or through seniors, now or later. Each comes with their shortest path that holds now. */
 export function whoHolds(directory: Directory, caller: Caller, ref: RoleRef, paging: Paging): Promise<Page<Holder>> {
   return runAsCaller(directory, caller, async (context) => {
     const { number } = await findAuthorizedRole(context, "GetRole", ref);

@@ -27,10 +27,7 @@ export interface ExportPage {
   nextCursor: string | undefined;
 }
 
-/**
- * What a cursor holds: the policy version at which the export began, and then the place of the next role or of the last
- * user.
- */
+/** A cursor holds the policy version at the export's start, then the place of the next role or the last user. */
 const PLACE = /^(?<version>\d+):(?:roles:(?<role>\d+)|users:(?<user>.+))$/s;
 
 async function* linesBehind(

@@ -8,10 +8,7 @@ import { findRole } from "../../store/roles.ts";
 import { authorize, authorizePart, refusalOf, type Target } from "../runner/authorize.ts";
 import type { Context } from "../runner/context.ts";
 
-/**
- * Authorizes a write that creates or updates. `asSent` is the part of `target` that the caller has sent, and from it
- * the refusal is worded.
- */
+/** Authorizes a create or an update. A refusal is worded from `asSent`, the part of `target` that the caller sent. */
 export function authorizeSave(
   context: Context,
   permission: `${"Post" | "Put"}${"User" | "Role"}`,
@@ -28,10 +25,7 @@ export function authorizeSave(
   throw new DirectoryError("forbidden", `${message} An update needs Put${kind}, and a new record Post${kind}.`);
 }
 
-/**
- * Authorizes an assignment of a role that does not exist yet. A permission that is scoped by role will do if it names
- * an id that no role has.
- */
+/** For a role that does not exist yet. A permission that is scoped by role will do if it names an unused id. */
 export async function authorizeForMissingRole(
   context: Context,
   part: "AddUserRole" | "RemoveUserRole",

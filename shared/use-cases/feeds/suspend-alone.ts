@@ -1,7 +1,4 @@
-/**
- * Nobody watches a feed, so a user who has left must not keep their access because something else in the same write was
- * refused.
- */
+/** Nobody watches a feed, so a user who has left must be suspended even if the rest of the write is refused. */
 
 import type { Caller } from "../../model/caller.ts";
 import { checkPrecondition, type Precondition } from "../../model/draft.ts";

@@ -63,10 +63,7 @@ function tryRow(
   });
 }
 
-/**
- * A row that changes nothing now, or is refused now, may have been stored by a worker that died before counting it. Its
- * stored result then counts.
- */
+/** A row that now changes nothing, or is refused, may have been stored by a worker that died before counting it. */
 async function applyRow(run: ImportRun, row: Row, enqueue: TransactionQueue): Promise<AppliedRow> {
   const result = await tryRow(run, row, enqueue);
   const isCertain = run.sandbox || result === row.record || ("outcome" in result && result.outcome !== "unchanged");

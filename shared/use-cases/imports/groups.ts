@@ -50,10 +50,7 @@ export function isRole({ record }: Row): boolean {
   return "kind" in record && record.kind === "role";
 }
 
-/**
- * Splits the rows into groups of roles and groups of other rows. No group takes long, and a new one begins at the row
- * `start`.
- */
+/** Groups of roles, and groups of other rows. No group takes long, and a new one begins at the row `start`. */
 export async function* groupsOf(rows: AsyncIterable<SourceRow>, start: number): AsyncGenerator<[Row, ...Row[]]> {
   const read = firstRowsOnly();
   let group: [Row, ...Row[]] | undefined;

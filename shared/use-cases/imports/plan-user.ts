@@ -108,10 +108,7 @@ function authorizeRow(context: Context, before: User | undefined, { name, id }: 
   authorizeSave(context, before || id !== undefined ? "PutUser" : "PostUser", target, asSent);
 }
 
-/**
- * A row that takes access away reaches a user whom a less privileged caller has renamed, and creates no second user
- * under the old name.
- */
+/** A row that revokes reaches a user whom a less privileged caller has renamed, and creates no second user. */
 async function planRenamed(context: Context, versions: FieldVersions, draft: UserDraft): Promise<RowPlan | undefined> {
   const user = await findRenamedUser(context, versions);
   const part = user && (await revokingPart(context, user, draft));

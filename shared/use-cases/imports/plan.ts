@@ -21,10 +21,7 @@ export function asRefusal(error: unknown): DirectoryError {
   throw error;
 }
 
-/**
- * Drops a change that nobody could see, such as tidying away the link to a deleted role. `visiblePart` leaves such
- * things out.
- */
+/** Drops a change that leaves `visiblePart` as it was, such as tidying away the link to a deleted role. */
 export function unlessInvisible<Stored extends Revisioned>(
   change: Change | undefined,
   before: Stored | undefined,

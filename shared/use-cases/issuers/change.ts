@@ -18,10 +18,7 @@ export function buildIssuer(
   return nextRevision(before, { ...(before ?? firstRevision(now)), ...fields }, now);
 }
 
-/**
- * The changes that replace `stored` by `issuers`, one for each issuer that differs. All lie in one item, so only the
- * first has a write.
- */
+/** One change for each issuer that differs from `stored`. All lie in one item, so only the first has a write. */
 export function issuerChanges(
   organizationId: string,
   stored: IssuerSet | undefined,

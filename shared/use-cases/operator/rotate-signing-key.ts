@@ -9,9 +9,7 @@ import type { Directory } from "../../store/store.ts";
 import { retrying } from "../../store/table/retry.ts";
 import { commitAs, operatorAt } from "../runner/commit.ts";
 
-/**
- * How long an old key goes on verifying: the longest session, and an hour for the new secret to be visible everywhere.
- */
+/** An old key verifies for the longest session, and an hour more for the new secret to be visible everywhere. */
 const OVERLAP_MS = LIMITS.sessionMs + 60 * 60_000;
 
 function changeKeys(

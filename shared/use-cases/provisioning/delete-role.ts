@@ -30,10 +30,7 @@ async function linksTo({ store, organizationId, snapshot }: CommandContext, role
   return (await Promise.all(links)).flat();
 }
 
-/**
- * Whether a command that is older than the deletion gave the role a senior or a holder. It meant an earlier role of
- * this name.
- */
+/** Whether a command older than the deletion, and so meant for an earlier role, gave it a senior or a holder. */
 async function isUsedByOlderCommand(context: CommandContext, role: Role, links: SeniorLink[]): Promise<boolean> {
   const isOlder = (made: Stamp | undefined): boolean => made !== undefined && isNewer(context.stamp, made);
   if (links.some(({ stamp }) => isOlder(stamp))) return true;

@@ -94,10 +94,7 @@ async function versionsAfterDeletion(
   return trimToFit({ ...next, roles, revocations, renamed: undefined });
 }
 
-/**
- * If newer commands have upserted the user, the old record still goes, with its keys and sessions, and a repair makes
- * the new one.
- */
+/** If newer commands have upserted the user, the record still goes, with keys and sessions. A repair makes it anew. */
 export async function deleteUser(context: CommandContext, name: string, isRepeat: boolean): Promise<CommandPlan> {
   const loaded = await followRenamedUser(context, await loadUser(context, name));
   const { user, username, versions, replace } = loaded;

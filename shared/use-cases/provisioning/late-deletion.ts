@@ -14,10 +14,7 @@ import { asUnguarded, cappedAtAcceptance, isNewer, newest, type Stamp } from "..
 import type { User } from "../../model/user.ts";
 import { type CommandContext, overrides } from "../runner/deferred.ts";
 
-/**
- * Whether the present record, and all that is in it, was made after the deletion's time by a sender who overrides the
- * deletion.
- */
+/** Whether the present record, and all in it, was made after the deletion's time by a sender who overrides it. */
 export async function isLaterRecord(context: CommandContext, versions: FieldVersions, target?: User): Promise<boolean> {
   return isAllNewer(versions, context.stamp) && overrides(context, versions.created, context.stamp, target);
 }

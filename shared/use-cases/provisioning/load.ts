@@ -46,10 +46,7 @@ export async function loadRole({ store, snapshot }: Context, name: string): Prom
   return { ...loaded, name, role, id: role?.id ?? loaded.versions.carried?.id ?? newId("role") };
 }
 
-/**
- * For a revocation: the user whom a less privileged sender has renamed, while nobody else has the old name. Otherwise
- * `loaded`.
- */
+/** For a revocation: follows a less privileged sender's renaming, while no other user has the old name. */
 export async function followRenamedUser(context: Context, loaded: LoadedUser): Promise<LoadedUser> {
   const user = loaded.user ? undefined : await findRenamedUser(context, loaded.versions);
   if (!user) return loaded;
@@ -88,9 +85,7 @@ export async function lookUpRole({ store, organizationId, snapshot }: Context, r
   return { name, role, deleted: versions.deleted, versions };
 }
 
-/**
- * For a revocation: it also finds a role that a less privileged sender has renamed, while no other has the old name.
- */
+/** For a revocation: also finds a role that a less privileged sender has renamed, while no other has the name. */
 export async function lookUpRenamedRole(context: Context, ref: RoleRef, holder?: User): Promise<RoleState> {
   const state = await lookUpRole(context, ref);
   const role = state.role ? undefined : await findRenamedRole(context, state.versions, holder);

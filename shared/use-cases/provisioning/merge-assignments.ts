@@ -17,10 +17,7 @@ const PERMANENT: Validity = { validFrom: null, validTo: null };
 
 type Assigned = Map<string, { role: { number: number } } & Validity>;
 
-/**
- * Merges one command into a user's assignments and their versions. What a command has said about a role ends when that
- * role is deleted.
- */
+/** Merges one command into a user's assignments. What a command has said about a role ends with that role. */
 export class AssignmentMerge {
   readonly #context: CommandContext;
   readonly #user: User | undefined;
@@ -109,10 +106,7 @@ export class AssignmentMerge {
     this.isTouched = true;
   }
 
-  /**
-   * Assigns the role, or unassigns it if `held` is false. The newest command decides whether it is held, and, apart
-   * from that, in which window.
-   */
+  /** Assigns or unassigns the role. Whether it is held, and its window, each go by their own newest command. */
   set(state: RoleState, held: boolean, window: Validity = PERMANENT): void {
     const { stamp } = this.#context;
     if (isNewer(state.deleted, stamp)) return;
@@ -197,10 +191,7 @@ export class AssignmentMerge {
     this.#hold(state, place);
   }
 
-  /**
-   * Assigns the roles that the versions record as held: all of them, or the one named if its version still points at a
-   * deleted role.
-   */
+  /** Assigns the roles recorded as held: all of them, or the one named if it is recorded for a deleted role. */
   async restore(only?: string): Promise<void> {
     for (const { name, held } of this.#byName.values()) {
       if (!held?.value || (only !== undefined && name !== foldName(only))) continue;

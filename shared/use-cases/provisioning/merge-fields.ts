@@ -24,10 +24,7 @@ export async function wouldPass(guard: () => Promise<unknown>): Promise<boolean>
   }
 }
 
-/**
- * `values`, without the guarded ones that only repeat what is stored. A sender who could not change those must not
- * stamp them either.
- */
+/** For a sender who could not change the record: `values` without guarded ones that repeat what is stored. */
 export function withoutRepeats<Values extends object>(
   classes: Readonly<Record<string, FieldClass>>,
   current: object,
@@ -38,10 +35,7 @@ export function withoutRepeats<Values extends object>(
   return pick(values, (field) => !isRepeat(field));
 }
 
-/**
- * Adds to `won` those of `revoking` that have lost only to a less privileged sender. All of `revoking` must take access
- * away.
- */
+/** Adds to `won` those of `revoking`, which all take access away, that lost only to a less privileged sender. */
 export async function forceRevocations<Values extends object>(
   context: CommandContext,
   { won, versions }: Merged<Values>,

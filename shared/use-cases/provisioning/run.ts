@@ -56,10 +56,7 @@ function planAction(context: CommandContext, action: Action, isRepeat: boolean):
   }
 }
 
-/**
- * A command that another sender has already sent is skipped. If that sender is less privileged, it may still take
- * access away.
- */
+/** Skips a command that another sender has sent. If that one is less privileged, it may still take access away. */
 async function planCommand(context: CommandContext, command: Command, others: Receipt[]): Promise<CommandPlan> {
   const { action } = command;
   const repeats = others.filter((other) => isFinal(other) && other.fingerprint === fingerprintOf(command));

@@ -80,10 +80,7 @@ async function couldChange(context: CommandContext, role: Role): Promise<boolean
   return wouldPass(async () => guardRole(context.actor, { number, before, after }, [], parametersOf(context, {})));
 }
 
-/**
- * Which of the command's values win. A stamp blocks older commands, so a sender may stamp only the fields that they
- * could change.
- */
+/** Which values win. A stamp blocks older commands, so a sender may stamp only fields that they could change. */
 async function mergeUpsert(
   context: CommandContext,
   loaded: LoadedRole,

@@ -74,10 +74,7 @@ async function maySetRoleList(context: CommandContext, user: User, refs: NamedRo
   return mandate.allowsSomeRole() && held.every(({ id }) => mandate.allows(id));
 }
 
-/**
- * Which of the command's values and roles win. A stamp blocks older commands, so a sender may stamp only the fields
- * that they could change.
- */
+/** Which values and roles win. A stamp blocks older commands, so a sender may stamp only what they could change. */
 async function mergeUpsert(
   context: CommandContext,
   { user, versions }: LoadedUser,

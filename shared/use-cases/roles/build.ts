@@ -53,10 +53,7 @@ function requireFixedFields(before: Role, role: Role): void {
   if (changed) throw invalid(changed, "fixed", `cannot be changed in the built-in role ${quote(before.name)}`);
 }
 
-/**
- * The search for a current holder of too low a level gives up after this many whose assignments have ended, and assumes
- * that there is one.
- */
+/** After this many holders of too low a level whose assignments have ended, a current one is assumed to exist. */
 const HOLDERS_EXAMINED = 1_000;
 
 async function checkJuniors({ snapshot }: Context, before: Role | undefined, role: Role): Promise<void> {

@@ -70,9 +70,7 @@ async function guardedRoleChange(
   };
 }
 
-/**
- * A write that has passed the guard, and is yet to be committed. Whoever asks for the plan must check the permission.
- */
+/** A write that has passed the guard, and is yet to be committed. Its permission must be checked separately. */
 export interface RolePlan {
   role: Role;
   /** Undefined when nothing would change. */

@@ -111,9 +111,7 @@ export function authorize(context: Context, permission: DirectoryPermission, tar
   requireDecision(context, permission, target, ({ allowed }) => allowed);
 }
 
-/**
- * For a write that another permission allows, and that has the effect of `permission`. A deny of that must stop it too.
- */
+/** For a write that another permission allows, but that has the effect of `permission`: a deny of that stops it. */
 export function refuseIfDenied(context: Context, permission: DirectoryPermission, target: Target): void {
   requireDecision(context, permission, target, isNotDenied);
 }

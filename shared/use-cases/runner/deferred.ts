@@ -73,10 +73,7 @@ export async function revokedMeanwhile(
 
 const nameOf = (record: User | Role): string => ("username" in record ? record.username : record.name);
 
-/**
- * `versions`, with a note of the access that the write takes from the role. For a user, such notes are in the user's
- * own record.
- */
+/** `versions`, noting the access that the write takes from the role. A user's notes are in the user's record. */
 export function withRoleRevocation(
   context: Context,
   versions: FieldVersions,

@@ -26,10 +26,7 @@ function lowestOf(limits: WriteLimit[]): number {
   return Math.min(...new Map(limits.map(({ setBy, writesPerMinute }) => [setBy, writesPerMinute])).values());
 }
 
-/**
- * The writes a minute that a credential of the organization may make. A limit that is lowered further up applies at
- * once, with no write to this organization.
- */
+/** The writes a minute for a credential of the organization. A limit lowered further up applies without a write. */
 export async function readWriteLimit(store: Store, path: OrganizationPath): Promise<number | undefined> {
   const [organization, chain] = await Promise.all([readOrganization(store, path.id), pathTo(store, path)]);
   const limits = chain.flatMap(({ writeLimits = [] }) => writeLimits);

@@ -59,10 +59,7 @@ export function setFactor(
   });
 }
 
-/**
- * `setFactor` together with an update. The update cannot change roles or the level, for which the transaction has no
- * room left.
- */
+/** `setFactor` with an update. That cannot change roles or the level, for which the transaction has no room left. */
 export function updateUserAndFactor(
   directory: Directory,
   caller: Caller,

@@ -39,10 +39,7 @@ function changesFactor(before: User | undefined, after: User | undefined): boole
   return before !== undefined && after !== undefined && before.secondFactor?.id !== after.secondFactor?.id;
 }
 
-/**
- * The parameters of a change to the second factor. Like a new password it decides who can sign in, so a deny on
- * `password` stops it too.
- */
+/** The parameters of a change of factor. It decides who can sign in, so a deny on `password` stops it too. */
 export const SETS_FACTOR = { password: "set", otpSecret: "set" } as const;
 
 /** The parameters that a draft adds to PostUser and PutUser. A value that is sent back unchanged is not among them. */
@@ -129,9 +126,7 @@ export async function guardUserTransition(context: Context, transition: UserTran
   guardUser(context.actor, { before, after, changesCredentials, roles, parameters, isSelf: isCaller(context, before) });
 }
 
-/**
- * The writes and the audit record of a transition, with no check. `roles` must have the roles of both states loaded.
- */
+/** The writes and the audit record, without any check. `roles` must have the roles of both states loaded. */
 export function userChange({ user, before, after, passwordHash }: UserTransition, roles: RoleGraph): Change {
   const roleOf = (number: number): string | null => roles.role(number)?.id ?? null;
   const forAudit = (state: User | undefined): object | undefined =>
@@ -149,10 +144,7 @@ export function userChange({ user, before, after, passwordHash }: UserTransition
   };
 }
 
-/**
- * Throws if the write would leave the root organization without an administrator. Returns the checks that keep this
- * true until the commit.
- */
+/** Throws if the root organization would lose its last administrator. Returns checks for the commit. */
 async function keepAdministrator(
   context: Context,
   { before, after }: UserTransition,

@@ -14,10 +14,7 @@ const NAMED_IN_MESSAGE = 5;
 /** The permission of the use case that is to follow. */
 export type Purpose = "PutUser" | "DeleteUser" | "SuspendUser" | "UnsuspendUser";
 
-/**
- * How many users of one name, in the whole directory, a search reads. It is more for a revocation, which a crowd of
- * namesakes should not block.
- */
+/** How many namesakes, in the whole directory, a search reads. A crowd of them should not block a revocation. */
 const NAMESAKES_PER_SEARCH: Record<Purpose, number> = {
   PutUser: 200,
   UnsuspendUser: 200,

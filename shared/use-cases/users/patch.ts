@@ -45,10 +45,7 @@ async function authorizeRoles(
   }
 }
 
-/**
- * True if the caller lacks PutUser, and the patch has to be authorized part by part. Throws if that cannot be done
- * either.
- */
+/** True if the caller lacks PutUser, so that each part must be authorized. Throws if that will not do either. */
 function goesByParts(context: Context, user: User | undefined, ref: UserRef, { only }: UserPatch): boolean {
   const target = targetOf(user, ref);
   const refusal = refusalOf(() => authorize(context, "PutUser", target));

@@ -66,10 +66,7 @@ export function withoutFactor({ secondFactor, ...user }: User): User {
   return secondFactor ? { ...user, sessionEpoch: user.sessionEpoch + 1 } : user;
 }
 
-/**
- * Sessions must not come back to life when the user does. A validity runs out without a write, so the write that renews
- * it ends them.
- */
+/** Sessions must not revive with the user. A validity runs out without a write, so its renewal ends them too. */
 function endsSessions(before: User, after: User, now: number): boolean {
   return before.status === "active" && (after.status !== "active" || maySignIn(before, now) !== maySignIn(after, now));
 }
