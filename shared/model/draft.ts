@@ -4,6 +4,7 @@ import { DirectoryError, invalid, type RecordKind } from "./errors.ts";
 import { Id, type Revisioned, type VendorData } from "./fields.ts";
 import { newRevision } from "./ids.ts";
 import { LIMITS } from "./limits.ts";
+import { bytesOf } from "./text.ts";
 import { validate } from "./validate.ts";
 
 /**
@@ -72,8 +73,8 @@ export function checkPrecondition(kind: RecordKind, stored: Revisioned | undefin
 }
 
 /**
- * Revocations write these. Together they take a few KB at most, for which an item has room beyond the limit. So their
- * growth is never refused, and nobody can block a revocation by filling a record.
+ * Revocations write these fields. Together they take a few KB at most, for which an item has room beyond the limit. So
+ * their growth is never refused, and nobody can block a revocation by filling a record.
  */
 const BOUNDED_FIELDS = new Set([
   "status",
@@ -90,17 +91,13 @@ const BOUNDED_FIELDS = new Set([
   "expiresAt",
 ]);
 
-function bytesOf(value: unknown): number {
-  return Buffer.byteLength(JSON.stringify(value) ?? "");
-}
-
 function unboundedBytes(record: object): number {
   return bytesOf(Object.entries(record).filter(([field]) => !BOUNDED_FIELDS.has(field)));
 }
 
-/** Refuses a record that grows past the limit, or past the limit and `reserve`. One that is there already may stay. */
-export function requireRoom(before: object | undefined, after: object, reserve = 0): void {
-  // It is stored once, in the vendor data.
+/** Refuses a record that grows past the limit plus `reserve`. One that is past it already may stay as large. */
+function requireRoom(before: object | undefined, after: object, reserve = 0): void {
+  // `externalId` is stored only once, in the vendor data.
   const bytes = bytesOf({ ...after, externalId: undefined });
   if (bytes <= LIMITS.recordBytes + reserve || (before && unboundedBytes(after) <= unboundedBytes(before))) return;
   const [largest] = Object.entries(after).sort(([, one], [, other]) => bytesOf(other) - bytesOf(one));

@@ -1,33 +1,34 @@
 import type { Revocation } from "./revocation.ts";
-import { isNewer, newest, overruling, type Stamp, withoutLead } from "./stamp.ts";
+import { cappedAtAcceptance, isNewer, newest, overrulingStamp, type Stamp } from "./stamp.ts";
+import { bytesOf } from "./text.ts";
 import type { Validity } from "./validity.ts";
 
-/** What the newest commands have said about one user and one role. */
-export interface RoleMark {
-  /** Folded. */
+/** What the newest commands have said about one user and one role: whether it is held, and in which window. */
+export interface AssignmentVersion {
+  /** The role's name, folded. */
   name: string;
   held?: { stamp: Stamp; value: boolean; roleNumber?: number };
   window?: { stamp: Stamp; value: Validity };
 }
 
 /**
- * For one name of a user or a role, the newest command that has spoken of each field. An older one changes only the
- * other fields, so the outcome does not depend on the order of arrival.
+ * For one name of a user or a role, the stamp of the newest command that has set each field. An older command changes
+ * only the other fields, so the outcome does not depend on the order of arrival.
  */
 export interface FieldVersions {
-  /** Everything older is void. */
+  /** The last deletion or renaming. Every older command is void. */
   deleted?: Stamp;
   /** The newest upsert since then. */
   upserted?: Stamp;
   /** The command that made the present record, if one did. */
   created?: Stamp;
   fields: Record<string, Stamp>;
-  /** While there is no record: the values of `fields`, and the id and the spelling, for the record to come. */
+  /** While there is no record: the id, the spelling of the name and the values of `fields` for the next one. */
   carried?: { id?: string; name?: string; values: Record<string, unknown> };
   /** The newest command that listed all of a user's roles. */
   roleList?: Stamp;
-  roles: RoleMark[];
-  /** The newest of the marks that were dropped for lack of room. Nothing older gives a role that has no mark. */
+  roles: AssignmentVersion[];
+  /** The newest stamp dropped from `roles` for lack of room. No older command assigns a role that is not there. */
   forgotten?: Stamp;
   /** The record that last had this name lives on under another. */
   renamed?: { number: number; by: Stamp };
@@ -42,8 +43,8 @@ export function pick<Values extends object>(values: Values, keep: (name: string)
   return Object.fromEntries(entries) as Partial<Values>;
 }
 
-/** Those of `values` that no newer command has set, and the ledger that says so. */
-export function claimFields<Values extends object>(
+/** Last writer wins: those of `values` that no newer command has set, and the field versions with their new stamps. */
+export function mergeFields<Values extends object>(
   versions: FieldVersions,
   stamp: Stamp,
   values: Values,
@@ -57,7 +58,7 @@ export function noteUpsert(versions: FieldVersions, stamp: Stamp): FieldVersions
   return isNewer(versions.upserted, stamp) ? versions : { ...versions, upserted: stamp };
 }
 
-const stampsIn = ({ held, window }: RoleMark): (Stamp | undefined)[] => [held?.stamp, window?.stamp];
+const stampsIn = ({ held, window }: AssignmentVersion): (Stamp | undefined)[] => [held?.stamp, window?.stamp];
 
 /** Whether all that commands have put in the present record is newer than `stamp`. */
 export function isAllNewer({ fields, roleList, roles }: FieldVersions, stamp: Stamp): boolean {
@@ -80,7 +81,7 @@ export function afterDeletion(versions: FieldVersions, stamp: Stamp, record = ve
     .filter(({ held, window }) => held || window);
   return {
     ...versions,
-    deleted: overruling(stamp, versions.deleted),
+    deleted: overrulingStamp(stamp, versions.deleted),
     upserted,
     created: undefined,
     fields,
@@ -90,29 +91,28 @@ export function afterDeletion(versions: FieldVersions, stamp: Stamp, record = ve
   };
 }
 
-/** DynamoDB stores at most 400 KB in one item. The marks of all roles that one user can hold always fit. */
-const MOST_BYTES = { versions: 400_000, marks: 120_000 };
+/** DynamoDB stores at most 400 KB in one item. The versions of all assignments that one user can have always fit. */
+const MOST_BYTES = { versions: 400_000, assignments: 120_000 };
 
-const bytesOf = (value: unknown): number => Buffer.byteLength(JSON.stringify(value));
-
-/** The oldest go first, and those of roles that are held last. */
-function withFewerMarks(versions: FieldVersions): FieldVersions {
-  let excess = bytesOf(versions.roles) - MOST_BYTES.marks;
+/** Drops versions of assignments until the rest fits: first those of roles that are not held, and the oldest first. */
+function withFewerAssignments(versions: FieldVersions): FieldVersions {
+  let excess = bytesOf(versions.roles) - MOST_BYTES.assignments;
   if (excess <= 0) return versions;
-  const rankOf = (mark: RoleMark): string => `${Number(mark.held?.value === true)}${newest(stampsIn(mark))}`;
+  const rankOf = (version: AssignmentVersion): string =>
+    `${Number(version.held?.value === true)}${newest(stampsIn(version))}`;
   const ranked = versions.roles.toSorted((one, other) => (rankOf(one) < rankOf(other) ? -1 : 1));
-  const count = ranked.findIndex((mark) => {
-    excess -= bytesOf(mark);
+  const count = ranked.findIndex((version) => {
+    excess -= bytesOf(version);
     return excess <= 0;
   });
   const dropped = ranked.splice(0, count + 1).flatMap(stampsIn);
-  const forgotten = newest([versions.forgotten, ...dropped.map((each) => each && withoutLead(each))]);
+  const forgotten = newest([versions.forgotten, ...dropped.map((each) => each && cappedAtAcceptance(each))]);
   return { ...versions, roles: ranked, forgotten };
 }
 
-/** `ledger`, small enough to be stored. A record that is too large to be carried loses its long texts, or else stays deleted. */
-export function fitted(whole: FieldVersions): FieldVersions {
-  const versions = withFewerMarks(whole);
+/** The field versions, small enough to store. Too large a carried record loses its long texts, or stays deleted. */
+export function trimToFit(whole: FieldVersions): FieldVersions {
+  const versions = withFewerAssignments(whole);
   const { carried } = versions;
   if (!carried || bytesOf(versions) <= MOST_BYTES.versions) return versions;
   const without = (...names: string[]): FieldVersions => ({

@@ -1,13 +1,14 @@
 /**
- * A command's place in the one order of all commands: by time, then by id. A second line says who sent it and when.
- * It is all one text, so that the release which knew only the first line still orders and copies it correctly.
+ * The version that a command leaves on what it sets. The first line orders all commands: by time, then by id. A second
+ * line says who sent it and when. It is all one text, so that the release that knew only the first line still orders
+ * and copies it correctly.
  */
 export type Stamp = string;
 
 /** `organization/user number/key id`. The key is named only if it has an ACL of its own. */
 export type Sender = string;
 
-export interface StampParts {
+interface StampParts {
   time: number;
   /** Empty for a write through another door. */
   id: string;
@@ -31,7 +32,7 @@ function placeOf(stamp: Stamp): string {
   return stamp.split("\n", 1)[0] ?? "";
 }
 
-export function partsOf(stamp: Stamp): StampParts {
+export function parseStamp(stamp: Stamp): StampParts {
   const [place = "", origin] = stamp.split("\n");
   const parts = { time: Number(place.slice(0, TIME_DIGITS)) - YEAR_ONE, id: place.slice(TIME_DIGITS + 1) };
   if (origin === undefined) return parts;
@@ -39,21 +40,21 @@ export function partsOf(stamp: Stamp): StampParts {
   return { ...parts, sender, acceptedAt: Number(acceptedAt), isUnguarded: flag !== undefined };
 }
 
-export function unguarded(stamp: Stamp): Stamp {
-  return toStamp({ ...partsOf(stamp), isUnguarded: true });
+export function asUnguarded(stamp: Stamp): Stamp {
+  return toStamp({ ...parseStamp(stamp), isUnguarded: true });
 }
 
-/** The stamp, dated no later than its command was accepted. */
-export function withoutLead(stamp: Stamp): Stamp {
-  const parts = partsOf(stamp);
+/** A sender may date a command ahead of the clock. This is its stamp, dated no later than the command was accepted. */
+export function cappedAtAcceptance(stamp: Stamp): Stamp {
+  const parts = parseStamp(stamp);
   return toStamp({ ...parts, time: Math.min(parts.time, parts.acceptedAt ?? parts.time) });
 }
 
-/** Towards other senders, an unguarded stamp has no say about the future. */
+/** Against another sender's stamp, an unguarded one counts only up to the time at which it was accepted. */
 export function isNewer(one: Stamp | undefined, other: Stamp): boolean {
   if (one === undefined || placeOf(one) <= placeOf(other)) return false;
-  const { isUnguarded, sender } = partsOf(one);
-  return !isUnguarded || sender === partsOf(other).sender || placeOf(withoutLead(one)) > placeOf(other);
+  const { isUnguarded, sender } = parseStamp(one);
+  return !isUnguarded || sender === parseStamp(other).sender || placeOf(cappedAtAcceptance(one)) > placeOf(other);
 }
 
 export function isSameCommand(one: Stamp | undefined, other: Stamp): boolean {
@@ -64,7 +65,7 @@ export function newest(stamps: (Stamp | undefined)[]): Stamp | undefined {
   return stamps.reduce((most, each) => (most === undefined || isNewer(each, most) ? each : most), undefined);
 }
 
-/** What a revocation leaves in place of a stamp that it has overruled. Older grants stay as void as they were. */
-export function overruling(stamp: Stamp, overruled: Stamp | undefined): Stamp {
-  return newest([stamp, overruled && withoutLead(overruled)]) ?? stamp;
+/** What a revocation leaves in place of a stamp that it has overruled. Grants older than that one stay void. */
+export function overrulingStamp(stamp: Stamp, overruled: Stamp | undefined): Stamp {
+  return newest([stamp, overruled && cappedAtAcceptance(overruled)]) ?? stamp;
 }

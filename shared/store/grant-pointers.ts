@@ -2,18 +2,19 @@
  * Which roles and users have an allow of their own for an action. A record is filed under terms: a permission, or the
  * start of one with `*`. The index may name too many, never too few, so whatever it gives must be checked.
  */
+
 import type { Entry } from "../model/entry.ts";
-import { foldCase } from "../model/text.ts";
+import { compareBytes, foldCase } from "../model/text.ts";
 import type { Store } from "./store.ts";
 import { type Item, toItem } from "./table/item.ts";
 import { type Grantee, key, range } from "./table/keys.ts";
 import type { Write } from "./table/transaction.ts";
 
-/** Stored terms depend on both. */
+/** Stored terms depend on these two numbers, so they must not change. */
 const PREFIX_LENGTHS = [10, 6, 3, 0];
 const MOST_TERMS = 64;
 
-/** Of DynamoDB's 100 actions, the rest is for the audit record, the last administrator, ledgers and receipts. */
+/** The rest of DynamoDB's 100 actions is for the audit record, the last administrator, field versions and receipts. */
 const ACTIONS_PER_RECORD = 90;
 
 function prefixTerm(start: string, atMost: number): string {
@@ -26,7 +27,7 @@ function prefixTerm(start: string, atMost: number): string {
     .join("")}*`;
 }
 
-/** The most exact terms of which there are no more than `room`. */
+/** The terms for `entries`, as exact as they can be while there are at most `room`. */
 function termsOf(entries: readonly Entry[], room = MOST_TERMS): string[] {
   const permissions = entries
     .flatMap(({ effect, permissions }) => (effect === "deny" ? [] : permissions))
@@ -41,11 +42,11 @@ function termsOf(entries: readonly Entry[], room = MOST_TERMS): string[] {
   return ["*"];
 }
 
-export interface GrantChange {
+interface GrantChange {
   organizationId: string;
   kind: Grantee;
   number: number;
-  /** What the items hold. */
+  /** What each item of the index holds. */
   pointer: unknown;
   before: readonly Entry[];
   after: readonly Entry[];
@@ -84,7 +85,7 @@ export async function rolesThatMayAllow(
   return [...new Set(lists.flat())];
 }
 
-/** The next `limit` users' items behind `after`, in order and each once. */
+/** The next `limit` pointers at users that follow `after`, in order and each once. */
 export async function usersWhoMayAllow(
   { table }: Store,
   organizationId: string,
@@ -96,5 +97,5 @@ export async function usersWhoMayAllow(
     termsFor(names).map((term) => table.items(range.grants(organizationId, term, "user"), limit, after)),
   );
   const items = new Map(lists.flat().map((item) => [item.sk, item]));
-  return [...items.values()].sort((one, other) => (one.sk < other.sk ? -1 : 1)).slice(0, limit);
+  return [...items.values()].sort((one, other) => compareBytes(one.sk, other.sk)).slice(0, limit);
 }

@@ -7,9 +7,9 @@ import { expecting, transact, type Write } from "./table/transaction.ts";
 
 const DAY_MS = 86_400_000;
 const JOB_KEPT_MS = 90 * DAY_MS;
-/** Longer than the file, without which no row can be run again. */
-const MARK_KEPT_MS = 61 * DAY_MS;
-/** At the longest that a problem can be, these fit in an item. */
+/** Longer than the file is kept. Once that is gone, no row can be run again. */
+const ROW_RESULT_KEPT_MS = 61 * DAY_MS;
+/** This many fit in an item, even if each is as long as a problem can be. */
 const PROBLEMS_PER_ITEM = 100;
 
 interface StoredProblems {
@@ -53,7 +53,8 @@ export async function replaceJob(
     await transact(store.table, writes);
     return true;
   } catch (error) {
-    // A transaction is also cancelled by throttling, and by its own repeat.
+    // A transaction is also cancelled by throttling, or because an earlier try of it has committed. The stored job
+    // tells which.
     const current = error instanceof StaleError ? await readJob(store, after) : before;
     if (current?.revision === before?.revision) throw error;
     return current?.revision === revision;
@@ -83,12 +84,14 @@ export async function readProblems(
 }
 
 /** Goes into a row's own transaction, so that the row is stored at most once and its outcome is never lost. */
-export function markWrite({ organizationId, id, createdAt }: ImportJob, row: number, result: RowResult): Write {
-  const item = toItem(key.importedRow(organizationId, id, row), result, { discardAfter: createdAt + MARK_KEPT_MS });
+export function rowResultWrite({ organizationId, id, createdAt }: ImportJob, row: number, result: RowResult): Write {
+  const item = toItem(key.importedRow(organizationId, id, row), result, {
+    discardAfter: createdAt + ROW_RESULT_KEPT_MS,
+  });
   return { put: item, expect: "absent" };
 }
 
-export function readMark(
+export function readRowResult(
   { table }: Store,
   { organizationId, id }: JobName,
   row: number,

@@ -3,13 +3,14 @@ import { fixedAcl } from "../model/built-in-roles.ts";
 import { allowsEverything } from "../model/entries.ts";
 import { Hierarchy, type RoleLinks } from "../model/hierarchy.ts";
 import type { Role } from "../model/role.ts";
+import type { User } from "../model/user.ts";
 import { type Document, fromDocument } from "./documents.ts";
 import type { Store } from "./store.ts";
 import { key, range } from "./table/keys.ts";
 import { StaleError } from "./table/retry.ts";
 import type { Table } from "./table/table.ts";
 
-/** The one item that every role write of an organization replaces, conditionally. */
+/** The policy item. Every write to a role of the organization replaces it, if its version is still the same. */
 export interface PolicyHead {
   version: number;
   roleCount: number;
@@ -43,6 +44,10 @@ export function linksOf(role: Role | null | undefined): RoleLinks | null {
   return links.juniors.length > 0 || links.allowsEverything ? links : null;
 }
 
+function assignedNumbers(users: (User | undefined)[]): number[] {
+  return users.flatMap((user) => user?.assignments.map(({ role }) => role) ?? []);
+}
+
 /** An organization's roles as of one policy version. They are read when first needed, and never change. */
 export class RoleSnapshot {
   readonly organizationId: string;
@@ -71,12 +76,12 @@ export class RoleSnapshot {
     });
   }
 
-  /** Unlike that of any other version or organization. */
+  /** Differs from that of every other policy version and organization. */
   get revision(): string {
     return `policy ${this.organizationId} ${this.head.version}`;
   }
 
-  /** Undefined when the head does not reach back that far. */
+  /** The roles that have changed since `version`. Undefined if `recent` does not reach back that far. */
   #changedSince(version: number): number[] | undefined {
     const steps = this.head.version - version;
     return steps >= 0 && steps <= this.head.recent.length ? this.head.recent.slice(0, steps) : undefined;
@@ -117,6 +122,16 @@ export class RoleSnapshot {
     return this.graph;
   }
 
+  /** The roles that are assigned to `users` and still exist, whether or not their time has come. */
+  rolesOf(...users: (User | undefined)[]): Promise<Role[]> {
+    return this.roles(assignedNumbers(users));
+  }
+
+  /** `load` for the roles that are assigned to `users`. */
+  loadFor(...users: (User | undefined)[]): Promise<RoleGraph> {
+    return this.load(assignedNumbers(users));
+  }
+
   async hierarchy(): Promise<Hierarchy> {
     if (this.#hierarchy) return this.#hierarchy;
     const known = this.#links;
@@ -141,7 +156,7 @@ export class RoleSnapshot {
   }
 }
 
-/** Costs one consistent read, of the head. */
+/** Costs one consistent read, of the policy item. */
 export async function readRoleSnapshot(store: Store, organizationId: string): Promise<RoleSnapshot> {
   const head = await store.table.get<PolicyHead>(key.policy(organizationId));
   if (!head) throw new StaleError("The organization's policy is not visible yet.");

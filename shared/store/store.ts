@@ -3,15 +3,15 @@ import QuickLRU from "quick-lru";
 import type { OrganizationPath } from "../model/organization-path.ts";
 import { SeenRevisions } from "./consistent-read.ts";
 import type { RoleSnapshot } from "./role-snapshot.ts";
-import type { NumberBlock } from "./sequence.ts";
 import { Table } from "./table/table.ts";
+import type { NumberBlock } from "./user-writes.ts";
 
 /** The table, and what one warm instance remembers of it. Nothing here can outlive a revocation. */
 export interface Store {
   table: Table;
   /** Used only while the organization's policy version is still theirs. */
   roleSnapshots: QuickLRU<string, RoleSnapshot>;
-  /** They only spare a second read: the items themselves are read on every request. */
+  /** They only save a second read: the items themselves are read on every request. */
   seenRevisions: SeenRevisions;
   /** These never change. */
   organizationPaths: QuickLRU<string, OrganizationPath>;

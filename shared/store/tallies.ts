@@ -4,7 +4,7 @@ import { FORMAT } from "./table/item.ts";
 import { key, TTL_ATTRIBUTE } from "./table/keys.ts";
 import { asBusy, isTransient, retrying, StaleError } from "./table/retry.ts";
 
-/** How often something happened in a window that opened with the first time. */
+/** A counter for a rate limit: how many events there were in a time window that opened with the first of them. */
 export interface Tally {
   count: number;
   resetsAt: number;

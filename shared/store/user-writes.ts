@@ -1,17 +1,61 @@
-import { allowsEverything, EVERYTHING, ownEntries } from "../model/entries.ts";
-import type { Entry } from "../model/entry.ts";
+import { UpdateCommand } from "@aws-sdk/lib-dynamodb";
+import { allowsEverything, ownEntriesAndDefault } from "../model/entries.ts";
 import { foldName } from "../model/text.ts";
 import type { User } from "../model/user.ts";
 import { countWrites } from "./counts.ts";
 import { toDocument } from "./documents.ts";
 import { withGrantWrites } from "./grant-pointers.ts";
 import type { RoleSnapshot } from "./role-snapshot.ts";
-import { type Item, toItem } from "./table/item.ts";
-import { indexKeys, type Key, key } from "./table/keys.ts";
+import type { Store } from "./store.ts";
+import { FORMAT, type Item, toItem } from "./table/item.ts";
+import { identify, indexKeys, type Key, key } from "./table/keys.ts";
+import { asBusy } from "./table/retry.ts";
 import { expecting, type Write } from "./table/transaction.ts";
 import type { UserPointer } from "./users.ts";
 
-export interface UserWrite {
+const FIRST_USER_NUMBER = 100;
+const BLOCK_SIZE = 50;
+
+export interface NumberBlock {
+  next: number;
+  end: number;
+}
+
+async function takeBlock({ table }: Store, organizationId: string): Promise<NumberBlock> {
+  const { Attributes } = await table.client
+    .send(
+      new UpdateCommand({
+        TableName: table.name,
+        Key: key.userSequence(organizationId),
+        UpdateExpression: "SET #format = :format ADD #taken :size",
+        ExpressionAttributeNames: { "#format": "format", "#taken": "taken" },
+        ExpressionAttributeValues: { ":format": FORMAT, ":size": BLOCK_SIZE },
+        ReturnValues: "ALL_NEW",
+      }),
+    )
+    .catch(asBusy);
+  const end = FIRST_USER_NUMBER + Number(Attributes?.taken);
+  return { next: end - BLOCK_SIZE, end };
+}
+
+/** Numbers are taken in blocks, outside any transaction, so that user writes share no item. They have gaps. */
+export async function nextUserNumber(store: Store, organizationId: string): Promise<number> {
+  for (;;) {
+    const pending = store.numberBlocks.get(organizationId) ?? takeBlock(store, organizationId);
+    store.numberBlocks.set(organizationId, pending);
+    const forget = (): void => {
+      if (store.numberBlocks.get(organizationId) === pending) store.numberBlocks.delete(organizationId);
+    };
+    const block = await pending.catch((error: unknown) => {
+      forget();
+      throw error;
+    });
+    if (block.next < block.end) return block.next++;
+    forget();
+  }
+}
+
+interface UserWrite {
   before: User | undefined;
   after: User | undefined;
   passwordHash?: string;
@@ -24,11 +68,11 @@ function recordItem(user: User): Item {
   return toItem(key.user(user.organizationId, user.id), toDocument(user), { revision: user.revision, ...listed });
 }
 
-/** The username's claim holds a copy of the user, so that a check by name is one read. */
+/** The item that reserves the username holds a copy of the user, so that a check by name is one read. */
 function nameWrites({ before, after }: UserWrite): Write[] {
-  const claimOf = (user: User | undefined): Key | undefined =>
+  const usernameKeyOf = (user: User | undefined): Key | undefined =>
     user && foldName(user.username) !== foldName(user.id) ? key.user(user.organizationId, user.username) : undefined;
-  const [old, next] = [claimOf(before), claimOf(after)];
+  const [old, next] = [usernameKeyOf(before), usernameKeyOf(after)];
   const moves = old?.pk !== next?.pk;
   return [
     ...(old && moves ? [{ delete: old }] : []),
@@ -38,11 +82,6 @@ function nameWrites({ before, after }: UserWrite): Write[] {
   ];
 }
 
-function ownAllows(user: User | undefined): Entry[] {
-  if (!user) return [];
-  return user.defaultPolicy === "allow" ? [EVERYTHING] : ownEntries(user);
-}
-
 function pointerKeys(user: User | undefined): Map<string, Key> {
   if (!user) return new Map();
   const { organizationId, number, email, externalId } = user;
@@ -50,9 +89,9 @@ function pointerKeys(user: User | undefined): Map<string, Key> {
     ...user.assignments.map(({ role }) => key.holder(organizationId, role, user.level, number)),
     ...(email === null ? [] : [key.email(organizationId, email, number)]),
     ...(externalId === null ? [] : [key.externalId(organizationId, "user", externalId, number)]),
-    ...(allowsEverything(ownAllows(user)) ? [key.allowsItselfAll(organizationId, number)] : []),
+    ...(allowsEverything(ownEntriesAndDefault(user)) ? [key.allowsItselfAll(organizationId, number)] : []),
   ];
-  return new Map(keys.map((each) => [JSON.stringify(each), each]));
+  return new Map(keys.map((each) => [identify(each), each]));
 }
 
 function pointerWrites({ before, after }: UserWrite, { organizationId, id, number }: User): Write[] {
@@ -99,12 +138,36 @@ export function userWrites(write: UserWrite): Write[] {
     kind: "user",
     number,
     pointer,
-    before: ownAllows(before),
-    after: ownAllows(after),
+    before: ownEntriesAndDefault(before),
+    after: ownEntriesAndDefault(after),
   });
 }
 
-/** Notes on the organization's users among `writes` which roles their author saw. A check tells by it whether its own are older. */
+/**
+ * Joins the writes that change the roles of several existing users, since a transaction may touch an item only once.
+ * `holders` is how far each role's count moves in all. Undefined if one change needs an item to stay as it is, and
+ * another writes that item.
+ */
+export function combineUserWrites(
+  organizationId: string,
+  writes: Write[],
+  holders: ReadonlyMap<number, number>,
+): Write[] | undefined {
+  const checks = new Map(
+    writes.flatMap((write) => ("check" in write ? [[identify(write.check), write] as const] : [])),
+  );
+  if (writes.some((write) => "put" in write && checks.has(identify(write.put)))) return undefined;
+  return [
+    ...writes.filter((write) => "put" in write || "delete" in write),
+    ...checks.values(),
+    ...countWrites(organizationId, 0, holders),
+  ];
+}
+
+/**
+ * Adds the snapshot's policy version to each of the organization's users among `writes`. From it, a check can tell
+ * whether the roles that it has read are older than the user.
+ */
 export function withPolicyVersion(writes: Write[], { organizationId, head }: RoleSnapshot): Write[] {
   const { pk: prefix, sk } = key.user(organizationId, "");
   return writes.map((write) =>

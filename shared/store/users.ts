@@ -4,14 +4,16 @@ import type { User, UserLink, UserRef } from "../model/user.ts";
 import { type Document, fromDocument } from "./documents.ts";
 import type { Store } from "./store.ts";
 import { fromItem } from "./table/item.ts";
-import { key, type Range, range } from "./table/keys.ts";
+import { key, range } from "./table/keys.ts";
 
-/** Enough to tell one from several, even where a few of the items turn out to be ids and not usernames. */
-const NAMESAKES_READ = 25;
-
-export async function findLinkedUser(store: Store, organizationId: string, link: UserLink): Promise<User | undefined> {
-  const user = await findUser(store, organizationId, { id: link.id });
-  return user?.number === link.number ? user : undefined;
+/** The user who has `handle` as an id or a username, in any letter case. Nobody else can take it. */
+export async function findHandleOwner(
+  { table }: Store,
+  organizationId: string,
+  handle: string,
+): Promise<User | undefined> {
+  const document = await table.get<Document<User>>(key.user(organizationId, handle));
+  return document && fromDocument(document);
 }
 
 /** One key read for an id or a username; two for a number or a GUID. */
@@ -25,10 +27,15 @@ export async function findUser(store: Store, organizationId: string, ref: UserRe
     return id === undefined ? undefined : findLinkedUser(store, organizationId, { id, number: ref.number });
   }
   const handle = "id" in ref ? ref.id : "username" in ref ? ref.username : ref.handle;
-  const user = await findClaimant(store, organizationId, handle);
+  const user = await findHandleOwner(store, organizationId, handle);
   const byId = !("username" in ref) && user?.id === handle;
   const byName = !("id" in ref) && user !== undefined && foldName(user.username) === foldName(handle);
   return byId || byName ? user : undefined;
+}
+
+export async function findLinkedUser(store: Store, organizationId: string, link: UserLink): Promise<User | undefined> {
+  const user = await findUser(store, organizationId, { id: link.id });
+  return user?.number === link.number ? user : undefined;
 }
 
 export interface VersionedUser {
@@ -50,20 +57,13 @@ export async function findVersionedUser(
   return isNamed ? { user, policyVersion: item.policyVersion } : undefined;
 }
 
-/** The user who keeps anybody else from taking `handle` as an id or a username. */
-export async function findClaimant(
-  { table }: Store,
-  organizationId: string,
-  handle: string,
-): Promise<User | undefined> {
-  const document = await table.get<Document<User>>(key.user(organizationId, handle));
-  return document && fromDocument(document);
-}
+/** Enough to tell one user from several, even if a few of the items turn out to be for ids and not usernames. */
+const NAMESAKES_READ = 25;
 
 /** Users of any organization who share a name. */
 export interface Namesakes {
   users: User[];
-  /** Of all items that were read, also those that turned out to be somebody's id. */
+  /** The organizations of all items that were read, including those in which the name is somebody's id. */
   organizationIds: string[];
   /** False when there may be more. */
   complete: boolean;
@@ -79,9 +79,9 @@ export async function findNamesakes(
   username: string,
   limit: number = NAMESAKES_READ,
 ): Promise<Namesakes> {
-  const claimants = (await table.list<Document<User>>(range.usersNamed(username), limit + 1)).map(fromDocument);
-  const users = claimants.filter((user) => foldName(user.username) === foldName(username));
-  return toNamesakes(users, claimants, limit);
+  const owners = (await table.list<Document<User>>(range.usersNamed(username), limit + 1)).map(fromDocument);
+  const users = owners.filter((user) => foldName(user.username) === foldName(username));
+  return toNamesakes(users, owners, limit);
 }
 
 /** What an item that points at a user holds. */
@@ -107,37 +107,6 @@ export async function findUsersByEmail(
   limit: number,
 ): Promise<User[]> {
   return follow(store, await store.table.list<UserPointer>(range.usersWithEmail(email, organizationId), limit));
-}
-
-async function* pagesPointedAt(store: Store, pointers: Range, step: number): AsyncGenerator<User[]> {
-  for await (const page of store.table.pages(pointers, { expected: step })) {
-    for (let start = 0; start < page.length; start += step) {
-      yield follow(
-        store,
-        page.slice(start, start + step).map((item) => fromItem<UserPointer>(item)),
-      );
-    }
-  }
-}
-
-/** For a search that may end at the first. */
-async function* pointedAt(store: Store, pointers: Range): AsyncGenerator<User> {
-  for await (const users of pagesPointedAt(store, pointers, 10)) yield* users;
-}
-
-/** All direct holders of a role, a batch read at a time. */
-export function holderPages(store: Store, organizationId: string, role: number): AsyncGenerator<User[]> {
-  return pagesPointedAt(store, range.holders(organizationId, role), 100);
-}
-
-/** The users to whom a role is assigned directly, lowest level first. */
-export function holdersOf(store: Store, organizationId: string, role: number): AsyncGenerator<User> {
-  return pointedAt(store, range.holders(organizationId, role));
-}
-
-/** The users whose own entries or default policy allow everything. */
-export function usersWhoAllowThemselvesAll(store: Store, organizationId: string): AsyncGenerator<User> {
-  return pointedAt(store, range.allowThemselvesAll(organizationId));
 }
 
 export function readPasswordHash({ table }: Store, organizationId: string, user: number): Promise<string | undefined> {

@@ -1,7 +1,7 @@
 import { DirectoryError, invalid, ListBudgetError } from "../../model/errors.ts";
 import { LIMITS } from "../../model/limits.ts";
 import type { Collection, ListOrder } from "./collections.ts";
-import { decodeCursor, encodeCursor, FIRST_CURSOR } from "./cursor.ts";
+import { decodeCursor, encodeCursor, FIRST_CURSOR, inQueryOrder } from "./cursor.ts";
 
 /** Only users have an e-mail, and only users and roles can be looked up by name or external id. */
 export type LookUp = "id" | "name" | "email" | "externalId";
@@ -13,7 +13,7 @@ export interface ListQuery<Row> {
   cursor?: string;
   order: ListOrder;
   descending?: boolean;
-  /** Another order. It needs every match to be read, and has no cursor. */
+  /** Sorts by something other than `order`. Every match must then be read, and there is no cursor. */
   compare?: (one: Row, other: Row) => number;
   where?: (row: Row) => boolean;
   /** Only the records with one of these values. They are read by key. */
@@ -22,17 +22,18 @@ export interface ListQuery<Row> {
 
 export interface Page<Row> {
   items: Row[];
-  /** Of all pages. Undefined when a search goes by cursor, since it has not seen them. */
+  /** The number of rows in all pages. Undefined when a search goes by cursor, since it has not read them all. */
   total: number | undefined;
   /** Present whenever there may be more, unless the order is by `compare`. */
   nextCursor: string | undefined;
 }
 
-export interface ListSource<Stored, Row> {
+interface ListSource<Stored, Row> {
   collection: Collection<Stored>;
   /** In order, with undefined for a record that no longer counts. */
   toRows(records: Stored[]): Promise<(Row | undefined)[]>;
-  find(by: LookUp, value: string): Promise<Stored[] | Stored | undefined>;
+  /** For a list that takes `only`. */
+  find?(by: LookUp, value: string): Promise<Stored[] | Stored | undefined>;
   /** The number of rows, where it is known without reading them. */
   count?(): Promise<number>;
 }
@@ -67,15 +68,10 @@ async function readByKey<Stored, Row>(
   after?: string,
 ): Promise<Reading<Row>> {
   const { by = "id", values = [] } = query.only ?? {};
-  const records = await Promise.all(values.map((value) => source.find(by, value)));
+  const records = await Promise.all(values.map((value) => source.find?.(by, value)));
   const found = await toMatches(source, query, records.flatMap((record) => record ?? []) as Stored[]);
-  // DynamoDB orders by UTF-8 bytes.
-  const compare = (one: string, other: string): number =>
-    Buffer.compare(Buffer.from(one), Buffer.from(other)) * (query.descending ? -1 : 1);
-  const matches = [...new Map(found.map((match) => [match.position, match])).values()]
-    .filter(({ position }) => after === undefined || compare(position, after) > 0)
-    .sort((one, other) => compare(one.position, other.position));
-  return { matches };
+  const distinct = [...new Map(found.map((match) => [match.position, match])).values()];
+  return { matches: inQueryOrder(distinct, ({ position }) => position, { after, descending: query.descending }) };
 }
 
 /** Reads until it has `enough` matches, the collection ends, or the budget of one call is spent. */
@@ -143,7 +139,7 @@ export async function readPage<Stored, Row>(
 
 export type ReadByName<Row> = (query: { limit: number; order: "name"; cursor: string }) => Promise<Page<Row>>;
 
-/** For an API whose lists have no pages: one of more than `most` records is refused with `refusal`, and not cut. */
+/** For an API whose lists have no pages. More than `most` records are refused with `refusal`, never cut short. */
 export async function* allPages<Row>(read: ReadByName<Row>, most: number, refusal: string): AsyncGenerator<Row[]> {
   let cursor = FIRST_CURSOR;
   for (let asked = 0; asked < most; asked += LIMITS.pageSize) {

@@ -2,7 +2,7 @@ import { DynamoDBClient, type DynamoDBClientConfig } from "@aws-sdk/client-dynam
 import { BatchGetCommand, DynamoDBDocumentClient, QueryCommand } from "@aws-sdk/lib-dynamodb";
 import DataLoader from "dataloader";
 import { fromItem, type Item } from "./item.ts";
-import type { Key, Range } from "./keys.ts";
+import { identify, type Key, type Range } from "./keys.ts";
 import { asBusy, backoff, busy } from "./retry.ts";
 
 const KEYS_PER_BATCH = 100;
@@ -16,15 +16,11 @@ export function createClient(config: DynamoDBClientConfig = {}): DynamoDBClient 
 }
 
 export interface QueryOptions {
-  /** Start behind this sort key. */
+  /** Start after this sort key. */
   after?: string;
   descending?: boolean;
   /** How many items the reader expects to need. More follow if it reads on. */
   expected?: number;
-}
-
-function identify({ pk, sk }: Key): string {
-  return `${pk.length}:${pk}${sk}`;
 }
 
 /** Callers' text ends up in keys. One that DynamoDB would refuse cannot belong to any item. */

@@ -19,15 +19,20 @@ import { validate } from "../../model/validate.ts";
 import { apiKeyWrites, readApiKey } from "../../store/api-keys.ts";
 import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
-import { authorize, authorizeUpsert, refuseIfDenied } from "../runner/authorize.ts";
+import {
+  asTarget,
+  authorize,
+  authorizeUpsert,
+  isWithheld,
+  refuseIfDenied,
+  type Withholdable,
+} from "../runner/authorize.ts";
 import { commit } from "../runner/commit.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
-import { isWithheld, type Withholdable } from "../runner/disclosure.ts";
-import { asTarget } from "../users/find.ts";
 import { apiKeyChange, guardKeyChange } from "./change.ts";
 import { type ApiKeyView, viewApiKey } from "./get.ts";
 
-export interface SavedApiKey extends ApiKeyView, Withholdable {
+interface SavedApiKey extends ApiKeyView, Withholdable {
   outcome: Outcome;
   /** The key itself. Only its creation returns it. */
   text?: string;

@@ -1,60 +1,64 @@
 import type { Caller } from "../../model/caller.ts";
 import { DirectoryError, NotFoundError, PartlyStoredError } from "../../model/errors.ts";
 import { LIMITS } from "../../model/limits.ts";
-import type { Role } from "../../model/role.ts";
 import { type User, UserDraft, type UserRef } from "../../model/user.ts";
 import { validate } from "../../model/validate.ts";
-import { findRole } from "../../store/roles.ts";
+import { fitsInOneTransaction } from "../../store/audit.ts";
 import type { Directory } from "../../store/store.ts";
+import { combineUserWrites } from "../../store/user-writes.ts";
 import { findUser } from "../../store/users.ts";
-import { authorizePart } from "../runner/authorize.ts";
-import type { Change } from "../runner/commit.ts";
+import { authorizePart, targetOf, type Withholdable } from "../runner/authorize.ts";
+import { type Change, commit } from "../runner/commit.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
-import type { Withholdable } from "../runner/disclosure.ts";
-import { asTarget, refAsTarget } from "../users/find.ts";
-import { toUserRow } from "../users/get.ts";
 import { planUser } from "../users/plan.ts";
-import { isMembershipWithheld, type Membership, type MembershipState } from "./assign.ts";
-import { commitTogether, TransactionTooLargeError } from "./commit-together.ts";
+import {
+  findPairs,
+  isMembershipWithheld,
+  type Membership,
+  type MembershipPermission,
+  type MembershipState,
+  type Pair,
+} from "./assign.ts";
 
 /** What fits in one transaction. */
 const AT_ONCE = { memberships: LIMITS.rolesPerUser, users: 15 };
 
-type Part = "AddUserRole" | "RemoveUserRole";
-type Pair = { user: User; role: Role };
+class TransactionTooLargeError extends DirectoryError {
+  constructor() {
+    super("too-large", "These users are too large to be changed together. Name fewer at a time.");
+  }
+}
 
 function tooMany(): DirectoryError {
   const { memberships, users } = AT_ONCE;
   return new DirectoryError("too-large", `One request may change ${memberships} assignments, of ${users} users.`);
 }
 
-async function findPairs(context: Context, part: Part, memberships: Membership[]): Promise<Pair[]> {
-  const { store, organizationId, snapshot } = context;
-  const found = await Promise.all(
-    memberships.map(async (membership) => {
-      const [user, role] = await Promise.all([
-        findUser(store, organizationId, membership.user),
-        findRole(store, snapshot, membership.role),
-      ]);
-      return { user, role, target: user ? asTarget(user) : refAsTarget(membership.user) };
-    }),
-  );
-  return found.map(({ user, role, target }) => {
-    authorizePart(context, part, target, { roleId: role?.id });
-    if (!user) throw new NotFoundError("user");
-    if (!role) throw new NotFoundError("role");
-    return { user, role };
-  });
+/** Stores the changes of several users in one transaction. `holders` is how far each role's count moves in all. */
+async function commitTogether(context: Context, changes: Change[], holders: Map<number, number>): Promise<void> {
+  const [first, ...others] = changes.map((change) => ({ ...change, writes: [] }));
+  if (!first) return;
+  const all = changes.flatMap((change) => change.writes);
+  const writes = combineUserWrites(context.organizationId, all, holders);
+  // The only user on whom another's change depends is the administrator who remains.
+  if (!writes) {
+    throw new DirectoryError(
+      "conflict",
+      "This takes away an administrator, and changes the one who would remain. Send the two changes apart.",
+    );
+  }
+  if (others.length > 0 && !fitsInOneTransaction(writes, [first, ...others])) throw new TransactionTooLargeError();
+  await commit(context, { ...first, writes }, ...others);
 }
 
-async function changePairs(context: Context, part: Part, pairs: Pair[]): Promise<void> {
+async function changePairs(context: Context, part: MembershipPermission, pairs: Pair[]): Promise<void> {
   const users = new Map(pairs.map(({ user }) => [user.number, user]));
   if (users.size > AT_ONCE.users) throw tooMany();
   const adds = part === "AddUserRole";
   const changes: Change[] = [];
   const holders = new Map<number, number>();
   for (const user of users.values()) {
-    const held = (await toUserRow(context.snapshot, user)).roles.map(({ role }) => role.number);
+    const held = (await context.snapshot.rolesOf(user)).map(({ number }) => number);
     const named = new Set(pairs.filter((pair) => pair.user.number === user.number).map(({ role }) => role.number));
     const moved = [...named].filter((number) => held.includes(number) !== adds);
     if (moved.length === 0) continue;
@@ -67,7 +71,7 @@ async function changePairs(context: Context, part: Part, pairs: Pair[]): Promise
   await commitTogether(context, changes, holders);
 }
 
-/** Users can fill their own records until no transaction holds several, and must not keep a role by that. */
+/** For removals too large for one transaction. Users must not keep a role by filling their own records. */
 async function removeUserByUser(directory: Directory, caller: Caller, pairs: Pair[]): Promise<void> {
   const { user: own, organizationId } = caller.identity;
   const isOwn = (user: User): number => Number(user.id === own.id && user.organizationId === organizationId);
@@ -89,13 +93,13 @@ async function removeUserByUser(directory: Directory, caller: Caller, pairs: Pai
 }
 
 /**
- * Gives or takes several roles, all or none, except that removals which no transaction can hold are stored user by
- * user. An existing assignment keeps its window. Returns how each stood before.
+ * Gives or takes several roles, all or none. Only removals that no transaction can hold are stored user by user. An
+ * existing assignment keeps its window. Returns the state of each membership before the change.
  */
 export async function changeMemberships(
   directory: Directory,
   caller: Caller,
-  part: Part,
+  part: MembershipPermission,
   memberships: Membership[],
 ): Promise<(MembershipState & Withholdable)[]> {
   if (memberships.length > AT_ONCE.memberships) throw tooMany();
@@ -123,15 +127,12 @@ export async function changeMemberships(
 export function unassignAllRoles(directory: Directory, caller: Caller, ref: UserRef): Promise<void> {
   return runAsCaller(directory, caller, async (context) => {
     const user = await findUser(context.store, context.organizationId, ref);
-    const roles = user ? (await toUserRow(context.snapshot, user)).roles.map(({ role }) => role) : [];
+    const roles = await context.snapshot.rolesOf(user);
     for (const roleId of roles.length > 0 ? roles.map(({ id }) => id) : [undefined]) {
-      authorizePart(context, "RemoveUserRole", user ? asTarget(user) : refAsTarget(ref), { roleId });
+      authorizePart(context, "RemoveUserRole", targetOf(user, ref), { roleId });
     }
     if (!user) throw new NotFoundError("user");
-    await changePairs(
-      context,
-      "RemoveUserRole",
-      roles.map((role) => ({ user, role })),
-    );
+    const pairs = roles.map((role) => ({ user, role }));
+    await changePairs(context, "RemoveUserRole", pairs);
   });
 }

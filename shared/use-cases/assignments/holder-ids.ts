@@ -1,15 +1,14 @@
 import type { Caller } from "../../model/caller.ts";
 import { invalid } from "../../model/errors.ts";
 import type { Role } from "../../model/role.ts";
-import { holderIds } from "../../store/holder-ids.ts";
+import { holderIds } from "../../store/holders.ts";
 import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
 import type { RoleRow } from "../roles/get.ts";
 import { authorize } from "../runner/authorize.ts";
 import { runAsCaller } from "../runner/context.ts";
-import { toUserRow } from "../users/get.ts";
 
-/** With a link for each, they still fit in a reply of 6 MB. */
+/** This many ids, with a link for each, still fit in a reply of 6 MB. */
 export const HOLDER_IDS_PER_CALL = 25_000;
 const QUERIES_AT_ONCE = 20;
 
@@ -47,7 +46,7 @@ export function rolesHeldBy(directory: Directory, caller: Caller, userIds: strin
     authorize(context, "GetUserCollection");
     const held = userIds.map(async (id): Promise<[string, Role[]]> => {
       const user = await findUser(context.store, context.organizationId, { id });
-      return [id, user ? (await toUserRow(context.snapshot, user)).roles.map(({ role }) => role) : []];
+      return [id, await context.snapshot.rolesOf(user)];
     });
     return new Map(await Promise.all(held));
   });

@@ -13,7 +13,7 @@ import {
 import { type ListQuery, type Page, readPage } from "../../store/lists/page.ts";
 import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
-import { findAuthorizedRole } from "../roles/find.ts";
+import { findAuthorizedRole } from "../roles/get.ts";
 import { authorize } from "../runner/authorize.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
 import type { HeldRole } from "../users/get.ts";
@@ -23,7 +23,7 @@ export interface Holding extends HeldRole {
   user: User;
 }
 
-export interface HoldingQuery extends Pick<ListQuery<Holding>, "limit" | "offset" | "cursor" | "where" | "compare"> {
+interface HoldingQuery extends Pick<ListQuery<Holding>, "limit" | "offset" | "cursor" | "where" | "compare"> {
   /** Only the users with these numbers. They are read by key. */
   users?: readonly number[];
 }

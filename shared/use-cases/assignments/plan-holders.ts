@@ -4,21 +4,19 @@ import { newId } from "../../model/ids.ts";
 import { LIMITS } from "../../model/limits.ts";
 import type { Role, RoleDraft } from "../../model/role.ts";
 import type { User } from "../../model/user.ts";
-import { holderIds } from "../../store/holder-ids.ts";
+import { holderIds } from "../../store/holders.ts";
 import { findRole } from "../../store/roles.ts";
 import { sandboxOf } from "../../store/sandbox.ts";
 import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
 import { planNewRole } from "../roles/change.ts";
-import { findAuthorizedRole } from "../roles/find.ts";
-import { authorize, authorizePart } from "../runner/authorize.ts";
+import { findAuthorizedRole } from "../roles/get.ts";
+import { asTarget, authorize, authorizePart } from "../runner/authorize.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
-import { asTarget } from "../users/find.ts";
-import { toUserRow } from "../users/get.ts";
 import { planUser } from "../users/plan.ts";
 import { HOLDER_IDS_PER_CALL } from "./holder-ids.ts";
 
-/** More than one call gets round to storing. */
+/** One call has no time to store more steps than this. */
 export const PLAN_LIMIT = { steps: 3_000 };
 const USERS_PER_READ = 300;
 
@@ -34,12 +32,12 @@ export interface HolderStep {
   holds: boolean;
 }
 
-/** What is left to do of a wish, removals first. Each step would be allowed now. */
+/** The steps that still lead to the desired members, removals first. Each would be allowed now. */
 export interface HolderPlan {
   steps: HolderStep[];
   /** False if there is more to do than one plan holds. */
   isWhole: boolean;
-  /** The first step that would be refused. With it, `steps` has only removals: one member must not keep another in. */
+  /** The first refusal. With it, `steps` has only removals: one user's refusal must not keep another in the role. */
   refusal?: DirectoryError;
 }
 
@@ -71,13 +69,13 @@ async function wantedSteps(context: Context, role: Role, { holds, exclusive }: D
 }
 
 /** Whether the step changes anything. Throws what `assignRole` or `unassignRole` would. */
-async function rehearse(context: Context, role: Role, step: HolderStep, user: User | undefined): Promise<boolean> {
+async function dryRunStep(context: Context, role: Role, step: HolderStep, user: User | undefined): Promise<boolean> {
   const target = user ? asTarget(user) : { userId: step.userId };
   authorizePart(context, step.holds ? "AddUserRole" : "RemoveUserRole", target, { roleId: role.id });
   if (!user && step.holds) throw invalid("holders", "unknown-reference", "is no user's id");
   if (!user || user.assignments.some((each) => each.role === role.number) === step.holds) return false;
 
-  const held = (await toUserRow(context.snapshot, user)).roles.map((each) => each.role.number);
+  const held = (await context.snapshot.rolesOf(user)).map(({ number }) => number);
   const numbers = step.holds ? [...held, role.number] : held.filter((number) => number !== role.number);
   if (numbers.length > LIMITS.rolesPerUser) {
     throw invalid("holders", "limit", `already holds ${LIMITS.rolesPerUser} roles, which is the limit`);
@@ -106,7 +104,7 @@ async function planSteps(context: Context, role: Role, desired: DesiredMembers):
     for (const [at, step] of batch.entries()) {
       if (steps.length === PLAN_LIMIT.steps) return plan(false);
       if (refusal && step.holds) return plan(true);
-      const isNeeded = await rehearse(context, role, step, users[at]).catch((error: unknown) => {
+      const isNeeded = await dryRunStep(context, role, step, users[at]).catch((error: unknown) => {
         const named = aboutHolder(step.userId, error);
         if (!isRefusal(named)) throw named;
         refusal ??= named;

@@ -10,7 +10,7 @@ import { findUser } from "../../store/users.ts";
 import { authorize } from "../runner/authorize.ts";
 import { runAsCaller } from "../runner/context.ts";
 
-export interface AuditQuery
+interface AuditQuery
   extends Pick<AuditSelection, "from" | "to">,
     Pick<ListQuery<AuditRecord>, "limit" | "cursor" | "descending"> {
   /** Ids, or usernames in the organization. */
@@ -38,7 +38,6 @@ export function listAudit(directory: Directory, caller: Caller, query: AuditQuer
       {
         collection: auditCollection(store, organizationId, { actorId, targetId, from, to }),
         toRows: async (records) => records,
-        find: async () => undefined,
       },
       { limit, cursor, descending, order: "creation", where: isSearch ? where : undefined },
     );

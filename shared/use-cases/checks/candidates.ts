@@ -1,5 +1,4 @@
-import type { Subject } from "../../engine/subject.ts";
-import { toSubject } from "../../engine/subject.ts";
+import { type Subject, toSubject } from "../../engine/subject.ts";
 import type { User } from "../../model/user.ts";
 import type { Slot } from "../../store/lists/assignments.ts";
 import { candidateCollection } from "../../store/lists/candidates.ts";
@@ -7,7 +6,7 @@ import { FIRST_CURSOR } from "../../store/lists/cursor.ts";
 import { type Page, readPage } from "../../store/lists/page.ts";
 import { readRoleSnapshot } from "../../store/role-snapshot.ts";
 import type { Context } from "../runner/context.ts";
-import { isRecentlyWritten, readSubjects } from "./subjects.ts";
+import { isRecentlyWritten, readSubjects } from "./check-access.ts";
 
 export interface Paging {
   limit: number;
@@ -17,15 +16,16 @@ export interface Paging {
 type Picker<Row> = (user: User, subject: Subject) => Row | undefined;
 
 /**
- * The users were read after the policy. If the roles have changed since, a user's last write may have come later still,
- * and the two never held together. Such users are read and judged again.
+ * The users were read after the role snapshot. If the roles have changed since, a user's last write may be newer still,
+ * so that this user and these roles never existed together. Such users are read and judged again.
  */
 async function pickAmong<Row>(
   { store, organizationId, snapshot, now }: Context,
-  users: (User | undefined)[],
+  slots: Slot[],
   pick: Picker<Row>,
 ): Promise<(Row | undefined)[]> {
-  const graph = await snapshot.load(users.flatMap((user) => user?.assignments.map(({ role }) => role) ?? []));
+  const users = slots.map(({ user }) => user);
+  const graph = await snapshot.loadFor(...users);
   const rows = users.map((user) => user && pick(user, toSubject(user, graph)));
   const doubtful = users.map((user, at) => (user && rows[at] && isRecentlyWritten(user, now) ? user.id : undefined));
   if (!doubtful.some(Boolean) || (await readRoleSnapshot(store, organizationId)).revision === snapshot.revision)
@@ -34,7 +34,7 @@ async function pickAmong<Row>(
   return again.map((found, at) => (doubtful[at] === undefined ? rows[at] : found && pick(found.user, found.subject)));
 }
 
-/** Those whom `pick` takes, of the holders of `roles` and of their seniors, and of users with own allows for an action. */
+/** Offers `pick` the holders of `roles` and of their seniors, and the users whose own allows may name the action. */
 export async function readCandidates<Row>(
   context: Context,
   { roles, actionNames }: { roles: number[]; actionNames?: string[] },
@@ -46,13 +46,7 @@ export async function readCandidates<Row>(
   return readPage<Slot, Row>(
     {
       collection: candidateCollection(store, organizationId, assigned, actionNames),
-      toRows: (slots) =>
-        pickAmong(
-          context,
-          slots.map(({ user }) => user),
-          pick,
-        ),
-      find: async () => undefined,
+      toRows: (slots) => pickAmong(context, slots, pick),
     },
     { limit, cursor, order: "creation" },
   );

@@ -3,9 +3,8 @@ import { type AllowedAction, allowedActions, type EffectiveRule, effectiveRules 
 import type { Caller } from "../../model/caller.ts";
 import { NotFoundError } from "../../model/errors.ts";
 import type { Directory } from "../../store/store.ts";
-import { authorize } from "../runner/authorize.ts";
+import { authorize, targetOf } from "../runner/authorize.ts";
 import { isCaller } from "../runner/context.ts";
-import { asTarget, refAsTarget } from "../users/find.ts";
 import { askAbout, type Check } from "./check-access.ts";
 
 /** An unknown subject may do nothing. */
@@ -15,7 +14,7 @@ export function whatCan(directory: Directory, caller: Caller, check: Omit<Check,
   );
 }
 
-export interface Access {
+interface Access {
   /** Why the user may do nothing at present, from whatever address. */
   blockedBy: BlockReason | undefined;
   rules: EffectiveRule[];
@@ -26,7 +25,7 @@ export function accessOf(directory: Directory, caller: Caller, handle: string): 
   return askAbout(directory, caller, [handle], (context, [found]) => {
     const { now } = context;
     const user = found?.user;
-    if (!isCaller(context, user)) authorize(context, "GetUser", user ? asTarget(user) : refAsTarget({ handle }));
+    if (!isCaller(context, user)) authorize(context, "GetUser", targetOf(user, { handle }));
     if (!found) throw new NotFoundError("user");
     const { subject } = found;
     return {

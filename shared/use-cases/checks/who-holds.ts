@@ -5,20 +5,20 @@ import type { User } from "../../model/user.ts";
 import { isValidAt, type Validity } from "../../model/validity.ts";
 import type { Page } from "../../store/lists/page.ts";
 import type { Directory } from "../../store/store.ts";
-import { findAuthorizedRole } from "../roles/find.ts";
+import { findAuthorizedRole } from "../roles/get.ts";
 import { authorize } from "../runner/authorize.ts";
 import { runAsCaller } from "../runner/context.ts";
 import { type Paging, readCandidates } from "./candidates.ts";
 
-export interface Holder {
+interface Holder {
   user: User;
   /** Role names, from the assigned one down. */
   path: string[];
-  /** Of that assignment. */
+  /** The validity of the assignment at the start of `path`. */
   validity: Validity;
 }
 
-/** Who has a role, directly or through seniors, now or later. Of several ways, each gets the shortest that holds now. */
+/** Who has a role, directly or through seniors, now or later. Each comes with their shortest path that holds now. */
 export function whoHolds(directory: Directory, caller: Caller, ref: RoleRef, paging: Paging): Promise<Page<Holder>> {
   return runAsCaller(directory, caller, async (context) => {
     const { number } = await findAuthorizedRole(context, "GetRole", ref);

@@ -1,6 +1,7 @@
 import type { Caller } from "../../model/caller.ts";
 import { DirectoryError, invalid } from "../../model/errors.ts";
 import { LIMITS } from "../../model/limits.ts";
+import { bytesOf } from "../../model/text.ts";
 import { decodeCursor, encodeCursor } from "../../store/lists/cursor.ts";
 import type { Directory } from "../../store/store.ts";
 import { authorize } from "../runner/authorize.ts";
@@ -11,7 +12,7 @@ import { type ExportedUser, usersAfter } from "./users.ts";
 /** Counted as Lambda counts a reply, of which it takes 6 MB. */
 const PAGE_BYTES = 5_500_000;
 
-export interface ExportRequest {
+interface ExportRequest {
   /** Without one, the export must fit in a page. */
   cursor: string | undefined;
   limit?: number;
@@ -26,7 +27,7 @@ export interface ExportPage {
   nextCursor: string | undefined;
 }
 
-/** The policy version at which the export began; then the next role's place, or the last user's. */
+/** A cursor holds the policy version at the export's start, then the place of the next role or the last user. */
 const PLACE = /^(?<version>\d+):(?:roles:(?<role>\d+)|users:(?<user>.+))$/s;
 
 async function* linesBehind(
@@ -64,7 +65,7 @@ export function exportPage(directory: Directory, caller: Caller, request: Export
     let bytes = 0;
     let last = "";
     for await (const [line, place] of linesBehind(context, decodeCursor(ordering), request)) {
-      bytes += Buffer.byteLength(JSON.stringify(line));
+      bytes += bytesOf(line);
       if (lines.length > 0 && (lines.length >= limit || bytes > PAGE_BYTES)) {
         if (cursor !== undefined) return { text: lines.join(""), nextCursor: encodeCursor(ordering, last) };
         const advice = 'Send cursor=start, and follow Link: rel="next" until it is absent';

@@ -3,9 +3,8 @@ import { DirectoryError } from "../../model/errors.ts";
 import type { User } from "../../model/user.ts";
 import { userCollection } from "../../store/lists/collections.ts";
 import { readPasswordHash } from "../../store/users.ts";
-import { parametersOf, refuseIfDenied } from "../runner/authorize.ts";
+import { asTarget, parametersOf, refuseIfDenied } from "../runner/authorize.ts";
 import type { Context } from "../runner/context.ts";
-import { asTarget } from "../users/find.ts";
 import { toUserRow, type UserRow } from "../users/get.ts";
 
 export interface ExportedUser extends UserRow {
@@ -17,7 +16,7 @@ export interface ExportedUser extends UserRow {
 /** A hash can be cracked, so it goes only to a caller whom the guard would let set the password. */
 async function hashOf(context: Context, user: User): Promise<Omit<ExportedUser, keyof UserRow>> {
   if (user.passwordChangedAt === null) return {};
-  const roles = await context.snapshot.load(user.assignments.map(({ role }) => role));
+  const roles = await context.snapshot.loadFor(user);
   try {
     refuseIfDenied(context, "ExportPasswordHashes", asTarget(user));
     const parameters = parametersOf(context, asTarget(user));
@@ -29,7 +28,7 @@ async function hashOf(context: Context, user: User): Promise<Omit<ExportedUser, 
   return { passwordHash: await readPasswordHash(context.store, user.organizationId, user.number) };
 }
 
-/** The users behind the place `after`, oldest first, each with its own place. */
+/** The users that follow the place `after`, oldest first, each with its own place. */
 export async function* usersAfter(
   context: Context,
   after: string | undefined,
@@ -38,7 +37,7 @@ export async function* usersAfter(
   const { store, organizationId, snapshot } = context;
   const collection = userCollection(store, organizationId);
   for await (const { records } of collection.pages("creation", { after })) {
-    await snapshot.roles(records.flatMap((user) => user.assignments.map(({ role }) => role)));
+    await snapshot.rolesOf(...records);
     yield* await Promise.all(
       records.map(async (user): Promise<[ExportedUser, string]> => {
         const exported = { ...(await toUserRow(snapshot, user)), ...(withHashes && (await hashOf(context, user))) };

@@ -6,7 +6,7 @@ import type { Change } from "../runner/commit.ts";
 export interface RowPlan {
   change: Change | undefined;
   notes: string[];
-  /** `change` is only a part of the row: a sentence that says which, and why. */
+  /** Set if `change` is only a part of the row: a sentence that says which part, and why the rest was refused. */
   partial?: { stored: string; refusal: DirectoryError };
 }
 
@@ -21,14 +21,14 @@ export function asRefusal(error: unknown): DirectoryError {
   throw error;
 }
 
-/** Drops a change that nobody could see, such as tidying away the link to a deleted role. `essence` leaves those out. */
-export function unlessIdle<Stored extends Revisioned>(
+/** Drops a change that leaves `visiblePart` as it was, such as tidying away the link to a deleted role. */
+export function unlessInvisible<Stored extends Revisioned>(
   change: Change | undefined,
   before: Stored | undefined,
   after: Stored,
-  essence: (record: Stored) => Stored,
+  visiblePart: (record: Stored) => Stored,
 ): Change | undefined {
   if (!change || !before) return change;
   const { revision, updatedAt } = before;
-  return isDeepStrictEqual(essence(before), essence({ ...after, revision, updatedAt })) ? undefined : change;
+  return isDeepStrictEqual(visiblePart(before), visiblePart({ ...after, revision, updatedAt })) ? undefined : change;
 }

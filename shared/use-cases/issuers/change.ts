@@ -18,7 +18,7 @@ export function buildIssuer(
   return nextRevision(before, { ...(before ?? firstRevision(now)), ...fields }, now);
 }
 
-/** What it takes to replace `stored` by `issuers`: one change for each record that differs. The first has the write. */
+/** One change for each issuer that differs from `stored`. All lie in one item, so only the first has a write. */
 export function issuerChanges(
   organizationId: string,
   stored: IssuerSet | undefined,

@@ -11,17 +11,16 @@ import { linkTo, USER_DEFAULTS, type User } from "../../model/user.ts";
 import { apiKeyWrites, readApiKey } from "../../store/api-keys.ts";
 import { readOrganization } from "../../store/organizations.ts";
 import { readRoleSnapshot } from "../../store/role-snapshot.ts";
-import { nextUserNumber } from "../../store/sequence.ts";
 import type { Directory } from "../../store/store.ts";
 import { retrying } from "../../store/table/retry.ts";
-import { findClaimant } from "../../store/users.ts";
+import { nextUserNumber } from "../../store/user-writes.ts";
+import { findHandleOwner } from "../../store/users.ts";
 import { apiKeyChange } from "../api-keys/change.ts";
 import { blankApiKey } from "../api-keys/save.ts";
 import { blankOrganization, builtInRolesOf, organizationChange } from "../organizations/change.ts";
 import { type Change, commitAs, operatorAt } from "../runner/commit.ts";
-import { blankUser, withNewPassword } from "../users/build.ts";
 import { userChange } from "../users/change.ts";
-import { withoutFactor } from "../users/second-factor.ts";
+import { blankUser, withNewPassword, withoutFactor } from "../users/plan.ts";
 
 const USERNAME = "admin";
 const API_KEY_ID = "api_key_root";
@@ -65,7 +64,7 @@ export async function restoreAdministrator(
     const now = directory.now();
     const [root, before, oldKey] = await Promise.all([
       readOrganization(store, organizationId),
-      findClaimant(store, organizationId, USERNAME),
+      findHandleOwner(store, organizationId, USERNAME),
       readApiKey(store, organizationId, API_KEY_ID),
     ]);
     const base =
@@ -75,9 +74,7 @@ export async function restoreAdministrator(
     const blank = blankOrganization({ id: organizationId, ancestors: [] }, "Root", now);
     const organization = nextRevision(root, { ...(root ?? blank), owner: linkTo(user) }, now);
     const roles = root
-      ? await (await readRoleSnapshot(store, organizationId)).load(
-          [base, user].flatMap(({ assignments }) => assignments.map(({ role }) => role)),
-        )
+      ? await (await readRoleSnapshot(store, organizationId)).loadFor(base, user)
       : new RoleGraph((number) => builtInRolesOf(organization).find((role) => role.number === number));
 
     const changes: Change[] = [

@@ -4,8 +4,7 @@ import type { User } from "../../model/user.ts";
 import type { Directory } from "../../store/store.ts";
 import { findLinkedUser } from "../../store/users.ts";
 import { authorize } from "../runner/authorize.ts";
-import type { Context } from "../runner/context.ts";
-import { currentOrganization, runAsCaller } from "../runner/context.ts";
+import { type Context, currentOrganization, runAsCaller } from "../runner/context.ts";
 
 export interface OrganizationView {
   organization: Organization;
@@ -34,7 +33,7 @@ export function getOrganization(directory: Directory, caller: Caller): Promise<O
   });
 }
 
-export type Settings = Pick<Organization, "timeZone" | "oneTimePasswords">;
+type Settings = Pick<Organization, "timeZone" | "oneTimePasswords">;
 
 /** What a door needs in order to read a request for the organization acted in. It takes no permission. */
 export function readSettings(directory: Directory, caller: Caller): Promise<Settings> {

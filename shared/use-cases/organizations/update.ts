@@ -2,16 +2,14 @@ import type { Caller } from "../../model/caller.ts";
 import { applyFields, checkPrecondition, nextRevision, type Precondition } from "../../model/draft.ts";
 import { invalid, quote } from "../../model/errors.ts";
 import { guardedChanges, ORGANIZATION_FIELD_CLASSES } from "../../model/field-classes.ts";
-import type { Organization } from "../../model/organization.ts";
-import { OrganizationDraft } from "../../model/organization.ts";
+import { type Organization, OrganizationDraft } from "../../model/organization.ts";
 import { linkTo, type UserLink } from "../../model/user.ts";
 import { validate } from "../../model/validate.ts";
 import type { Directory } from "../../store/store.ts";
 import { findLinkedUser, findUser } from "../../store/users.ts";
 import { authorize } from "../runner/authorize.ts";
 import { commit } from "../runner/commit.ts";
-import type { Context } from "../runner/context.ts";
-import { currentOrganization, runAsCaller } from "../runner/context.ts";
+import { type Context, currentOrganization, runAsCaller } from "../runner/context.ts";
 import { limitsAfter, requireWithinLimits } from "../runner/write-limits.ts";
 import { requireCoverOfUser } from "../users/change.ts";
 import { organizationChange } from "./change.ts";
@@ -37,7 +35,7 @@ const RULES: Partial<Record<keyof Organization, Rule>> = {
 };
 
 /** Throws unless the caller may change each field that is not `profile`. Nobody may change one that has no rule. */
-export async function guardOrganization(context: Context, before: Organization, after: Organization): Promise<void> {
+async function guardOrganization(context: Context, before: Organization, after: Organization): Promise<void> {
   const rules = guardedChanges(ORGANIZATION_FIELD_CLASSES, before, after).map((field) => {
     const rule = RULES[field];
     if (!rule) throw invalid(field, "fixed", "cannot be changed");

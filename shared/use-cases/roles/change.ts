@@ -7,8 +7,7 @@ import { DirectoryError, invalid, quote } from "../../model/errors.ts";
 import { withShortExternalId } from "../../model/external-id.ts";
 import { LIMITS } from "../../model/limits.ts";
 import { ROOT_ORGANIZATION } from "../../model/organization.ts";
-import type { Role } from "../../model/role.ts";
-import { RoleDraft } from "../../model/role.ts";
+import { type Role, RoleDraft } from "../../model/role.ts";
 import { foldName } from "../../model/text.ts";
 import { validate } from "../../model/validate.ts";
 import { readFieldVersions } from "../../store/field-versions.ts";
@@ -16,10 +15,11 @@ import { roleWrites } from "../../store/roles.ts";
 import { parametersOf } from "../runner/authorize.ts";
 import type { Change } from "../runner/commit.ts";
 import type { Context } from "../runner/context.ts";
+import { fieldVersionWrites } from "../runner/deferred.ts";
 import { requireAdministrator } from "../runner/last-administrator.ts";
-import { releaseName } from "../runner/release-name.ts";
 import { blankRole, buildRole } from "./build.ts";
 
+/** Set if the role takes a name that another role has given up. */
 async function namesakeOf(context: Context, before?: Role, after?: Role): Promise<RoleChange["namesake"]> {
   if (!after || (before && foldName(before.name) === foldName(after.name))) return undefined;
   const { store, organizationId, snapshot } = context;
@@ -29,7 +29,7 @@ async function namesakeOf(context: Context, before?: Role, after?: Role): Promis
 }
 
 /** Passes a write through the grant guard and the rule of the last administrator. */
-export async function guardedRoleChange(
+async function guardedRoleChange(
   context: Context,
   role: Role,
   before: Role | undefined,
@@ -39,7 +39,10 @@ export async function guardedRoleChange(
   const { number, id } = role;
   const graph = await snapshot.load([before, after].flatMap((state) => state?.juniors ?? []));
   const change = { number, before: graph.with(number, before), after: graph.with(number, after) };
-  const writes = [...roleWrites(snapshot, number, before, after), ...(await releaseName(context, before, after))];
+  const writes = [
+    ...roleWrites(snapshot, number, before, after),
+    ...(await fieldVersionWrites(context, before, after)),
+  ];
 
   if (isGuarded(change) && !callerAndKeyGrants(actor).every(hasPermanentFullAccess)) {
     const concernsSeniors = before && (!after || changesSeniors(change));
@@ -67,7 +70,7 @@ export async function guardedRoleChange(
   };
 }
 
-/** A write that has passed the guard, and is yet to be committed. Its permission is the caller's to check. */
+/** A write that has passed the guard, and is yet to be committed. Its permission must be checked separately. */
 export interface RolePlan {
   role: Role;
   /** Undefined when nothing would change. */

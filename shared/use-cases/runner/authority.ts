@@ -1,6 +1,9 @@
-/** Whose word counts against whose revocation. Both senders are judged by the rights that they have now. */
+/**
+ * Compares the senders of two commands, to decide whether one may undo the other's revocation. Both are judged by the
+ * rights that they have now. A sender who does not cover another is called less privileged.
+ */
 
-import { maySignIn } from "../../auth/principal.ts";
+import { isLiveKeyOf, maySignIn } from "../../auth/principal.ts";
 import { toKeySubject } from "../../engine/subject.ts";
 import { BudgetError, withinBudget } from "../../guard/budget.ts";
 import { requireCover } from "../../guard/change.ts";
@@ -16,9 +19,9 @@ import { readRoleSnapshot } from "../../store/role-snapshot.ts";
 import { findUser } from "../../store/users.ts";
 import { type Context, subjectOf } from "./context.ts";
 
-interface Party {
+interface SenderAccount {
   user: User;
-  /** Only one with an ACL of its own. */
+  /** The key that was used, if it has an ACL of its own. */
   key: ApiKey | undefined;
 }
 
@@ -31,19 +34,18 @@ export function isSentBy(sender: Sender, user: User | undefined): boolean {
 }
 
 /** Undefined if the user or the key is gone, or can no longer act. */
-async function findParty({ store, now }: Context, sender: Sender): Promise<Party | undefined> {
+async function findAccount({ store, now }: Context, sender: Sender): Promise<SenderAccount | undefined> {
   const [organizationId = "", number, keyId] = sender.split("/");
   const [user, key] = await Promise.all([
     findUser(store, organizationId, { number: Number(number) }),
     keyId ? readApiKey(store, organizationId, keyId) : undefined,
   ]);
   if (!user || !maySignIn(user, now)) return undefined;
-  const keyIsLive = key?.owner.number === user.number && (key.expiresAt === null || now < key.expiresAt);
-  return !keyId || keyIsLive ? { user, key } : undefined;
+  return !keyId || isLiveKeyOf(user, key, now) ? { user, key } : undefined;
 }
 
-/** What the user holds, and what the key lets through. The party may do only what both allow. */
-async function holdingsOf({ store, now }: Context, { user, key }: Party): Promise<Holdings[]> {
+/** What the user holds, and what the key lets through. The sender may do only what both allow. */
+async function holdingsOf({ store, now }: Context, { user, key }: SenderAccount): Promise<Holdings[]> {
   const own = await subjectOf(await readRoleSnapshot(store, user.organizationId), user);
   return [own, ...(key?.acl ? [toKeySubject(user, key.acl)] : [])].map((subject) =>
     withReach(holdingsOfSubject(subject, now), (allows) =>
@@ -53,26 +55,26 @@ async function holdingsOf({ store, now }: Context, { user, key }: Party): Promis
 }
 
 async function compare(context: Context, one: Sender, other: Sender): Promise<boolean> {
-  const [holder, held] = await Promise.all([findParty(context, one), findParty(context, other)]);
-  const home = held && (await readOrganizationPath(context.store, held.user.organizationId));
-  if (!holder || !held || !home || !isWithin(home, holder.user.organizationId)) return false;
+  const [first, second] = await Promise.all([findAccount(context, one), findAccount(context, other)]);
+  const home = second && (await readOrganizationPath(context.store, second.user.organizationId));
+  if (!first || !second || !home || !isWithin(home, first.user.organizationId)) return false;
 
-  // With the same variables, so that two who may each edit themselves are equals.
-  const { id, username, email } = holder.user;
+  // Both get the same values for `${subject.…}`, so that two users who may each edit themselves are equals.
+  const { id, username, email } = first.user;
   const [sides, targets] = await Promise.all([
-    holdingsOf(context, holder),
-    holdingsOf(context, { ...held, user: { ...held.user, id, username, email } }),
+    holdingsOf(context, first),
+    holdingsOf(context, { ...second, user: { ...second.user, id, username, email } }),
   ]);
-  const organizations = { own: holder.user.organizationId, actedIn: home.id };
+  const organizations = { own: first.user.organizationId, actedIn: home.id };
   const coversOne = (holdings: Holdings): boolean => {
-    // Not a copy, which would work out all of the holdings.
+    // Holdings are worked out lazily, and a copy would work out all of them.
     const side = Object.assign(holdings, { isKey: false, organizations });
     return targets.some((target) => !refusalBy(() => requireCover([side], target, "")));
   };
   try {
     return withinBudget(() => sides.every(coversOne));
   } catch (error) {
-    // Or a sender could make a revocation fail by holding a great deal.
+    // If this threw, a sender could make a revocation fail by holding a great deal.
     if (error instanceof BudgetError) return false;
     throw error;
   }

@@ -4,6 +4,7 @@ import type { Subject } from "../../engine/subject.ts";
 import { DirectoryError, quote } from "../../model/errors.ts";
 import type { Delegation, DirectoryPermission, PartOfPutUser } from "../../model/permission.ts";
 import { foldCase } from "../../model/text.ts";
+import type { User, UserRef } from "../../model/user.ts";
 import type { Context } from "./context.ts";
 
 /** What a permission is asked for. `organizationId` defaults to the one acted in. */
@@ -15,10 +16,21 @@ export interface Target {
   /** What a write to a user sets. */
   status?: string;
   defaultPolicy?: string;
-  /** Stands for the password, which no entry may probe. */
+  /** Says only that a password is set, so that no entry can test its value. */
   password?: "set";
   /** The same for a second factor that is set or removed. */
   otpSecret?: "set";
+}
+
+export function asTarget({ id, username }: Pick<User, "id" | "username">): Target {
+  return { userId: id, username };
+}
+
+/** The user's own id and name, or for one who was not found, as much of them as `ref` says. */
+export function targetOf(user: User | undefined, ref: UserRef): Target {
+  if (user) return asTarget(user);
+  if ("handle" in ref) return { userId: ref.handle, username: ref.handle };
+  return { userId: "id" in ref ? ref.id : undefined, username: "username" in ref ? ref.username : undefined };
 }
 
 function remedyFor({ reason, parameter, withheld }: Decision, isKey: boolean): string {
@@ -60,6 +72,11 @@ export function parametersOf({ organizationId: actedIn, caller }: Context, targe
   return [...own, ...Object.entries(caller.parameters ?? {}).filter(([name]) => !given.has(foldCase(name)))];
 }
 
+function requestFor(context: Context, action: DirectoryPermission, target: Target): AccessRequest {
+  const { address, now, organizations } = context.actor;
+  return toRequest({ action, parameters: parametersOf(context, target), address, time: now }, organizations.own);
+}
+
 const WITH_ONE_TIME_PASSWORD: DirectoryPermission[] = [
   "PostSignin",
   "GetProfile",
@@ -67,13 +84,8 @@ const WITH_ONE_TIME_PASSWORD: DirectoryPermission[] = [
   "PostLogout",
 ];
 
-function requestFor(context: Context, action: DirectoryPermission, target: Target): AccessRequest {
-  const { address, now, organizations } = context.actor;
-  return toRequest({ action, parameters: parametersOf(context, target), address, time: now }, organizations.own);
-}
-
 /** Throws unless both the caller and the calling key get a decision that `suffices`. */
-function demand(
+function requireDecision(
   context: Context,
   permission: DirectoryPermission,
   target: Target,
@@ -96,18 +108,18 @@ function demand(
 const isNotDenied = ({ allowed, reason }: Decision): boolean => allowed || reason === "denied-by-default";
 
 export function authorize(context: Context, permission: DirectoryPermission, target: Target = {}): void {
-  demand(context, permission, target, ({ allowed }) => allowed);
+  requireDecision(context, permission, target, ({ allowed }) => allowed);
 }
 
-/** For a write that amounts to `permission` although another allowed it: a deny must hold whichever way is taken. */
+/** For a write that another permission allows, but that has the effect of `permission`: a deny of that stops it. */
 export function refuseIfDenied(context: Context, permission: DirectoryPermission, target: Target): void {
-  demand(context, permission, target, isNotDenied);
+  requireDecision(context, permission, target, isNotDenied);
 }
 
-/** For an operation that PutUser allows, and `part` too. A deny of either holds. */
+/** For an operation that either PutUser or `part` allows. A deny of either refuses it. */
 export function authorizePart(context: Context, part: PartOfPutUser, target: Target, ofPart: Target = {}): void {
   refuseIfDenied(context, "PutUser", target);
-  demand(
+  requireDecision(
     context,
     part,
     { ...target, ...ofPart },
@@ -119,27 +131,15 @@ export function authorizePart(context: Context, part: PartOfPutUser, target: Tar
 /** Users need no allow for what concerns only themselves. A deny still holds, and so does a key's own ACL. */
 export function authorizeSelf(context: Context, permission: DirectoryPermission): void {
   const { user, subject } = context.actor;
-  demand(context, permission, { userId: user.id, username: user.username }, (decision, side) =>
+  requireDecision(context, permission, { userId: user.id, username: user.username }, (decision, side) =>
     side === subject ? isNotDenied(decision) : decision.allowed,
   );
 }
 
-/** For an authorization whose refusal is no error. */
-export function refusalOf(demand: () => void): PermissionError | undefined {
-  try {
-    demand();
-    return undefined;
-  } catch (error) {
-    if (error instanceof PermissionError) return error;
-    throw error;
-  }
-}
-
-export const permits = (demand: () => void): boolean => !refusalOf(demand);
-
 /**
- * A new user's or key's permission is scoped by its draft, so a bad draft is reported before the permission is checked.
- * A caller who is refused the stored record gets those same answers, and does not learn that the id is in use.
+ * Authorizes a PUT to a user or a key, without telling a refused caller that the id is in use. For a new record, a bad
+ * draft is reported before the permission is checked, since the draft scopes the permission. So it is reported first
+ * here too.
  */
 export function authorizeUpsert(
   context: Context,
@@ -152,5 +152,45 @@ export function authorizeUpsert(
   } catch (refusal) {
     readDraftAsNew();
     throw refusal;
+  }
+}
+
+/** Runs `check`, and returns its refusal in place of throwing it. */
+export function refusalOf(check: () => void): PermissionError | undefined {
+  try {
+    check();
+    return undefined;
+  } catch (error) {
+    if (error instanceof PermissionError) return error;
+    throw error;
+  }
+}
+
+export const permits = (check: () => void): boolean => !refusalOf(check);
+
+/**
+ * When the reply to a write may show the record. The write itself never depends on the right to read. Vendors' clients
+ * expect an update to answer with the record, so for them only a deny withholds it.
+ */
+export type Disclosure = "unless-denied" | "if-allowed";
+
+export interface Withholdable {
+  /** The reply must hold nothing of the record but its id. Never true of a new record, which is what the caller sent. */
+  isWithheld: boolean;
+}
+
+export function isWithheld(
+  context: Context,
+  permission: "GetUser" | "GetRole" | "GetApiKey" | "GetProfile",
+  target: Target,
+  disclosure: Disclosure = "unless-denied",
+): boolean {
+  try {
+    (disclosure === "if-allowed" ? authorize : refuseIfDenied)(context, permission, target);
+    return false;
+  } catch (error) {
+    if (!(error instanceof DirectoryError)) throw error;
+    // Any other refusal is for a temporary password, whose holder can write, and read, only their own record.
+    return error instanceof PermissionError;
   }
 }

@@ -13,8 +13,8 @@ import { type RoleSnapshot, readRoleSnapshot } from "../../store/role-snapshot.t
 import type { Directory, Store } from "../../store/store.ts";
 import { retrying } from "../../store/table/retry.ts";
 
-/** The caller, as the directory stands now. */
-export interface Actor extends Principal, Omit<Grantor, "key"> {
+/** The caller, with the rights that they have at this moment. */
+interface Actor extends Principal, Omit<Grantor, "key"> {
   /** The calling key's own ACL, if it has one. */
   keySubject: Subject | undefined;
 }
@@ -36,7 +36,14 @@ export function isCaller({ actor }: Context, user: User | undefined): boolean {
 }
 
 export async function subjectOf(snapshot: RoleSnapshot, user: User): Promise<Subject> {
-  return toSubject(user, await snapshot.load(user.assignments.map(({ role }) => role)));
+  return toSubject(user, await snapshot.loadFor(user));
+}
+
+/** The organization that the caller acts in. */
+export async function currentOrganization({ store, organizationId }: Context): Promise<Organization> {
+  const organization = await readOrganization(store, organizationId);
+  if (!organization) throw new NotFoundError("organization");
+  return organization;
 }
 
 /** Undefined for an organization beside or above the caller's, just as for one that does not exist. */
@@ -57,16 +64,23 @@ export async function resolveOrganization(store: Store, caller: Caller): Promise
   return path.id;
 }
 
+/** `caller`, acting in `id`. That must be the organization in which it acts now, or lie below it. */
+export async function actingBelow({ store }: Directory, caller: Caller, id: string): Promise<Caller> {
+  const [from, path] = await Promise.all([resolveOrganization(store, caller), findInReach(store, caller, id)]);
+  if (!path || !isWithin(path, from)) throw new NotFoundError("organization");
+  return { ...caller, organizationId: path.id };
+}
+
 /** The caller's user, credential and roles, as they all were at one moment. */
 function readCaller(store: Store, { identity }: Caller, now: number): Promise<[Principal, RoleSnapshot]> {
   return readConsistently<[Principal, RoleSnapshot]>(store.seenRevisions, {
     read: () => Promise.all([readPrincipal(store, identity, now), readRoleSnapshot(store, identity.organizationId)]),
     revisionsOf: ([{ revisions }, snapshot]) => [...revisions, snapshot.revision],
-    prefetch: ([{ user }, snapshot]) => snapshot.load(user.assignments.map(({ role }) => role)),
+    prefetch: ([{ user }, snapshot]) => snapshot.loadFor(user),
   });
 }
 
-/** Its reads start at once, so others that start beside it share its one round trip. */
+/** Its reads start at once, so reads that are started beside it share its one round trip. */
 export async function loadContext(
   { store, now: clock }: Directory,
   caller: Caller,
@@ -120,18 +134,4 @@ export function runInOwnOrganization<Result>(
     await resolveOrganization(directory.store, caller);
     return work(await loadContext(directory, caller, caller.identity.organizationId));
   });
-}
-
-/** The organization that the caller acts in. */
-export async function currentOrganization({ store, organizationId }: Context): Promise<Organization> {
-  const organization = await readOrganization(store, organizationId);
-  if (!organization) throw new NotFoundError("organization");
-  return organization;
-}
-
-/** `caller`, acting in `id`. That must be the organization in which it acts now, or lie below it. */
-export async function actingBelow({ store }: Directory, caller: Caller, id: string): Promise<Caller> {
-  const [from, path] = await Promise.all([resolveOrganization(store, caller), findInReach(store, caller, id)]);
-  if (!path || !isWithin(path, from)) throw new NotFoundError("organization");
-  return { ...caller, organizationId: path.id };
 }

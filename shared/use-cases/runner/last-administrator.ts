@@ -3,13 +3,17 @@ import { toSubject } from "../../engine/subject.ts";
 import { isAdministrator } from "../../guard/administrator.ts";
 import { DirectoryError } from "../../model/errors.ts";
 import type { User } from "../../model/user.ts";
+import { holdersOf, usersWhoAllowThemselvesAll } from "../../store/holders.ts";
 import { readOrganization } from "../../store/organizations.ts";
 import type { Write } from "../../store/table/transaction.ts";
 import { userIsCurrent } from "../../store/user-writes.ts";
-import { findLinkedUser, holdersOf, usersWhoAllowThemselvesAll } from "../../store/users.ts";
+import { findLinkedUser } from "../../store/users.ts";
 import type { Context } from "./context.ts";
 
-/** The likeliest first. There is no limit to the search, or a crowd of near-administrators could block a revocation. */
+/**
+ * Users who may be administrators, the likeliest first. The search has no limit, or a crowd of users who are almost
+ * administrators could block a revocation.
+ */
 async function* candidates({ store, organizationId, snapshot, actor }: Context): AsyncGenerator<User> {
   if (actor.user.organizationId === organizationId) yield actor.user;
   const link = (await readOrganization(store, organizationId))?.owner;
@@ -27,7 +31,7 @@ async function* candidates({ store, organizationId, snapshot, actor }: Context):
 export async function requireAdministrator(context: Context, roles: RoleGraph, otherThan?: User): Promise<Write> {
   for await (const user of candidates(context)) {
     if (user.number === otherThan?.number) continue;
-    await context.snapshot.load(user.assignments.map(({ role }) => role));
+    await context.snapshot.loadFor(user);
     if (isAdministrator(toSubject(user, roles), context.now)) return userIsCurrent(user);
   }
   throw new DirectoryError(

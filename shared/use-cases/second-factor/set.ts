@@ -7,16 +7,13 @@ import { type User, UserDraft, type UserRef } from "../../model/user.ts";
 import { validate } from "../../model/validate.ts";
 import type { Directory } from "../../store/store.ts";
 import type { Write } from "../../store/table/transaction.ts";
-import { authorize, authorizePart, PermissionError } from "../runner/authorize.ts";
+import { asTarget, authorize, authorizePart, type Disclosure, PermissionError } from "../runner/authorize.ts";
 import { commit } from "../runner/commit.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
-import type { Disclosure } from "../runner/disclosure.ts";
-import { guardedUserChange, writeParametersOf } from "../users/change.ts";
-import { asTarget, findAuthorizedUser } from "../users/find.ts";
-import { toUserRow, type UserRow, viewWrittenUser, type WrittenUser } from "../users/get.ts";
+import { guardedUserChange, SETS_FACTOR, writeParametersOf } from "../users/change.ts";
+import { findAuthorizedUser, toUserRow, type UserRow, viewWrittenUser, type WrittenUser } from "../users/get.ts";
 import { planUser, type UserPlan } from "../users/plan.ts";
 import { findUserToReset } from "../users/reset.ts";
-import { SETS_FACTOR } from "../users/second-factor.ts";
 import { type NewFactor, replaceFactor } from "./replace.ts";
 
 async function store(
@@ -41,7 +38,7 @@ function disclosureFor(context: Context, user: User): Disclosure {
   }
 }
 
-/** Null removes the factor. */
+/** Gives a user another second factor. Null removes it. */
 export function setFactor(
   directory: Directory,
   caller: Caller,
@@ -52,17 +49,17 @@ export function setFactor(
     const before = await findUserToReset(context, ref, "factor");
     const replaced = await replaceFactor(context, before, factor);
     const user = nextRevision(before, replaced.user, context.now);
-    const step = { user, before, after: user, isReset: true } as const;
+    const transition = { user, before, after: user, isReset: true } as const;
     return store(
       context,
-      { user, change: user === before ? undefined : await guardedUserChange(context, step) },
+      { user, change: user === before ? undefined : await guardedUserChange(context, transition) },
       replaced.writes,
       disclosureFor(context, before),
     );
   });
 }
 
-/** The same as part of an update. That cannot change roles or the level, for which the transaction has no room left. */
+/** `setFactor` with an update. That cannot change roles or the level, for which the transaction has no room left. */
 export function updateUserAndFactor(
   directory: Directory,
   caller: Caller,

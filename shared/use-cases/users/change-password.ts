@@ -4,22 +4,18 @@ import { throttledPassword } from "../../auth/throttle.ts";
 import type { Caller } from "../../model/caller.ts";
 import { nextRevision } from "../../model/draft.ts";
 import { invalid } from "../../model/errors.ts";
-import type { User } from "../../model/user.ts";
-import { Password } from "../../model/user.ts";
+import { Password, type User } from "../../model/user.ts";
 import { validate } from "../../model/validate.ts";
 import { sessionWrites } from "../../store/sessions.ts";
 import type { Directory } from "../../store/store.ts";
 import { readPasswordHash } from "../../store/users.ts";
-import { authorizeSelf } from "../runner/authorize.ts";
+import { asTarget, authorizeSelf, isWithheld } from "../runner/authorize.ts";
 import { commit } from "../runner/commit.ts";
-import type { Context } from "../runner/context.ts";
-import { runAsCaller, runInOwnOrganization } from "../runner/context.ts";
-import { isWithheld } from "../runner/disclosure.ts";
+import { type Context, runAsCaller, runInOwnOrganization } from "../runner/context.ts";
 import { requireAllowance } from "../runner/write-allowance.ts";
-import { withNewPassword } from "./build.ts";
 import { guardedUserChange, userChange } from "./change.ts";
-import { asTarget, findAuthorizedUser } from "./find.ts";
-import { viewUser, type WrittenUser } from "./get.ts";
+import { findAuthorizedUser, viewUser, type WrittenUser } from "./get.ts";
+import { withNewPassword } from "./plan.ts";
 
 export const PasswordChange = z.strictObject({ currentPassword: z.string().max(1024), newPassword: Password });
 export type PasswordChange = z.infer<typeof PasswordChange>;
@@ -41,9 +37,9 @@ export async function changePassword(
     const before = isSelf ? actor.user : await findAuthorizedUser(context, "PostUserPasswordChange", { id });
 
     const user = nextRevision(before, withNewPassword(before, now), now);
-    const step = { user, before, after: user, passwordHash: await hash(change.newPassword) };
+    const transition = { user, before, after: user, passwordHash: await hash(change.newPassword) };
     // The guard comes first, so that nobody can try out passwords of a user whom they do not cover.
-    const changed = isSelf ? userChange(step, snapshot.graph) : await guardedUserChange(context, step);
+    const changed = isSelf ? userChange(transition, snapshot.graph) : await guardedUserChange(context, transition);
     await requireCurrentPassword(directory, context, before, change.currentPassword);
     if (before.mustChangePassword && change.newPassword.normalize() === change.currentPassword.normalize()) {
       throw invalid("newPassword", "format", "must differ from the one-time password");

@@ -11,24 +11,21 @@ import { newNames } from "../../model/federated-names.ts";
 import { ROOT_ORGANIZATION } from "../../model/organization.ts";
 import type { PartOfPutUser } from "../../model/permission.ts";
 import type { UserField } from "../../model/trusted-issuer.ts";
-import type { User } from "../../model/user.ts";
-import { type Assignment, setsPassword, type UserDraft } from "../../model/user.ts";
+import { type Assignment, setsPassword, type User, type UserDraft } from "../../model/user.ts";
 import { exceeds, isValidAt } from "../../model/validity.ts";
 import { readIssuers } from "../../store/issuers.ts";
-import { policyIsCurrent } from "../../store/roles.ts";
+import { snapshotIsCurrent } from "../../store/roles.ts";
 import type { Store } from "../../store/store.ts";
 import type { Write } from "../../store/table/transaction.ts";
 import { userWrites } from "../../store/user-writes.ts";
-import { parametersOf, refuseIfDenied, type Target } from "../runner/authorize.ts";
+import { asTarget, parametersOf, refuseIfDenied, type Target } from "../runner/authorize.ts";
 import type { Change } from "../runner/commit.ts";
 import { type Context, isCaller } from "../runner/context.ts";
+import { fieldVersionWrites } from "../runner/deferred.ts";
 import { requireAdministrator } from "../runner/last-administrator.ts";
-import { releaseName } from "../runner/release-name.ts";
-import { asTarget } from "./find.ts";
-import { changesFactor, SETS_FACTOR } from "./second-factor.ts";
 
-/** A user before and after a write. `user` is whichever of the two exists, the later first. */
-export interface UserStep {
+/** A user before and after a write. `user` is `after`, or `before` for a deletion. */
+interface UserTransition {
   user: User;
   before: User | undefined;
   after: User | undefined;
@@ -37,78 +34,13 @@ export interface UserStep {
   isReset?: true;
 }
 
-/** `roles` must have those of both states loaded. */
-export function userChange({ user, before, after, passwordHash }: UserStep, roles: RoleGraph): Change {
-  const roleOf = (number: number): string | null => roles.role(number)?.id ?? null;
-  const forAudit = (state: User | undefined): object | undefined =>
-    state && {
-      ...withShortExternalId(state),
-      assignments: state.assignments.map((each) => ({ ...each, roleId: roleOf(each.role) })),
-    };
-  return {
-    organizationId: user.organizationId,
-    target: { kind: "user", id: user.id },
-    before: forAudit(before),
-    after: forAudit(after),
-    isRevocation: isUserRevocation(before, after),
-    writes: userWrites({ before, after, passwordHash, roleExists: (number) => roleOf(number) !== null }),
-  };
+/** False for a new user, who has no account yet that could be taken over or locked. */
+function changesFactor(before: User | undefined, after: User | undefined): boolean {
+  return before !== undefined && after !== undefined && before.secondFactor?.id !== after.secondFactor?.id;
 }
 
-async function keepAdministrator(context: Context, { before, after }: UserStep, roles: RoleGraph): Promise<Write[]> {
-  const { organizationId, snapshot, actor, now } = context;
-  if (organizationId !== ROOT_ORGANIZATION || !before || !isAdministrator(toSubject(before, roles), now)) return [];
-  const subject = after && toSubject(after, roles);
-  const locksOut =
-    !isDeepStrictEqual(before.allowedIps, after?.allowedIps) && !admits(subject?.addresses ?? null, actor.address);
-  const stays = subject !== undefined && isAdministrator(subject, now) && !locksOut;
-  // Either way the answer rests on the roles as they were read.
-  return [policyIsCurrent(snapshot), ...(stays ? [] : [await requireAdministrator(context, roles, before)])];
-}
-
-function rolesOf({ snapshot }: Context, ...users: (User | undefined)[]): Promise<RoleGraph> {
-  return snapshot.load(users.flatMap((each) => each?.assignments.map(({ role }) => role) ?? []));
-}
-
-/** Throws unless the caller could change the fields by which this user is found. */
-export async function requireCoverOfUser(context: Context, user: User): Promise<void> {
-  const parameters = parametersOf(context, asTarget(user));
-  guardManagement(context.actor, { user, roles: await rolesOf(context, user), parameters });
-}
-
-/** Throws unless the caller's denies and the grant guard let the write through. It stores nothing. */
-export async function guardUserStep(context: Context, step: UserStep): Promise<void> {
-  const { user, before, after } = step;
-  const roles = await rolesOf(context, before, after);
-  if (after) refuseDeniedParts(context, before, after, roles);
-  // Under both names, or a renaming would bring the user into the scope of a delegation in the same write.
-  const parameters = [before ?? user, user].flatMap((each) => [...parametersOf(context, asTarget(each))]);
-  if (step.isReset) return guardReset(context.actor, { user, roles, parameters });
-
-  // Changing what a password is good for, or what it needs beside it, counts as setting it.
-  const changesUse = before && after && before.mustChangePassword !== after.mustChangePassword;
-  const changesTokens = await changesFederatedName(context.store, before, after);
-  if (before && changesTokens) refuseIfDenied(context, "PutUser", { ...asTarget(before), password: "set" });
-  const changesCredentials =
-    step.passwordHash !== undefined || changesUse === true || changesFactor(before, after) || changesTokens;
-  guardUser(context.actor, { before, after, changesCredentials, roles, parameters, isSelf: isCaller(context, before) });
-}
-
-/** Passes a write through the grant guard and the rule of the last administrator. */
-export async function guardedUserChange(context: Context, step: UserStep): Promise<Change> {
-  await guardUserStep(context, step);
-  const roles = await rolesOf(context, step.before, step.after);
-  const change = userChange(step, roles);
-  const released = await releaseName(context, step.before, step.after);
-  return { ...change, writes: [...change.writes, ...released, ...(await keepAdministrator(context, step, roles))] };
-}
-
-/** Whether the write changes which tokens act as the user. Whoever has the new name at the issuer can then get in. */
-export async function changesFederatedName(store: Store, before?: User, after?: User): Promise<boolean> {
-  const fields: UserField[] = newNames(before, after);
-  if (!after || fields.length === 0) return false;
-  return (await readIssuers(store, after.organizationId)).some(({ userField }) => fields.includes(userField));
-}
+/** The parameters of a change of factor. It decides who can sign in, so a deny on `password` stops it too. */
+export const SETS_FACTOR = { password: "set", otpSecret: "set" } as const;
 
 /** The parameters that a draft adds to PostUser and PutUser. A value that is sent back unchanged is not among them. */
 export function writeParametersOf(draft: UserDraft, before?: User): Target {
@@ -122,7 +54,18 @@ export function writeParametersOf(draft: UserDraft, before?: User): Target {
   };
 }
 
-/** A validity that is cut short is a suspension, at once or later. One that is renewed lifts one. */
+/** Whether the write changes which tokens act as the user. Whoever has the new name at the issuer can then get in. */
+async function changesFederatedName(store: Store, before?: User, after?: User): Promise<boolean> {
+  const fields: UserField[] = newNames(before, after);
+  if (!after || fields.length === 0) return false;
+  return (await readIssuers(store, after.organizationId)).some(({ userField }) => fields.includes(userField));
+}
+
+function hasEnded({ validTo }: User, now: number): boolean {
+  return validTo !== null && validTo <= now;
+}
+
+/** Cutting a validity short amounts to a suspension, at once or later. Renewing one amounts to lifting a suspension. */
 function refuseDeniedStatus(context: Context, before: User, after: User): void {
   const target = asTarget(after);
   const refuse = (part: PartOfPutUser, status: User["status"]): void => {
@@ -143,12 +86,8 @@ function refuseDeniedStatus(context: Context, before: User, after: User): void {
   }
 }
 
-function hasEnded({ validTo }: User, now: number): boolean {
-  return validTo !== null && validTo <= now;
-}
-
-/** Throws if the write amounts to something that the caller is denied by its own name. */
-export function refuseDeniedParts(context: Context, before: User | undefined, after: User, roles: RoleGraph): void {
+/** Throws if the write has the effect of an operation that the caller is denied, such as `SuspendUser`. */
+function refuseDeniedParts(context: Context, before: User | undefined, after: User, roles: RoleGraph): void {
   const target = asTarget(after);
   if (before && before.username !== after.username) guardRenamedUser(context.actor, before.username, after.username);
   if (before) refuseDeniedStatus(context, before, after);
@@ -161,4 +100,74 @@ export function refuseDeniedParts(context: Context, before: User | undefined, af
   };
   refuseExcess("AddUserRole", after.assignments, before?.assignments ?? []);
   refuseExcess("RemoveUserRole", before?.assignments ?? [], after.assignments);
+}
+
+/** Throws unless the caller could change the fields by which this user is found. */
+export async function requireCoverOfUser(context: Context, user: User): Promise<void> {
+  const parameters = parametersOf(context, asTarget(user));
+  guardManagement(context.actor, { user, roles: await context.snapshot.loadFor(user), parameters });
+}
+
+/** Throws unless the caller's denies and the grant guard let the write through. It stores nothing. */
+export async function guardUserTransition(context: Context, transition: UserTransition): Promise<void> {
+  const { user, before, after } = transition;
+  const roles = await context.snapshot.loadFor(before, after);
+  if (after) refuseDeniedParts(context, before, after, roles);
+  // Under both names, or a renaming would bring the user into the scope of a delegation in the same write.
+  const parameters = [before ?? user, user].flatMap((each) => [...parametersOf(context, asTarget(each))]);
+  if (transition.isReset) return guardReset(context.actor, { user, roles, parameters });
+
+  // Making a password temporary or permanent counts as setting it, and so does a change of the second factor.
+  const changesUse = before && after && before.mustChangePassword !== after.mustChangePassword;
+  const changesTokens = await changesFederatedName(context.store, before, after);
+  if (before && changesTokens) refuseIfDenied(context, "PutUser", { ...asTarget(before), password: "set" });
+  const changesCredentials =
+    transition.passwordHash !== undefined || changesUse === true || changesFactor(before, after) || changesTokens;
+  guardUser(context.actor, { before, after, changesCredentials, roles, parameters, isSelf: isCaller(context, before) });
+}
+
+/** The writes and the audit record, without any check. `roles` must have the roles of both states loaded. */
+export function userChange({ user, before, after, passwordHash }: UserTransition, roles: RoleGraph): Change {
+  const roleOf = (number: number): string | null => roles.role(number)?.id ?? null;
+  const forAudit = (state: User | undefined): object | undefined =>
+    state && {
+      ...withShortExternalId(state),
+      assignments: state.assignments.map((each) => ({ ...each, roleId: roleOf(each.role) })),
+    };
+  return {
+    organizationId: user.organizationId,
+    target: { kind: "user", id: user.id },
+    before: forAudit(before),
+    after: forAudit(after),
+    isRevocation: isUserRevocation(before, after),
+    writes: userWrites({ before, after, passwordHash, roleExists: (number) => roleOf(number) !== null }),
+  };
+}
+
+/** Throws if the root organization would lose its last administrator. Returns checks for the commit. */
+async function keepAdministrator(
+  context: Context,
+  { before, after }: UserTransition,
+  roles: RoleGraph,
+): Promise<Write[]> {
+  const { organizationId, snapshot, actor, now } = context;
+  if (organizationId !== ROOT_ORGANIZATION || !before || !isAdministrator(toSubject(before, roles), now)) return [];
+  const subject = after && toSubject(after, roles);
+  const locksOut =
+    !isDeepStrictEqual(before.allowedIps, after?.allowedIps) && !admits(subject?.addresses ?? null, actor.address);
+  const stays = subject !== undefined && isAdministrator(subject, now) && !locksOut;
+  // Either way the answer rests on the roles as they were read.
+  return [snapshotIsCurrent(snapshot), ...(stays ? [] : [await requireAdministrator(context, roles, before)])];
+}
+
+/** Passes a write through the grant guard and the rule of the last administrator. */
+export async function guardedUserChange(context: Context, transition: UserTransition): Promise<Change> {
+  await guardUserTransition(context, transition);
+  const roles = await context.snapshot.loadFor(transition.before, transition.after);
+  const change = userChange(transition, roles);
+  const versionWrites = await fieldVersionWrites(context, transition.before, transition.after);
+  return {
+    ...change,
+    writes: [...change.writes, ...versionWrites, ...(await keepAdministrator(context, transition, roles))],
+  };
 }

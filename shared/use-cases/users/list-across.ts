@@ -2,20 +2,20 @@ import { matches, parsePattern } from "../../engine/pattern.ts";
 import type { Caller } from "../../model/caller.ts";
 import { invalid } from "../../model/errors.ts";
 import { LIMITS } from "../../model/limits.ts";
-import { foldName } from "../../model/text.ts";
+import { compareBytes, foldName } from "../../model/text.ts";
 import type { User } from "../../model/user.ts";
 import { countUsers } from "../../store/counts.ts";
-import { type Collection, organizationCollection, userCollection } from "../../store/lists/collections.ts";
+import { organizationCollection, userCollectionAcross } from "../../store/lists/collections.ts";
 import { readPage } from "../../store/lists/page.ts";
-import type { Directory, Store } from "../../store/store.ts";
+import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
 import { authorize } from "../runner/authorize.ts";
 import { type Context, currentOrganization, runAsCaller } from "../runner/context.ts";
 
-/** Each costs a query. */
-export const ORGANIZATIONS_PER_LIST = 200;
+/** Each organization costs a query. */
+const ORGANIZATIONS_PER_LIST = 200;
 
-export interface UserSearch {
+interface UserSearch {
   /** The organization acted in; those directly below it; or it and all below it. */
   depth: "own" | "children" | "all";
   /** A pattern, in which `*` is the wildcard. */
@@ -47,17 +47,6 @@ async function organizationsAt(context: Context, depth: UserSearch["depth"]): Pr
   return ids;
 }
 
-/** The users of one organization after another's. */
-function usersOf(store: Store, organizationIds: string[]): Collection<User> {
-  return {
-    pages: async function* (order, options) {
-      for (const id of organizationIds) yield* userCollection(store, id).pages(order, options);
-    },
-    position: (order, user) =>
-      `${userCollection(store, user.organizationId).position(order, user)}\0${user.organizationId}`,
-  };
-}
-
 /** Users by name. The caller needs the permission in every organization listed: none is silently left out. */
 export function listUsersAcross(
   directory: Directory,
@@ -70,9 +59,10 @@ export function listUsersAcross(
     const ids = await organizationsAt(context, depth);
     for (const organizationId of ids) authorize(context, "GetUserCollection", { organizationId });
 
-    const collection = usersOf(store, ids);
+    const collection = userCollectionAcross(store, ids);
     const pattern = username?.includes("*") ? parsePattern(foldName(username)) : undefined;
-    const byPosition = (one: Row, other: Row): number => (one.position < other.position === descending ? 1 : -1);
+    const byPosition = (one: Row, other: Row): number =>
+      compareBytes(one.position, other.position) * (descending ? -1 : 1);
     const { items, total = 0 } = await readPage<User, Row>(
       {
         collection,

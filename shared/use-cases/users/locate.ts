@@ -6,16 +6,15 @@ import type { User } from "../../model/user.ts";
 import { readOrganizationPath } from "../../store/organizations.ts";
 import type { Directory } from "../../store/store.ts";
 import { findNamesakes, findUser } from "../../store/users.ts";
-import { authorize, authorizePart, permits, type Target } from "../runner/authorize.ts";
+import { asTarget, authorize, authorizePart, permits, type Target } from "../runner/authorize.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
-import { asTarget } from "./find.ts";
 
 const NAMED_IN_MESSAGE = 5;
 
 /** The permission of the use case that is to follow. */
 export type Purpose = "PutUser" | "DeleteUser" | "SuspendUser" | "UnsuspendUser";
 
-/** Users of one name, in the whole directory, that one search reads. A crowd of them should not block a revocation. */
+/** How many namesakes, in the whole directory, a search reads. A crowd of them should not block a revocation. */
 const NAMESAKES_PER_SEARCH: Record<Purpose, number> = {
   PutUser: 200,
   UnsuspendUser: 200,
@@ -30,8 +29,8 @@ function authorizeFor(context: Context, purpose: Purpose, target: Target): void 
 }
 
 /**
- * A user on whom the caller may act counts. So does one whom the caller may only read: the caller may mean that one,
- * and a refusal there must not turn the write on a namesake. All others have no bearing on the answer.
+ * Whether the caller may act on the user, or at least read them. A user who can only be read may still be the one
+ * meant, and a refusal for them must not redirect the write to a namesake. Other users have no bearing on the answer.
  */
 function isKnownTo(context: Context, purpose: Purpose, user: User): boolean {
   const { organizationId } = user;

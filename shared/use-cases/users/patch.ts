@@ -10,10 +10,8 @@ import { validate } from "../../model/validate.ts";
 import { findRole } from "../../store/roles.ts";
 import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
-import { authorize, authorizePart, refusalOf } from "../runner/authorize.ts";
+import { asTarget, authorize, authorizePart, isWithheld, refusalOf, targetOf } from "../runner/authorize.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
-import { isWithheld } from "../runner/disclosure.ts";
-import { asTarget, refAsTarget } from "./find.ts";
 import { toUserRow, type UserRow } from "./get.ts";
 import { planUser, planUserUpdate } from "./plan.ts";
 import { commitPlan, type SavedUser } from "./save.ts";
@@ -22,8 +20,8 @@ import { authorizeStatus } from "./set-active.ts";
 export interface UserPatch {
   edit(current: UserRow): UserDraft;
   /**
-   * For a patch that names nothing but these. What it names counts, not what it changes: otherwise a refusal would
-   * tell a guessed value from the stored one.
+   * Set if the patch names nothing but the status and the roles. What it names counts, not what it changes: otherwise a
+   * refusal would tell whether a guessed value is the stored one.
    */
   only?: { status: User["status"] | undefined; roles: boolean };
 }
@@ -47,13 +45,14 @@ async function authorizeRoles(
   }
 }
 
-/** Whether the patch goes by its parts. Throws if it can go neither way. */
+/** True if the caller lacks PutUser, so that each part must be authorized. Throws if that will not do either. */
 function goesByParts(context: Context, user: User | undefined, ref: UserRef, { only }: UserPatch): boolean {
-  const target = user ? asTarget(user) : refAsTarget(ref);
+  const target = targetOf(user, ref);
   const refusal = refusalOf(() => authorize(context, "PutUser", target));
   if (!refusal) return false;
   if (!(only?.status || only?.roles)) throw refusal;
-  // The list replaces the stored one, so a refusal tells what that holds.
+  // The list of roles replaces the stored one, so a refusal would tell a caller who may not read the user what that
+  // holds.
   if (only.roles && isWithheld(context, "GetUser", target, "if-allowed")) throw refusal;
   if (only.status) authorizeStatus(context, target, only.status);
   return true;

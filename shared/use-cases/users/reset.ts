@@ -18,16 +18,14 @@ import {
   parametersOf,
   refuseIfDenied,
   type Target,
+  targetOf,
 } from "../runner/authorize.ts";
 import { commit } from "../runner/commit.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
 import { requireAllowance } from "../runner/write-allowance.ts";
-import { withNewPassword } from "./build.ts";
-import { guardedUserChange } from "./change.ts";
-import { asTarget, refAsTarget } from "./find.ts";
-import { toUserRow, viewWrittenUser, type WrittenUser } from "./get.ts";
-import { withTaken } from "./plan.ts";
-import { SETS_FACTOR } from "./second-factor.ts";
+import { guardedUserChange, SETS_FACTOR } from "./change.ts";
+import { viewWrittenUser, type WrittenUser } from "./get.ts";
+import { withNewPassword, withRevocationNoted } from "./plan.ts";
 
 const RESET = "rolegate:ResetCredentials";
 
@@ -35,15 +33,15 @@ const RESET = "rolegate:ResetCredentials";
 export const PasswordReset = z.strictObject({ password: Password.optional() });
 export type PasswordReset = z.infer<typeof PasswordReset>;
 
-export interface ResetUser extends WrittenUser {
-  /** Only a random one, which nobody else has seen. */
+interface ResetUser extends WrittenUser {
+  /** Present only if it was made at random, since nobody else has then seen it. */
   password?: string;
 }
 
 /** `rolegate:ResetCredentials` allows a reset, and so does what allows the same change in an update. A deny of either holds. */
 export async function findUserToReset(context: Context, ref: UserRef, what: "password" | "factor"): Promise<User> {
   const user = await findUser(context.store, context.organizationId, ref);
-  const named = user ? asTarget(user) : refAsTarget(ref);
+  const named = targetOf(user, ref);
   const target: Target = { ...named, ...(what === "factor" ? SETS_FACTOR : { password: "set" }) };
   try {
     if (what === "factor") authorizePart(context, "PostUserTotpReset", target);
@@ -53,7 +51,7 @@ export async function findUserToReset(context: Context, ref: UserRef, what: "pas
     if (!mandateOf(context.actor, RESET, parametersOf(context, named)).allowsSomeRole()) throw refusal.or(RESET);
     refuseIfDenied(context, "PutUser", target);
   }
-  const roleIds = user ? (await toUserRow(context.snapshot, user)).roles.map(({ role }) => role.id) : [];
+  const roleIds = (await context.snapshot.rolesOf(user)).map(({ id }) => id);
   for (const roleId of roleIds.length > 0 ? roleIds : [undefined]) refuseIfDenied(context, RESET, { ...named, roleId });
   if (!user) throw new NotFoundError("user");
   return user;
@@ -74,11 +72,11 @@ export async function resetPassword(
     const before = await findUserToReset(context, ref, "password");
     const user = nextRevision(
       before,
-      await withTaken(context, before, withNewPassword(before, context.now, true)),
+      await withRevocationNoted(context, before, withNewPassword(before, context.now, true)),
       context.now,
     );
-    const step = { user, before, after: user, passwordHash: await hash(password), isReset: true } as const;
-    const change = await guardedUserChange(context, step);
+    const transition = { user, before, after: user, passwordHash: await hash(password), isReset: true } as const;
+    const change = await guardedUserChange(context, transition);
     const view = await viewWrittenUser(context, before, user, "if-allowed");
     await commit(context, change);
     return chosen === undefined ? { ...view, password } : view;
