@@ -1,7 +1,7 @@
+import { actionPatterns } from "../../shared/engine/aliases.ts";
 import { decide } from "../../shared/engine/decide.ts";
 import { toRequest } from "../../shared/engine/request.ts";
 import { type Subject, toSubject, type UserRules } from "../../shared/engine/subject.ts";
-import { actionPatterns } from "../../shared/engine/vocabulary.ts";
 import { parseAddress } from "../../shared/model/address.ts";
 import { foldCase, foldName } from "../../shared/model/text.ts";
 import { USER_DEFAULTS } from "../../shared/model/user.ts";

@@ -2,8 +2,8 @@
 
 import { parseAddress } from "../model/address.ts";
 import { RateLimitedError } from "../model/errors.ts";
+import { addToTally, readTally, setTally, type Tally } from "../store/rate-counters.ts";
 import type { Directory } from "../store/store.ts";
-import { addToTally, readTally, setTally, type Tally } from "../store/tallies.ts";
 
 const WINDOW_MS = 15 * 60_000;
 const DAY_MS = 24 * 60 * 60_000;

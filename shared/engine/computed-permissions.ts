@@ -1,10 +1,10 @@
 import { foldCase } from "../model/text.ts";
 import { isValidAt } from "../model/validity.ts";
+import { actionPatterns } from "./aliases.ts";
 import type { Pattern } from "./pattern.ts";
 import { toPatternSet } from "./pattern-index.ts";
 import type { Rule } from "./rule.ts";
 import type { Subject } from "./subject.ts";
-import { actionPatterns } from "./vocabulary.ts";
 
 /** Users can give themselves any denies. That must not slow the reply to their suspension, which has this summary. */
 const STEPS_FOR_INNER_WILDCARDS = 2_000_000;

@@ -3,13 +3,13 @@ import type { Entry } from "../model/entry.ts";
 import { getOrAdd, memoize } from "../model/memoize.ts";
 import { foldCase } from "../model/text.ts";
 import { isValidAt } from "../model/validity.ts";
+import { actionPatterns, canonicalAction, namesDirectoryAction } from "./aliases.ts";
 import { pathTo } from "./closure.ts";
 import { type Decision, decide } from "./decide.ts";
 import { PatternIndex } from "./pattern-index.ts";
 import { type Question, toRequest } from "./request.ts";
 import { compileRule, isRestriction, type Rule, scopeMatches } from "./rule.ts";
 import { rulesFor, type Subject } from "./subject.ts";
-import { actionPatterns, canonicalAction, namesDirectoryAction } from "./vocabulary.ts";
 
 /** A rule that counts for a user, and where it comes from. */
 export interface EffectiveRule {

@@ -1,6 +1,6 @@
 import type { Address } from "../model/address.ts";
 import { foldCase } from "../model/text.ts";
-import { canonicalAction, namesDirectoryAction, synonymOf } from "./vocabulary.ts";
+import { canonicalAction, namesDirectoryAction, synonymOf } from "./aliases.ts";
 
 type Scalar = string | number | boolean;
 

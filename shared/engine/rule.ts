@@ -1,9 +1,9 @@
 import { SUBJECT_VARIABLE } from "../model/entries.ts";
 import type { Entry } from "../model/entry.ts";
 import { foldCase } from "../model/text.ts";
+import { actionPatterns } from "./aliases.ts";
 import { matches, type Pattern, parsePattern } from "./pattern.ts";
 import type { AccessRequest } from "./request.ts";
-import { actionPatterns } from "./vocabulary.ts";
 
 export const NONE: readonly never[] = [];
 

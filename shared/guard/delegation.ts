@@ -1,9 +1,9 @@
+import { canonicalAction } from "../engine/aliases.ts";
 import { decide, withheldCause } from "../engine/decide.ts";
 import { type AccessRequest, type Parameters, toRequest } from "../engine/request.ts";
 import { scopeMatches } from "../engine/rule.ts";
 import type { Match } from "../engine/rule-list.ts";
 import { rulesFor, type Subject, toKeySubject } from "../engine/subject.ts";
-import { canonicalAction } from "../engine/vocabulary.ts";
 import type { Entry } from "../model/entry.ts";
 import { lazy, memoize } from "../model/memoize.ts";
 import type { Delegation } from "../model/permission.ts";

@@ -1,9 +1,9 @@
 import { type CompiledAcl, compileAcl } from "../engine/acl.ts";
+import { actionPatterns } from "../engine/aliases.ts";
 import type { Closure, ClosureMember } from "../engine/closure.ts";
 import type { Pattern } from "../engine/pattern.ts";
 import { type Condition, isRestriction, patternsFor, type Rule } from "../engine/rule.ts";
 import type { Subject } from "../engine/subject.ts";
-import { actionPatterns } from "../engine/vocabulary.ts";
 import { type Address, type AddressList, admits, toAddressList } from "../model/address.ts";
 import type { ApiKey } from "../model/api-key.ts";
 import { EVERYTHING, SUBJECT_VARIABLE } from "../model/entries.ts";

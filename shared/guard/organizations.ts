@@ -1,6 +1,7 @@
 /** The same entry means different things in different organizations. This rewrites scopes so that they compare. */
+
+import { namesDirectoryAction } from "../engine/aliases.ts";
 import { meansSubject } from "../engine/rule.ts";
-import { namesDirectoryAction } from "../engine/vocabulary.ts";
 import { getOrAdd } from "../model/memoize.ts";
 import { spend } from "./budget.ts";
 import { GRANT_STEPS, type Grant, type Holdings, withAllows } from "./holdings.ts";

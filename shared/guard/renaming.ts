@@ -1,5 +1,5 @@
+import { DIRECTORY_ACTIONS, synonymOf } from "../engine/aliases.ts";
 import { matches } from "../engine/pattern.ts";
-import { DIRECTORY_ACTIONS, synonymOf } from "../engine/vocabulary.ts";
 import { memoize } from "../model/memoize.ts";
 import { spend } from "./budget.ts";
 import { callerAndKeyGrants, type Grantor } from "./grantor.ts";

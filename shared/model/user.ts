@@ -1,6 +1,5 @@
 import * as z from "zod";
 import { Acl, Permissions } from "./entry.ts";
-import { ExternalId } from "./external-id.ts";
 import type { FieldClass } from "./field-classes.ts";
 import {
   AllowedIps,
@@ -20,6 +19,7 @@ import type { Revocation } from "./revocation.ts";
 import { RoleRef } from "./role.ts";
 import { formatTime, Time, TimeZone } from "./time.ts";
 import type { Validity } from "./validity.ts";
+import { ExternalId } from "./vendor-data.ts";
 
 export const Username = name(255);
 export const Email = line(254).regex(/^[^\s@]+@[^\s@.]+(\.[^\s@.]+)*$/, "must be an e-mail address");

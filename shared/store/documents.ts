@@ -1,7 +1,8 @@
 /** Users and roles as items hold them. Every release reads `externalId` from the vendor data, so it is stored there. */
-import { externalIdIn, withVendorCopy } from "../model/external-id.ts";
+
 import type { Role } from "../model/role.ts";
 import type { User } from "../model/user.ts";
+import { externalIdIn, withVendorCopy } from "../model/vendor-data.ts";
 
 export type Document<Stored extends User | Role> = Omit<Stored, "externalId">;
 

@@ -1,4 +1,4 @@
-import { createRoleWithHolders } from "../../../shared/use-cases/assignments/create-role.ts";
+import { createRoleWithHolders } from "../../../shared/use-cases/assignments/save-role.ts";
 import { TIME_FOR_MEMBERS_MS } from "./change-group.ts";
 import { operation } from "./door.ts";
 import { queryOf } from "./parameters.ts";

@@ -1,8 +1,8 @@
+import { namesOf } from "../../engine/aliases.ts";
 import { type Decision, decide } from "../../engine/decide.ts";
 import { type AccessRequest, type Question, toRequest } from "../../engine/request.ts";
 import { aclOf } from "../../engine/role-graph.ts";
 import { scopeMatches } from "../../engine/rule.ts";
-import { namesOf } from "../../engine/vocabulary.ts";
 import { BUILT_IN_ROLES, fixedAcl } from "../../model/built-in-roles.ts";
 import type { Caller } from "../../model/caller.ts";
 import type { Role } from "../../model/role.ts";

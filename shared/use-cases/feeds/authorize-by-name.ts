@@ -1,7 +1,7 @@
 /** Commands and files find records by name. A caller who is refused must not learn from the refusal which names exist. */
 
+import { canonicalAction } from "../../engine/aliases.ts";
 import { rulesFor } from "../../engine/subject.ts";
-import { canonicalAction } from "../../engine/vocabulary.ts";
 import { DirectoryError } from "../../model/errors.ts";
 import { foldCase } from "../../model/text.ts";
 import { findRole } from "../../store/roles.ts";

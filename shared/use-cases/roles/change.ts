@@ -4,12 +4,12 @@ import { changesAccess, changesSeniors, guardRole, isGuarded, type RoleChange } 
 import { BUILT_IN_ROLES, isBuiltInRole } from "../../model/built-in-roles.ts";
 import { nextRevision } from "../../model/draft.ts";
 import { DirectoryError, invalid, quote } from "../../model/errors.ts";
-import { withShortExternalId } from "../../model/external-id.ts";
 import { LIMITS } from "../../model/limits.ts";
 import { ROOT_ORGANIZATION } from "../../model/organization.ts";
 import { type Role, RoleDraft } from "../../model/role.ts";
 import { foldName } from "../../model/text.ts";
 import { validate } from "../../model/validate.ts";
+import { withShortExternalId } from "../../model/vendor-data.ts";
 import { readFieldVersions } from "../../store/field-versions.ts";
 import { roleWrites } from "../../store/roles.ts";
 import { parametersOf } from "../runner/authorize.ts";

@@ -4,8 +4,8 @@ import { badCredential } from "../../auth/principal.ts";
 import { type Caller, keyBehind } from "../../model/caller.ts";
 import { RateLimitedError } from "../../model/errors.ts";
 import { readOrganizationPath } from "../../store/organizations.ts";
+import { addToTally } from "../../store/rate-counters.ts";
 import type { Directory, Store } from "../../store/store.ts";
-import { addToTally } from "../../store/tallies.ts";
 import { readWriteLimit } from "./write-limits.ts";
 
 const MINUTE_MS = 60_000;

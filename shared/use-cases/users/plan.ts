@@ -5,7 +5,6 @@ import { callerAndKeyGrants } from "../../guard/grantor.ts";
 import { takenFrom } from "../../guard/narrowing.ts";
 import { applyFields, firstRevision, nextRevision } from "../../model/draft.ts";
 import { type FieldProblem, InvalidError, invalid, quote } from "../../model/errors.ts";
-import { applyDraft } from "../../model/external-id.ts";
 import { withNameTimes } from "../../model/federated-names.ts";
 import { guardedChanges, USER_FIELD_CLASSES } from "../../model/field-classes.ts";
 import { newGuid, newRevision } from "../../model/ids.ts";
@@ -23,6 +22,7 @@ import {
 } from "../../model/user.ts";
 import { validate } from "../../model/validate.ts";
 import { exceeds, type Validity } from "../../model/validity.ts";
+import { applyDraft } from "../../model/vendor-data.ts";
 import { keepingAwaitedHolders } from "../../store/former-holders.ts";
 import { readOrganization } from "../../store/organizations.ts";
 import { nextUserNumber } from "../../store/user-writes.ts";

@@ -1,10 +1,10 @@
 import fc from "fast-check";
+import { actionPatterns, canonicalAction } from "../../../../shared/engine/aliases.ts";
 import { decide } from "../../../../shared/engine/decide.ts";
 import { allowedActions } from "../../../../shared/engine/effective.ts";
 import { matches } from "../../../../shared/engine/pattern.ts";
 import { toRequest } from "../../../../shared/engine/request.ts";
 import { toSubject } from "../../../../shared/engine/subject.ts";
-import { actionPatterns, canonicalAction } from "../../../../shared/engine/vocabulary.ts";
 import { parseAddress } from "../../../../shared/model/address.ts";
 import * as any from "../../../support/arbitraries.ts";
 import { allow, deny, ok, useService } from "../../../support/service.ts";

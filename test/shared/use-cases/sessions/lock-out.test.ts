@@ -1,7 +1,7 @@
 import { verifyLogin } from "../../../../shared/auth/login.ts";
 import { spendCode } from "../../../../shared/auth/spend-code.ts";
 import { throttledPassword } from "../../../../shared/auth/throttle.ts";
-import { setTally } from "../../../../shared/store/tallies.ts";
+import { setTally } from "../../../../shared/store/rate-counters.ts";
 import { findUser } from "../../../../shared/store/users.ts";
 import { ok, PASSWORD, unique, useService } from "../../../support/service.ts";
 

@@ -1,9 +1,9 @@
+import { actionPatterns } from "../../../shared/engine/aliases.ts";
 import { computedPermissions } from "../../../shared/engine/computed-permissions.ts";
 import { includes, overlaps, parsePattern } from "../../../shared/engine/pattern.ts";
 import { PatternIndex } from "../../../shared/engine/pattern-index.ts";
 import { RoleGraph } from "../../../shared/engine/role-graph.ts";
 import { toSubject } from "../../../shared/engine/subject.ts";
-import { actionPatterns } from "../../../shared/engine/vocabulary.ts";
 import { withinBudget } from "../../../shared/guard/budget.ts";
 import { allowsUnder, findUncovered, restrictionsOn } from "../../../shared/guard/cover.ts";
 import { holdingsOfSubject } from "../../../shared/guard/holdings.ts";
