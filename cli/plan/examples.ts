@@ -9,7 +9,7 @@ export interface Example {
 }
 
 /** Fills a wildcard. It is unlikely to be in any pattern, so only another wildcard matches it. */
-export const FILLER = "…";
+const FILLER = "…";
 const MOST_TRIES = 2_000;
 
 function* product<Item>(choices: Item[][], chosen: Item[] = []): Generator<Item[]> {

@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from "node:util";
-import { vendorProblems } from "../../functions/doors/rest/shapes/common.ts";
 import { pathTo } from "../../shared/engine/closure.ts";
 import type { UserRules } from "../../shared/engine/subject.ts";
 import { FIRST_CUSTOM_ROLE, fixedAcl, isBuiltInRole } from "../../shared/model/built-in-roles.ts";
 import { longestChain } from "../../shared/model/hierarchy.ts";
 import { LIMITS } from "../../shared/model/limits.ts";
+import { rebillyLimitProblems } from "../../shared/model/rebilly-limits.ts";
 import { foldName } from "../../shared/model/text.ts";
 import type { Problem, RolesFile } from "../roles-file/schema.ts";
 import { graphOf, normalRole, type Role, type Roles } from "./state.ts";
@@ -46,7 +46,7 @@ function identify(file: RolesFile, current: Roles): number[] {
 function fieldProblems(path: string, before: Role | undefined, role: Role): Problem[] {
   const fixed = before && fixedAcl(role.number) ? ACCESS_FIELDS : [];
   return [
-    ...vendorProblems(role, before, { name: 50 }),
+    ...rebillyLimitProblems(role, before, { name: 50 }),
     ...fixed
       .filter((field) => !isDeepStrictEqual(before?.[field], role[field]))
       .map((field) => ({ field, message: "cannot be changed in this built-in role" })),

@@ -17,7 +17,6 @@ const RoleSpec = z.strictObject({
   juniors: listOf(z.string(), LIMITS.juniorsPerRole).default([]),
   acl: Acl.optional(),
 });
-export type RoleSpec = z.infer<typeof RoleSpec>;
 
 const Expectation = z
   .strictObject({

@@ -4,7 +4,7 @@ import type { Role, User } from "../../api-types/index.ts";
 import { href } from "../ui/route.ts";
 import { layOut, NODE } from "./layout.ts";
 
-export type Tone = "good" | "bad" | "warn" | "focus";
+type Tone = "good" | "bad" | "warn" | "focus";
 
 interface GraphProps {
   roles: Role[];

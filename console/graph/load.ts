@@ -2,7 +2,7 @@ import type { Role } from "../../api-types/index.ts";
 import { list, lookUp } from "../api/client.ts";
 
 /** More than this cannot be read in a drawing, and takes seconds to lay out. */
-export const MAX_ROLES = 150;
+const MAX_ROLES = 150;
 
 export interface Roles {
   roles: Role[];

@@ -3,7 +3,7 @@ import type { DoorFunction } from "../runtime/pipeline/operation.ts";
 import type { WorkQueue } from "../runtime/rights.ts";
 import type { Invocation } from "../runtime/runtime.ts";
 
-export interface WorkerInvocation extends Invocation {
+interface WorkerInvocation extends Invocation {
   getRemainingTimeInMillis(): number;
 }
 

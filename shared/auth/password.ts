@@ -40,3 +40,5 @@ export function passwordHasher(): (password: string) => Promise<string> {
     return last.hash;
   };
 }
+
+export type Hasher = (password: string) => Promise<string>;

@@ -2,7 +2,7 @@
 
 import { parseAddress } from "../model/address.ts";
 import { RateLimitedError } from "../model/errors.ts";
-import { addToTally, readTally, setTally, type Tally } from "../store/rate-counters.ts";
+import { incrementCount, type RateCount, readCount, setCount } from "../store/rate-counters.ts";
 import type { Directory } from "../store/store.ts";
 
 const WINDOW_MS = 15 * 60_000;
@@ -20,12 +20,12 @@ interface Counter {
 /** Gives undefined for a wrong guess. */
 type Guess<Result> = () => Promise<Result | undefined>;
 
-function tooMany(secrets: string, limit: number, { resetsAt }: Tally): RateLimitedError {
+function tooMany(secrets: string, limit: number, { resetsAt }: RateCount): RateLimitedError {
   return new RateLimitedError(`Too many wrong ${secrets}. Try again later.`, limit, resetsAt);
 }
 
-function readCounters({ store, now }: Directory, counters: Counter[]): Promise<(Tally & { limit: number })[]> {
-  return Promise.all(counters.map(async ({ name, limit }) => ({ limit, ...(await readTally(store, name, now())) })));
+function readCounters({ store, now }: Directory, counters: Counter[]): Promise<(RateCount & { limit: number })[]> {
+  return Promise.all(counters.map(async ({ name, limit }) => ({ limit, ...(await readCount(store, name, now())) })));
 }
 
 /**
@@ -39,8 +39,8 @@ export async function throttled<Result>(
   guess: Guess<Result>,
 ): Promise<Result | undefined> {
   const requireRoom = async (): Promise<void> => {
-    const tallies = await readCounters({ store, now }, narrowestFirst);
-    const full = tallies.find(({ count, limit }) => count >= limit);
+    const counts = await readCounters({ store, now }, narrowestFirst);
+    const full = counts.find(({ count, limit }) => count >= limit);
     if (full) throw tooMany(secrets, full.limit, full);
   };
 
@@ -52,7 +52,7 @@ export async function throttled<Result>(
   }
   // One after the other, or a burst from one address would fill the count of all.
   for (const { name, limit } of narrowestFirst) {
-    const tally = await addToTally(store, name, WINDOW_MS, now());
+    const tally = await incrementCount(store, name, WINDOW_MS, now());
     if (tally.count > limit) throw tooMany(secrets, limit, tally);
   }
   return undefined;
@@ -107,8 +107,8 @@ export async function throttledPassword<Result>(
     { name: ["all failures", ...name], limit: WRONG_PASSWORDS.fromAll },
   ];
   const [failures, familiar] = await Promise.all([
-    readTally(store, fromHere, now()),
-    readTally(store, familiarity, now()),
+    readCount(store, fromHere, now()),
+    readCount(store, familiarity, now()),
     requireNoEarlierLockOut(directory, "passwords", earlier, passwordChangedAt),
   ]);
   const fromAll = [familiar.count > 0 ? "familiar failures" : "all failures", ...name, hash];
@@ -122,8 +122,8 @@ export async function throttledPassword<Result>(
   // Some clients send the password with every call, so an address's familiarity is renewed only once a day.
   const isRenewalDue = network !== "" && familiar.resetsAt < now() + FAMILIAR_MS - DAY_MS;
   await Promise.all([
-    failures.count > 0 && setTally(store, fromHere, { count: 0, resetsAt: now() }),
-    isRenewalDue && setTally(store, familiarity, { count: 1, resetsAt: now() + FAMILIAR_MS }),
+    failures.count > 0 && setCount(store, fromHere, { count: 0, resetsAt: now() }),
+    isRenewalDue && setCount(store, familiarity, { count: 1, resetsAt: now() + FAMILIAR_MS }),
   ]);
   return result;
 }

@@ -1,13 +1,13 @@
 /** The decision engine for use in your own process: `rolegate/engine`. It does no I/O, and loads nothing of AWS. */
 import * as z from "zod";
 import { parseAddress } from "../model/address.ts";
-import { applyFields } from "../model/draft.ts";
 import { invalid, quote } from "../model/errors.ts";
 import { Instant } from "../model/fields.ts";
 import { ROLE_DEFAULTS, RoleFields } from "../model/role.ts";
 import { foldName } from "../model/text.ts";
 import { USER_DEFAULTS, UserFields } from "../model/user.ts";
 import { validate } from "../model/validate.ts";
+import { applyFields } from "../model/vendor-data.ts";
 import { type Decision, decide } from "./decide.ts";
 import { type ParameterValue, toRequest } from "./request.ts";
 import { RoleGraph } from "./role-graph.ts";

@@ -32,7 +32,7 @@ function isOpen({ validFrom, validTo }: Validity): boolean {
   return validFrom === null && validTo === null;
 }
 
-export function assembleSubject(user: UserRules, own: CompiledAcl, held: Subject["held"]): Subject {
+function assembleSubject(user: UserRules, own: CompiledAcl, held: Subject["held"]): Subject {
   const addresses = toAddressList(user.allowedIps);
   const lists = held.map(({ closure, validity }) => (isOpen(validity) ? closure.list : null));
   return {

@@ -43,7 +43,7 @@ function stepsToDecide(subject: Subject, action: string, time: number): number {
  * The permission must be spelled out: if `*` or a default policy gave it, anybody with "everything but X" could assign
  * a role that has X. Either the user or their key may have full access instead, but not both.
  */
-export function mandateOf(grantor: Grantor, permission: Delegation, target: Parameters): DelegatedPermission {
+export function delegatedPermission(grantor: Grantor, permission: Delegation, target: Parameters): DelegatedPermission {
   const { subject, key, address, now, organizations } = grantor;
   const action = canonicalAction(permission);
   const subjects = [subject, ...(key?.acl ? [toKeySubject(subject.user, key.acl)] : [])];
@@ -96,6 +96,6 @@ export function mandateOf(grantor: Grantor, permission: Delegation, target: Para
 
 /** Whether the caller may suspend or delete this user and end their keys. A deny on a role of theirs protects them. */
 export function mayOffboard(grantor: Grantor, user: Parameters, roleIds: readonly string[]): boolean {
-  const { allows, denies } = mandateOf(grantor, "rolegate:Offboard", user);
+  const { allows, denies } = delegatedPermission(grantor, "rolegate:Offboard", user);
   return allows() && !roleIds.some(denies);
 }

@@ -105,7 +105,7 @@ export function withRestrictionsOf(holdings: Holdings, other: Holdings): Holding
 }
 
 /** Like `withAllows`, but keeps the summary. So `change` may look only at when and from where an allow counts. */
-export function withReach(holdings: Holdings, change: (allows: Grant[]) => Grant[]): Holdings {
+export function withAllowsKeepingSummary(holdings: Holdings, change: (allows: Grant[]) => Grant[]): Holdings {
   const changed = withAllows(holdings, change);
   summaries.set(
     changed,
@@ -117,7 +117,7 @@ export function withReach(holdings: Holdings, change: (allows: Grant[]) => Grant
 /** Keeps the allows that count at `time`, from `address`. All restrictions stay, also those that start later. */
 export function usableAt(holdings: Holdings, time: number, address: Address | undefined): Holdings {
   const isAdmitted = memoize((lists: AddressLists) => lists.every((list) => admits(list, address)));
-  return withReach(holdings, (allows) =>
+  return withAllowsKeepingSummary(holdings, (allows) =>
     allows.filter(({ dormant, period, addressLists }) => !dormant && period.from <= time && isAdmitted(addressLists)),
   );
 }
@@ -268,7 +268,7 @@ export function throughKey(holdings: Holdings, key: Pick<ApiKey, "expiresAt" | "
   // Grants that shared a period or a list still do, so that each is compared only once.
   const periodOf = memoize((held: Period) => intersect(held, period));
   const listsOf = memoize((held: AddressLists) => [...held, ...ofKey]);
-  return withReach(holdings, (allows) => {
+  return withAllowsKeepingSummary(holdings, (allows) => {
     spend(GRANT_STEPS * allows.length);
     return allows.map((grant) => ({
       ...grant,

@@ -3,7 +3,7 @@ import { callerAndKeyGrants, type Grantor, hasPermanentFullAccess } from "./gran
 import { GuardError, runGuard } from "./refusal.ts";
 
 /** An issuer can act as any user, present or future, at any time and from anywhere. */
-export function guardTrust(grantor: Grantor): void {
+export function guardIssuerWrite(grantor: Grantor): void {
   runGuard(grantor, (each) => {
     if (callerAndKeyGrants(each, true).every(hasPermanentFullAccess)) return;
     throw new GuardError(
@@ -13,7 +13,7 @@ export function guardTrust(grantor: Grantor): void {
 }
 
 /** Removing trust can lock anybody out. It hands nothing out, so the caller's end and addresses do not matter. */
-export function guardDistrust(grantor: Grantor): void {
+export function guardIssuerRemoval(grantor: Grantor): void {
   runGuard(grantor, (each) => {
     if (callerAndKeyGrants(each).every(hasFullAccess)) return;
     throw new GuardError("any user may depend on this issuer, so you and your key must hold everything, with no deny");

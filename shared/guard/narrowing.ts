@@ -5,7 +5,7 @@ import { parsePattern } from "../engine/pattern.ts";
 import { encloses, toAddressList } from "../model/address.ts";
 import type { Entry } from "../model/entry.ts";
 import type { Level } from "../model/fields.ts";
-import type { Taken } from "../model/revocation.ts";
+import type { RevokedItem } from "../model/revocation.ts";
 import type { Role } from "../model/role.ts";
 import { foldCase } from "../model/text.ts";
 import type { Assignment, User } from "../model/user.ts";
@@ -121,7 +121,7 @@ export function narrowerWindow(current: Validity, wanted: Validity): Validity | 
 const BYTES_COMPARED = 20_000;
 
 /** What a write takes from a user or a role. */
-export function takenFrom<Stored extends User | Role>(before: Stored, after: Stored): Taken[] {
+export function takenFrom<Stored extends User | Role>(before: Stored, after: Stored): RevokedItem[] {
   const held = (record: User | Role): Assignment[] => ("assignments" in record ? record.assignments : []);
   const lost = assignmentsBeyond(held(before), held(after));
   const large = (["acl", "permissions"] as const).filter((field) => {

@@ -15,7 +15,7 @@ import {
   restrictionsOnlyIn,
 } from "./change.ts";
 import { hasFullAccess, restrictionsOn } from "./cover.ts";
-import { type DelegatedPermission, mandateOf } from "./delegation.ts";
+import { type DelegatedPermission, delegatedPermission } from "./delegation.ts";
 import { type CallerGrants, callerAndKeyGrants, type Grantor, userGrants } from "./grantor.ts";
 import { type Holdings, holdingsOfRole } from "./holdings.ts";
 import { GuardError, refusalBy, runGuard } from "./refusal.ts";
@@ -165,14 +165,14 @@ function guardWrite(grantor: Grantor, change: RoleChange, seniors: readonly numb
   const caller = callerAndKeyGrants(grantor);
   const [old, next] = [change.before.closure(change.number), change.after.closure(change.number)];
   const classes = classesChanged(change);
-  const assigning = mandateOf(grantor, "AssignRole", parameters);
+  const assigning = delegatedPermission(grantor, "AssignRole", parameters);
   const mayAssign = old !== undefined && assigning.allows(old.role.id);
 
   if (old && next && classes.has("identity") && !mayAssign) guardRenamedRole(caller, old, now);
   if (next && change.namesake) guardReusedName(grantor, next, change.namesake.former, assigning);
   if (!classes.has("access")) return;
 
-  const offboarding = mandateOf(grantor, "rolegate:Offboard", parameters);
+  const offboarding = delegatedPermission(grantor, "rolegate:Offboard", parameters);
   if (old && !next && offboarding.allows() && offboarding.denies(old.role.id)) {
     const problem = "the role shields its holders from your rolegate:Offboard";
     throw new GuardError(problem, { remedies: ["for a caller without that deny"] });

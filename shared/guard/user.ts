@@ -11,7 +11,7 @@ import { exceeds } from "../model/validity.ts";
 import { spend } from "./budget.ts";
 import { ALL_IS_GAINED, guardChange, NOTHING, requireCover } from "./change.ts";
 import { hasFullAccess } from "./cover.ts";
-import { mandateOf, mayOffboard } from "./delegation.ts";
+import { delegatedPermission, mayOffboard } from "./delegation.ts";
 import { type CallerGrants, callerAndKeyGrants, type Grantor, hasPermanentFullAccess, userGrants } from "./grantor.ts";
 import { type Grant, type Holdings, hasRestrictions, holdingsOfSubject, lazyHoldings, withAllows } from "./holdings.ts";
 import { GuardError, refusalBy, runGuard } from "./refusal.ts";
@@ -75,7 +75,7 @@ interface Offboarding {
 }
 
 function offboarding(grantor: Grantor, { before, roles, parameters }: UserChange): Offboarding {
-  const { allows, denies } = mandateOf(grantor, "rolegate:Offboard", parameters);
+  const { allows, denies } = delegatedPermission(grantor, "rolegate:Offboard", parameters);
   const idOf = (role: number): string => roles.role(role)?.id ?? "";
   const held = before?.assignments.map(({ role }) => idOf(role)) ?? [];
   const isProtected = lazy(() => held.some(denies));
@@ -104,7 +104,7 @@ function assignableRoles(
   grantor: Grantor,
   { before, after, roles, parameters }: UserChange,
 ): { assignsRoles: boolean; isAssignable(role?: number): boolean } {
-  const { isNamed, allows } = mandateOf(grantor, "AssignRole", parameters);
+  const { isNamed, allows } = delegatedPermission(grantor, "AssignRole", parameters);
   const numbers = [before, after].flatMap((user) => user?.assignments.map(({ role }) => role) ?? []);
   const assignable = new Set([...new Set(numbers)].filter((number) => allows(roles.role(number)?.id)));
   return {
@@ -204,7 +204,7 @@ export function guardUser(grantor: Grantor, given: UserChange): void {
 type Target = Pick<UserChange, "roles" | "parameters"> & { user: User };
 
 /** Throws unless the grantor may change the user's identity fields. It must cover all but the roles it may assign. */
-export function guardManagement(grantor: Grantor, { user, roles, parameters }: Target): void {
+export function guardUserIdentity(grantor: Grantor, { user, roles, parameters }: Target): void {
   const state = normalized(user, roles);
   const change = { before: state, after: state, changesCredentials: false, roles, parameters };
   runGuard(grantor, (each) => {
@@ -218,7 +218,7 @@ export function guardReset(grantor: Grantor, { user, roles, parameters }: Target
   runGuard(grantor, (each) => {
     const caller = callerAndKeyGrants(each, true);
     if (caller.every(hasPermanentFullAccess)) return;
-    const delegated = mandateOf(each, "rolegate:ResetCredentials", parameters);
+    const delegated = delegatedPermission(each, "rolegate:ResetCredentials", parameters);
     const mayReset = memoize((roleId: string): boolean => {
       spend(delegated.steps());
       return delegated.allows(roleId);

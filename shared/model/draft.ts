@@ -1,11 +1,13 @@
 import { isDeepStrictEqual } from "node:util";
 import * as z from "zod";
 import { DirectoryError, invalid, type RecordKind } from "./errors.ts";
-import { Id, type Revisioned, type VendorData } from "./fields.ts";
+import { Id, type Revisioned } from "./fields.ts";
 import { newRevision } from "./ids.ts";
 import { LIMITS } from "./limits.ts";
 import { bytesOf } from "./text.ts";
 import { validate } from "./validate.ts";
+import type { Identified } from "./vendor-data.ts";
+import { applyFields, externalIdIn, mergeVendorData, withVendorCopy } from "./vendor-data.ts";
 
 /**
  * A draft, or a function that makes one from the stored record. The function runs again whenever the write has lost
@@ -15,20 +17,6 @@ export type Edit<Draft, Current> = Draft | ((current: Current) => Draft);
 
 export function toDraft<Draft extends object, Current>(edit: Edit<Draft, Current>, current: Current): Draft {
   return typeof edit === "function" ? edit(current) : edit;
-}
-
-/** `record` with the fields that `draft` carries. */
-export function applyFields<Stored extends object>(record: Stored, draft: Partial<NoInfer<Stored>>): Stored {
-  return { ...record, ...Object.fromEntries(Object.entries(draft).filter(([, value]) => value !== undefined)) };
-}
-
-/** Changes only the vendor fields that `changes` names. Null removes a field. */
-export function mergeVendorData(stored: VendorData, changes: VendorData = {}): VendorData {
-  const merged = Object.keys({ ...stored, ...changes }).map((vendor) => {
-    const fields = Object.entries(applyFields(stored[vendor] ?? {}, changes[vendor] ?? {}));
-    return [vendor, Object.fromEntries(fields.filter(([, value]) => value !== null))] as const;
-  });
-  return Object.fromEntries(merged.filter(([, fields]) => Object.keys(fields).length > 0));
 }
 
 const ChosenId = z.object({ id: Id });
@@ -102,4 +90,13 @@ function requireRoom(before: object | undefined, after: object, reserve = 0): vo
   if (bytes <= LIMITS.recordBytes + reserve || (before && unboundedBytes(after) <= unboundedBytes(before))) return;
   const [largest] = Object.entries(after).sort(([, one], [, other]) => bytesOf(other) - bytesOf(one));
   throw invalid(largest?.[0] ?? "body", "limit", `makes the record ${bytes} bytes; the limit is ${LIMITS.recordBytes}`);
+}
+
+/** `record` with the fields of `draft`. Of the two spellings of `externalId`, the one that asks for a change counts. */
+export function applyDraft<Stored extends Identified>(record: Stored, draft: Partial<NoInfer<Stored>>): Stored {
+  const vendor = mergeVendorData(record.vendor, draft.vendor);
+  const asked = [draft.externalId, externalIdIn(vendor)].filter((id) => id !== undefined && id !== record.externalId);
+  const [externalId = record.externalId, other = externalId] = asked;
+  if (other !== externalId) throw invalid("externalId", "format", "differs from vendor.scim.externalId");
+  return withVendorCopy({ ...applyFields(record, draft), vendor, externalId });
 }

@@ -82,6 +82,7 @@ export const ORGANIZATION_FIELD_CLASSES: FieldClasses<Organization> = {
   oneTimePasswords: "profile",
 };
 
+/** Every write of an issuer is guarded as a whole. @typeCheckOnly */
 export const TRUSTED_ISSUER_FIELD_CLASSES: FieldClasses<TrustedIssuer> = {
   ...STAMP,
   organizationId: "identity",
@@ -96,7 +97,7 @@ export const TRUSTED_ISSUER_FIELD_CLASSES: FieldClasses<TrustedIssuer> = {
   description: "profile",
 };
 
-/** No operation takes a field of a session from a caller. */
+/** No operation takes a field of a session from a caller. @typeCheckOnly */
 export const SESSION_FIELD_CLASSES: FieldClasses<Session> = {
   organizationId: "identity",
   id: "identity",

@@ -74,3 +74,5 @@ export interface Revisioned {
   createdAt: number;
   updatedAt: number;
 }
+
+export const ExternalId = z.string().max(16_384).nullable();

@@ -2,7 +2,7 @@ import { parseStamp, type Stamp } from "./stamp.ts";
 import { bytesOf } from "./text.ts";
 
 /** What a revocation took: a field, by its name, or a role that was held, by its number. */
-export type Taken = string | number;
+export type RevokedItem = string | number;
 
 /** Access that was taken away, kept so that work which was already on its way does not give it back. */
 export interface Revocation {
@@ -11,7 +11,7 @@ export interface Revocation {
   /** Missing if it stands for those of several senders. */
   by?: Stamp;
   /** Missing if it stands for everything: a deletion, or several revocations that have been merged. */
-  taken?: Taken[];
+  taken?: RevokedItem[];
 }
 
 const MOST_BYTES = 3_000;
@@ -32,6 +32,6 @@ export function withRevocation(earlier: readonly Revocation[] = [], next: Revoca
   return all;
 }
 
-export function concerns({ taken }: Revocation, what: Taken): boolean {
+export function concerns({ taken }: Revocation, what: RevokedItem): boolean {
   return taken?.includes(what) ?? true;
 }

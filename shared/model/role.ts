@@ -1,9 +1,7 @@
 import * as z from "zod";
 import { Acl } from "./entry.ts";
-import { AllowedIps, Description, LEVELS, Level, name, type Revisioned, VendorData } from "./fields.ts";
+import { AllowedIps, Description, ExternalId, LEVELS, Level, name, type Revisioned, VendorData } from "./fields.ts";
 import { LIMITS } from "./limits.ts";
-import { ExternalId } from "./vendor-data.ts";
-
 export const RoleRef = z.union([
   z.strictObject({ id: z.string() }),
   z.strictObject({ name: z.string() }),

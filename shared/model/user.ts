@@ -4,6 +4,7 @@ import type { FieldClass } from "./field-classes.ts";
 import {
   AllowedIps,
   Description,
+  ExternalId,
   Instant,
   LEVELS,
   Level,
@@ -19,8 +20,6 @@ import type { Revocation } from "./revocation.ts";
 import { RoleRef } from "./role.ts";
 import { formatTime, Time, TimeZone } from "./time.ts";
 import type { Validity } from "./validity.ts";
-import { ExternalId } from "./vendor-data.ts";
-
 export const Username = name(255);
 export const Email = line(254).regex(/^[^\s@]+@[^\s@.]+(\.[^\s@.]+)*$/, "must be an e-mail address");
 export const Password = z.string().refine((password) => {

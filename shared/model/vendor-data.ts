@@ -1,15 +1,11 @@
 /**
- * `externalId` is what an identity provider calls a user or a role. It need not be unique, and letter case counts.
- * Programs and stored items know it as `vendor.scim.externalId` too, so the two are kept equal.
+ * A record's vendor data, and the copy of `externalId` in it. `externalId` is what an identity provider calls a user or
+ * a role. It need not be unique, and letter case counts. Programs and stored items know it as `vendor.scim.externalId`
+ * too, so the two are kept equal. Every check loads this file, so it imports no schema.
  */
-import * as z from "zod";
-import { applyFields, mergeVendorData } from "./draft.ts";
-import { invalid } from "./errors.ts";
 import type { VendorData } from "./fields.ts";
 
-export const ExternalId = z.string().max(16_384).nullable();
-
-interface Identified {
+export interface Identified {
   externalId: string | null;
   vendor: VendorData;
 }
@@ -26,16 +22,21 @@ export function withVendorCopy<Stored extends Identified>(record: Stored): Store
   return { ...record, vendor: mergeVendorData(vendor, { scim: { externalId } }) };
 }
 
-/** `record` with the fields of `draft`. Of the two spellings of `externalId`, the one that asks for a change counts. */
-export function applyDraft<Stored extends Identified>(record: Stored, draft: Partial<NoInfer<Stored>>): Stored {
-  const vendor = mergeVendorData(record.vendor, draft.vendor);
-  const asked = [draft.externalId, externalIdIn(vendor)].filter((id) => id !== undefined && id !== record.externalId);
-  const [externalId = record.externalId, other = externalId] = asked;
-  if (other !== externalId) throw invalid("externalId", "format", "differs from vendor.scim.externalId");
-  return withVendorCopy({ ...applyFields(record, draft), vendor, externalId });
-}
-
 /** For the audit: a long `externalId` stays only in the vendor data, or the largest record would not fit an item. */
 export function withShortExternalId<Stored extends Identified>(record: Stored): object {
   return (record.externalId?.length ?? 0) > 255 ? { ...record, externalId: undefined } : record;
+}
+
+/** Changes only the vendor fields that `changes` names. Null removes a field. */
+export function mergeVendorData(stored: VendorData, changes: VendorData = {}): VendorData {
+  const merged = Object.keys({ ...stored, ...changes }).map((vendor) => {
+    const fields = Object.entries(applyFields(stored[vendor] ?? {}, changes[vendor] ?? {}));
+    return [vendor, Object.fromEntries(fields.filter(([, value]) => value !== null))] as const;
+  });
+  return Object.fromEntries(merged.filter(([, fields]) => Object.keys(fields).length > 0));
+}
+
+/** `record` with the fields that `draft` carries. */
+export function applyFields<Stored extends object>(record: Stored, draft: Partial<NoInfer<Stored>>): Stored {
+  return { ...record, ...Object.fromEntries(Object.entries(draft).filter(([, value]) => value !== undefined)) };
 }

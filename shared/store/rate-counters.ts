@@ -5,7 +5,7 @@ import { key, TTL_ATTRIBUTE } from "./table/keys.ts";
 import { asBusy, isTransient, retrying, StaleError } from "./table/retry.ts";
 
 /** A counter for a rate limit: how many events there were in a time window that opened with the first of them. */
-export interface Tally {
+export interface RateCount {
   count: number;
   resetsAt: number;
 }
@@ -14,11 +14,11 @@ const WINDOW_IS_OPEN = "#resetsAt > :now";
 const WINDOW_IS_OVER = "attribute_not_exists(#resetsAt) OR #resetsAt <= :now";
 const NAMES = { "#count": "count", "#resetsAt": "resetsAt" };
 
-function toTally(item: Record<string, unknown> | undefined): Tally {
+function toTally(item: Record<string, unknown> | undefined): RateCount {
   return { count: Number(item?.count), resetsAt: Number(item?.resetsAt) };
 }
 
-function setting({ count, resetsAt }: Tally, values: Record<string, number> = {}): Partial<UpdateCommandInput> {
+function setting({ count, resetsAt }: RateCount, values: Record<string, number> = {}): Partial<UpdateCommandInput> {
   return {
     UpdateExpression: "SET #count = :count, #resetsAt = :resetsAt, #ttl = :ttl, #format = :format",
     ExpressionAttributeNames: { ...NAMES, "#ttl": TTL_ATTRIBUTE, "#format": "format" },
@@ -32,21 +32,26 @@ function setting({ count, resetsAt }: Tally, values: Record<string, number> = {}
   };
 }
 
-export async function readTally({ table }: Store, name: readonly string[], now: number): Promise<Tally> {
+export async function readCount({ table }: Store, name: readonly string[], now: number): Promise<RateCount> {
   const tally = toTally(await table.getItem(key.tally(name)));
   return tally.resetsAt > now ? tally : { count: 0, resetsAt: now };
 }
 
 /** Its loss is harmless, so a table that is busy does not fail the request. */
-export async function setTally({ table }: Store, name: readonly string[], tally: Tally): Promise<void> {
+export async function setCount({ table }: Store, name: readonly string[], tally: RateCount): Promise<void> {
   const update = new UpdateCommand({ TableName: table.name, Key: key.tally(name), ...setting(tally) });
   await table.client.send(update).catch((error: unknown) => {
     if (!isTransient(error)) throw error;
   });
 }
 
-export function addToTally({ table }: Store, name: readonly string[], windowMs: number, now: number): Promise<Tally> {
-  const update = (input: Partial<UpdateCommandInput>): Promise<Tally | undefined> =>
+export function incrementCount(
+  { table }: Store,
+  name: readonly string[],
+  windowMs: number,
+  now: number,
+): Promise<RateCount> {
+  const update = (input: Partial<UpdateCommandInput>): Promise<RateCount | undefined> =>
     table.client
       .send(new UpdateCommand({ TableName: table.name, Key: key.tally(name), ReturnValues: "ALL_NEW", ...input }))
       .then(

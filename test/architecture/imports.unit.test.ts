@@ -21,7 +21,7 @@ const MAY_IMPORT = {
   "functions/gateway/": [...DOMAIN, "functions/runtime/", "functions/doors/", "functions/operations.ts"],
   "infra/": ["shared/", "functions/"],
   "cli/main.ts": ["cli/", "infra/local/"],
-  "cli/plan/": ["cli/", API_TYPES, MODEL, ENGINE, GUARD, "functions/doors/rest/shapes/common.ts"],
+  "cli/plan/": ["cli/", API_TYPES, MODEL, ENGINE, GUARD],
   "cli/": [API_TYPES, MODEL, ENGINE],
   "console/": [API_TYPES],
 };

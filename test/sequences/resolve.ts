@@ -3,12 +3,12 @@ import { MINUTE } from "./pools.ts";
 import { firstRole, userIdOf } from "./stage.ts";
 
 /** A step names a record as it was first called, and follows it through renames. Failing that, whoever has the name. */
-export function findAccount(stage, { place, user: name }) {
+function findAccount(stage, { place, user: name }) {
   const { accounts } = stage.seen[place];
   return accounts.find(({ user }) => user.id === userIdOf(name)) ?? accounts.find(({ user }) => user.username === name);
 }
 
-export function findRole(stage, place, name) {
+function findRole(stage, place, name) {
   const { roles } = stage.seen[place];
   return roles.find(({ id }) => id === firstRole(name).id) ?? roles.find((role) => role.name === name);
 }

@@ -4,7 +4,7 @@ import { USER_DEFAULTS } from "../../shared/model/user.ts";
 
 // A small world, so that random entries and random questions often meet.
 export const NOW = 1_000;
-export const TIMES = [NOW, 1_999, 2_000, 3_000];
+const TIMES = [NOW, 1_999, 2_000, 3_000];
 export const ADDRESSES = ["203.0.113.9", "203.0.113.200", "198.51.100.1"];
 export const ACTIONS = ["ReadA", "ReadB", "WriteA", "Other"];
 export const VALUES = ["a.uk", "A.UK", "b.com", "ann", "bob", "b*"];
@@ -18,7 +18,7 @@ const permission = fc.constantFrom("ReadA", "readb", "WriteA", "Read*", "*A", "R
 const value = fc.constantFrom("a.uk", "*.uk", "*.UK", "b*", "*", "*.*", "${subject.username}", "${subject.email}*");
 const scope = fc.record({ x: few(value, 2, 1), Y: few(value, 2, 1) }, { requiredKeys: [], noNullPrototype: true });
 
-export const entry = fc.record({
+const entry = fc.record({
   permissions: few(permission, 2, 1),
   scope: mostly({}, scope, 1),
   effect: mostly("allow", fc.constant("deny")),

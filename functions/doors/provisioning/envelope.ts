@@ -1,4 +1,5 @@
 import * as z from "zod";
+import type { Hasher } from "../../../shared/auth/password.ts";
 import { hashPassword } from "../../../shared/auth/password.ts";
 import type { Action, Command, NamedRole } from "../../../shared/model/command.ts";
 import { invalid } from "../../../shared/model/errors.ts";
@@ -9,7 +10,6 @@ import { RoleFields } from "../../../shared/model/role.ts";
 import { Time } from "../../../shared/model/time.ts";
 import { Password, UserJson, Username } from "../../../shared/model/user.ts";
 import { validate } from "../../../shared/model/validate.ts";
-import type { Hasher } from "../../../shared/use-cases/users/plan.ts";
 
 const RoleName = RoleFields.shape.name;
 const window = { validFrom: Time.nullable().optional(), validTo: Time.nullable().optional() };

@@ -63,7 +63,7 @@ function readElement(kind: string, source: string): ImportedUser | ImportedRole 
   const name = foldAttributes(attributes)[key];
   if (!name) throw invalid(key, "missing", "is required");
   if (kind === "group") return { kind: "role", name, translate: () => readGroup(attributes) };
-  return { kind: "user", name, isSlow: false, translate: (surroundings) => readUser(attributes, surroundings) };
+  return { kind: "user", name, isSlow: false, translate: (rowContext) => readUser(attributes, rowContext) };
 }
 
 /** enaio's `AdmInfo`, element by element: the whole document may not fit in memory. */

@@ -1,13 +1,13 @@
 import { type InvalidError, invalid, quote } from "../../../shared/model/errors.ts";
 import { LIMITS } from "../../../shared/model/limits.ts";
 import { formatTime } from "../../../shared/model/time.ts";
-import type { Surroundings } from "../../../shared/use-cases/imports/source.ts";
+import type { RowContext } from "../../../shared/use-cases/imports/source.ts";
 import { parseJson } from "../../runtime/pipeline/body.ts";
 import { readLocalTime } from "../text/local-time.ts";
 import { NONE, ROUNDED_NUMBER, unescapeCell } from "./cell-text.ts";
 
 /** Turns a cell that is not empty into the value that JSON would have. */
-export type CellReader = (cell: string, field: string, surroundings: Surroundings) => unknown;
+export type CellReader = (cell: string, field: string, rowContext: RowContext) => unknown;
 
 const wrong = (field: string, message: string): InvalidError => invalid(field, "format", message);
 

@@ -1,6 +1,6 @@
 import { type DirectoryError, type FieldProblem, InvalidError, renameFields } from "../../../shared/model/errors.ts";
 import type { Note } from "../../../shared/model/import-job.ts";
-import type { DesiredUser, ImportedUser, SourceRow, Surroundings } from "../../../shared/use-cases/imports/source.ts";
+import type { DesiredUser, ImportedUser, RowContext, SourceRow } from "../../../shared/use-cases/imports/source.ts";
 import { malformed } from "../../runtime/pipeline/body.ts";
 import { toDesiredUser, usernameIn } from "../json-lines/records.ts";
 import { lineBatches, requireIntact, type Text } from "../text/lines.ts";
@@ -28,7 +28,7 @@ function filledCells({ columns }: Header, cells: CsvRecord["cells"]): Filled {
   return filled;
 }
 
-async function translate(filled: Filled, surroundings: Surroundings): Promise<DesiredUser> {
+async function translate(filled: Filled, rowContext: RowContext): Promise<DesiredUser> {
   const fields: Record<string, unknown> = {};
   const problems: FieldProblem[] = [];
   const collect = (error: unknown): undefined => {
@@ -37,7 +37,7 @@ async function translate(filled: Filled, surroundings: Surroundings): Promise<De
   };
   for (const [field, { column, cell }] of filled) {
     try {
-      fields[field] = await column.read(cell, field, surroundings);
+      fields[field] = await column.read(cell, field, rowContext);
     } catch (error) {
       collect(error);
     }
@@ -58,7 +58,7 @@ function readRow(header: Header, cells: CsvRecord["cells"]): ImportedUser {
     name: usernameIn({ username, email }),
     id,
     isSlow: filled.has("password"),
-    translate: (surroundings) => translate(filled, surroundings),
+    translate: (rowContext) => translate(filled, rowContext),
   };
 }
 

@@ -2,7 +2,6 @@ import { type KeyText, newKeyText } from "../../auth/key-text.ts";
 import { API_KEY_DEFAULTS, type ApiKey, ApiKeyDraft } from "../../model/api-key.ts";
 import type { Caller } from "../../model/caller.ts";
 import {
-  applyFields,
   checkChosenId,
   checkPrecondition,
   type Edit,
@@ -16,6 +15,7 @@ import { invalid, quote } from "../../model/errors.ts";
 import { newId } from "../../model/ids.ts";
 import { linkTo, type User } from "../../model/user.ts";
 import { validate } from "../../model/validate.ts";
+import { applyFields } from "../../model/vendor-data.ts";
 import { apiKeyWrites, readApiKey } from "../../store/api-keys.ts";
 import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";

@@ -19,16 +19,16 @@ import { type Context, runAsCaller } from "../runner/context.ts";
 import type { HeldRole } from "../users/get.ts";
 
 /** One direct assignment, whether or not its time has come. */
-export interface Holding extends HeldRole {
+export interface UserAssignment extends HeldRole {
   user: User;
 }
 
-interface HoldingQuery extends Pick<ListQuery<Holding>, "limit" | "offset" | "cursor" | "where" | "compare"> {
+interface AssignmentQuery extends Pick<ListQuery<UserAssignment>, "limit" | "offset" | "cursor" | "where" | "compare"> {
   /** Only the users with these numbers. They are read by key. */
   users?: readonly number[];
 }
 
-async function toHoldings({ snapshot }: Context, slots: Slot[]): Promise<(Holding | undefined)[]> {
+async function toHoldings({ snapshot }: Context, slots: Slot[]): Promise<(UserAssignment | undefined)[]> {
   const existing = await snapshot.roles([...new Set(slots.flatMap(({ role }) => role ?? []))]);
   const roles = new Map(existing.map((role) => [role.number, role]));
   return slots.map(({ user, role: number }) => {
@@ -41,14 +41,14 @@ async function toHoldings({ snapshot }: Context, slots: Slot[]): Promise<(Holdin
 function readHoldings(
   context: Context,
   collection: AssignmentCollection,
-  { users, ...query }: HoldingQuery,
+  { users, ...query }: AssignmentQuery,
   count?: () => Promise<number>,
-): Promise<Page<Holding>> {
+): Promise<Page<UserAssignment>> {
   authorize(context, "GetUserCollection");
   if (users && users.length > LIMITS.valuesPerFilter) {
     throw invalid("filter", "limit", `may name at most ${LIMITS.valuesPerFilter} users`);
   }
-  return readPage<Slot, Holding>(
+  return readPage<Slot, UserAssignment>(
     {
       collection,
       count,
@@ -67,8 +67,8 @@ export function listHolders(
   directory: Directory,
   caller: Caller,
   ref: RoleRef,
-  query: HoldingQuery,
-): Promise<Page<Holding>> {
+  query: AssignmentQuery,
+): Promise<Page<UserAssignment>> {
   return runAsCaller(directory, caller, async (context) => {
     const { store, organizationId } = context;
     const { number } = await findAuthorizedRole(context, "GetRole", ref);
@@ -78,7 +78,11 @@ export function listHolders(
 }
 
 /** The direct assignments of all roles, oldest user first. */
-export function listHoldings(directory: Directory, caller: Caller, query: HoldingQuery): Promise<Page<Holding>> {
+export function listAssignments(
+  directory: Directory,
+  caller: Caller,
+  query: AssignmentQuery,
+): Promise<Page<UserAssignment>> {
   return runAsCaller(directory, caller, (context) =>
     readHoldings(context, assignmentCollection(context.store, context.organizationId), query),
   );

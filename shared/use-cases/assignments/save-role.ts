@@ -1,16 +1,22 @@
 import { createHash } from "node:crypto";
 import type { Caller } from "../../model/caller.ts";
+import type { Precondition } from "../../model/draft.ts";
 import { DirectoryError } from "../../model/errors.ts";
 import type { RoleDraft } from "../../model/role.ts";
 import type { Directory } from "../../store/store.ts";
 import { getRole, type RoleRow } from "../roles/get.ts";
 import { createRole, updateRole } from "../roles/save.ts";
-import { changeHolders } from "./change-holders.ts";
+import { changeHolders, onlyRemovals } from "./change-holders.ts";
 import { type DesiredMembers, type HolderPlan, planHolders, planHoldersOfNewRole } from "./plan-holders.ts";
 
 function unlessRefused(error: unknown): undefined {
   if (error instanceof DirectoryError && (error.code === "not-found" || error.code === "forbidden")) return undefined;
   throw error;
+}
+
+/** The caller may just have given up the right to read. What has been stored stands all the same. */
+function reread(directory: Directory, caller: Caller, row: RoleRow): Promise<RoleRow> {
+  return getRole(directory, caller, { number: row.role.number }).catch(() => row);
 }
 
 /** Creates the role, or finds the one that the same request has begun, and plans what is left to do. */
@@ -51,6 +57,34 @@ export async function createRoleWithHolders(
   await changeHolders(directory, caller, row.role, plan, deadline);
   const ref = { number: row.role.number };
   const finishing = updateRole(directory, caller, ref, { vendor: { scim: { unfinished: null } } });
-  // The caller may lack the right to change the role, or to read it. What has been stored stands all the same.
-  return (await finishing.catch(unlessRefused)) ?? getRole(directory, caller, ref).catch(() => row);
+  // The caller may lack the right to change the role.
+  return (await finishing.catch(unlessRefused)) ?? reread(directory, caller, row);
+}
+
+interface RoleAndHolders {
+  edit(current: Pick<RoleRow, "role">): RoleDraft;
+  /** If not, the caller needs no right to change the role. Like `edit`, it may refuse the request. */
+  changesRole(): boolean;
+  precondition: Precondition;
+  desired: DesiredMembers;
+}
+
+/** The holders are planned first, so that a request which is refused stores nothing but the removals that are allowed. */
+export async function updateRoleWithHolders(
+  directory: Directory,
+  caller: Caller,
+  row: RoleRow,
+  { edit, changesRole, precondition, desired }: RoleAndHolders,
+  deadline: number,
+): Promise<RoleRow> {
+  const ref = { number: row.role.number };
+  let plan = await planHolders(directory, caller, row.role, desired);
+  let saved = row;
+  try {
+    if (!plan.refusal && changesRole()) saved = await updateRole(directory, caller, ref, edit, { precondition });
+  } catch (error) {
+    plan = onlyRemovals(plan, error);
+  }
+  await changeHolders(directory, caller, row.role, plan, deadline);
+  return plan.steps.length > 0 ? reread(directory, caller, saved) : saved;
 }

@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from "node:util";
 import { narrowed, narrowerWindow, takingAway } from "../../guard/narrowing.ts";
-import { applyFields } from "../../model/draft.ts";
 import { pick } from "../../model/field-versions.ts";
 import { concerns, type Revocation } from "../../model/revocation.ts";
 import type { Role, RoleDraft } from "../../model/role.ts";
 import { type AssignmentDraft, setsPassword, type User, type UserDraft } from "../../model/user.ts";
 import { exceeds } from "../../model/validity.ts";
+import { applyFields } from "../../model/vendor-data.ts";
 import { findRoles } from "../roles/get.ts";
 import type { Context } from "../runner/context.ts";
 

@@ -4,12 +4,12 @@
  */
 
 import { narrowerWindow, takingAway } from "../../guard/narrowing.ts";
-import { applyFields } from "../../model/draft.ts";
 import { DirectoryError, type FieldRule, InvalidError } from "../../model/errors.ts";
 import type { FieldVersions } from "../../model/field-versions.ts";
 import type { RoleRef } from "../../model/role.ts";
 import type { AssignmentDraft, User, UserDraft } from "../../model/user.ts";
 import { exceeds } from "../../model/validity.ts";
+import { applyFields } from "../../model/vendor-data.ts";
 import { readFieldVersions } from "../../store/field-versions.ts";
 import { findRoles } from "../roles/get.ts";
 import type { Context } from "../runner/context.ts";

@@ -1,4 +1,4 @@
-import { passwordHasher, verifyPassword } from "../../auth/password.ts";
+import { type Hasher, passwordHasher, verifyPassword } from "../../auth/password.ts";
 import { checkChosenId } from "../../model/draft.ts";
 import type { DirectoryError } from "../../model/errors.ts";
 import type { FieldVersions } from "../../model/field-versions.ts";
@@ -18,7 +18,7 @@ import type { Context } from "../runner/context.ts";
 import { type DeferredContext, revokedMeanwhile } from "../runner/deferred.ts";
 import { writeParametersOf } from "../users/change.ts";
 import { toUserRow } from "../users/get.ts";
-import { type Hasher, planNewUser, planUser, planUserUpdate, type UserPlan } from "../users/plan.ts";
+import { planNewUser, planUser, planUserUpdate, type UserPlan } from "../users/plan.ts";
 import { asRefusal, deletedMeanwhile, OTHER_ID, type RowPlan, unlessInvisible } from "./plan.ts";
 import type { DesiredUser, ImportedUser } from "./source.ts";
 

@@ -5,7 +5,7 @@ import type { UserDraft } from "../../model/user.ts";
 import type { UserRow } from "../users/get.ts";
 
 /** What a row's meaning may depend on. */
-export interface Surroundings {
+export interface RowContext {
   current: UserRow | undefined;
   /** The organization's, for a time without a zone. */
   timeZone: string;
@@ -30,7 +30,7 @@ export interface ImportedUser extends Named {
   kind: "user";
   /** It carries a password, which takes long to hash. */
   isSlow: boolean;
-  translate(surroundings: Surroundings): DesiredUser | Promise<DesiredUser>;
+  translate(rowContext: RowContext): DesiredUser | Promise<DesiredUser>;
 }
 
 export interface ImportedRole extends Named {

@@ -1,4 +1,4 @@
-import { guardDistrust } from "../../guard/issuer.ts";
+import { guardIssuerRemoval } from "../../guard/issuer.ts";
 import type { Caller } from "../../model/caller.ts";
 import { checkPrecondition, type Precondition } from "../../model/draft.ts";
 import { NotFoundError } from "../../model/errors.ts";
@@ -22,7 +22,7 @@ export function deleteIssuer(
     const issuer = stored?.issuers.find((each) => each.id === id);
     if (!stored || !issuer) throw new NotFoundError("trusted-issuer");
     checkPrecondition("trusted-issuer", issuer, precondition);
-    guardDistrust(context.actor);
+    guardIssuerRemoval(context.actor);
     const others = stored.issuers.filter((each) => each !== issuer);
     const [change] = issuerChanges(context.organizationId, stored, others);
     if (change) await commit(context, change);

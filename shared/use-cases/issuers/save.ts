@@ -1,4 +1,4 @@
-import { guardTrust } from "../../guard/issuer.ts";
+import { guardIssuerWrite } from "../../guard/issuer.ts";
 import type { Caller } from "../../model/caller.ts";
 import { checkChosenId, checkPrecondition, type Outcome, type Precondition } from "../../model/draft.ts";
 import { DirectoryError } from "../../model/errors.ts";
@@ -36,7 +36,7 @@ function save(
     const fields = validate(issuerFields(directory.isLocal), draft);
     const issuer = buildIssuer(before, { organizationId, id, ...fields, managed: before?.managed ?? false }, now);
     if (issuer === before) return { issuer, outcome: "unchanged" };
-    guardTrust(actor);
+    guardIssuerWrite(actor);
     if (issuer.managed) {
       throw new DirectoryError("conflict", "This issuer comes from the setting trustedIssuers. Change it there.");
     }

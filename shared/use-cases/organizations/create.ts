@@ -1,10 +1,10 @@
 import type { Caller } from "../../model/caller.ts";
-import { applyFields } from "../../model/draft.ts";
 import { invalid, quote } from "../../model/errors.ts";
 import { newId } from "../../model/ids.ts";
 import { LIMITS } from "../../model/limits.ts";
 import { OrganizationDraft } from "../../model/organization.ts";
 import { validate } from "../../model/validate.ts";
+import { applyFields } from "../../model/vendor-data.ts";
 import { readOrganization } from "../../store/organizations.ts";
 import type { Directory } from "../../store/store.ts";
 import { authorize } from "../runner/authorize.ts";

@@ -1,10 +1,11 @@
 import type { Caller } from "../../model/caller.ts";
-import { applyFields, checkPrecondition, nextRevision, type Precondition } from "../../model/draft.ts";
+import { checkPrecondition, nextRevision, type Precondition } from "../../model/draft.ts";
 import { invalid, quote } from "../../model/errors.ts";
 import { guardedChanges, ORGANIZATION_FIELD_CLASSES } from "../../model/field-classes.ts";
 import { type Organization, OrganizationDraft } from "../../model/organization.ts";
 import { linkTo, type UserLink } from "../../model/user.ts";
 import { validate } from "../../model/validate.ts";
+import { applyFields } from "../../model/vendor-data.ts";
 import type { Directory } from "../../store/store.ts";
 import { findLinkedUser, findUser } from "../../store/users.ts";
 import { authorize } from "../runner/authorize.ts";

@@ -1,11 +1,11 @@
 import { isUserRevocation, userChanges } from "../../guard/revocation.ts";
 import type { Caller } from "../../model/caller.ts";
 import type { Action, Command, NamedRole, Receipt } from "../../model/command.ts";
-import { applyFields } from "../../model/draft.ts";
 import { DirectoryError } from "../../model/errors.ts";
 import type { Role } from "../../model/role.ts";
 import type { User } from "../../model/user.ts";
 import { exceeds } from "../../model/validity.ts";
+import { applyFields } from "../../model/vendor-data.ts";
 import { commitUnaudited } from "../../store/audit.ts";
 import { readReceipt, readReceipts, receiptWrite } from "../../store/receipts.ts";
 import { findRole } from "../../store/roles.ts";

@@ -1,4 +1,4 @@
-import { mandateOf } from "../../guard/delegation.ts";
+import { delegatedPermission } from "../../guard/delegation.ts";
 import { takingAway } from "../../guard/narrowing.ts";
 import type { NamedRole, UserAction, UserValues } from "../../model/command.ts";
 import { DirectoryError } from "../../model/errors.ts";
@@ -70,7 +70,7 @@ async function maySetRoleList(context: CommandContext, user: User, refs: NamedRo
   const listed = new Set(await findRoles(context, refs));
   const held = await context.snapshot.rolesOf(user);
   if (listed.size !== held.length || !held.every((role) => listed.has(role))) return true;
-  const mandate = mandateOf(context.actor, "AssignRole", parametersOf(context, asTarget(user)));
+  const mandate = delegatedPermission(context.actor, "AssignRole", parametersOf(context, asTarget(user)));
   return mandate.allowsSomeRole() && held.every(({ id }) => mandate.allows(id));
 }
 

@@ -1,13 +1,12 @@
 import { isDeepStrictEqual } from "node:util";
 import { pathTo } from "../../engine/closure.ts";
 import { fixedAcl } from "../../model/built-in-roles.ts";
-import { firstRevision } from "../../model/draft.ts";
+import { applyDraft, firstRevision } from "../../model/draft.ts";
 import { type FieldProblem, InvalidError, invalid, quote } from "../../model/errors.ts";
 import { longestChain } from "../../model/hierarchy.ts";
 import { newGuid } from "../../model/ids.ts";
 import { LIMITS } from "../../model/limits.ts";
 import { ROLE_DEFAULTS, type Role, type RoleDraft, type RoleRef } from "../../model/role.ts";
-import { applyDraft } from "../../model/vendor-data.ts";
 import { holdersOf } from "../../store/holders.ts";
 import { findRole } from "../../store/roles.ts";
 import type { Context } from "../runner/context.ts";

@@ -7,7 +7,7 @@ import { isLiveKeyOf, maySignIn } from "../../auth/principal.ts";
 import { toKeySubject } from "../../engine/subject.ts";
 import { BudgetError, withinBudget } from "../../guard/budget.ts";
 import { requireCover } from "../../guard/change.ts";
-import { type Holdings, holdingsOfSubject, withReach } from "../../guard/holdings.ts";
+import { type Holdings, holdingsOfSubject, withAllowsKeepingSummary } from "../../guard/holdings.ts";
 import { refusalBy } from "../../guard/refusal.ts";
 import type { ApiKey } from "../../model/api-key.ts";
 import { isWithin } from "../../model/organization-path.ts";
@@ -48,7 +48,7 @@ async function findAccount({ store, now }: Context, sender: Sender): Promise<Sen
 async function holdingsOf({ store, now }: Context, { user, key }: SenderAccount): Promise<Holdings[]> {
   const own = await subjectOf(await readRoleSnapshot(store, user.organizationId), user);
   return [own, ...(key?.acl ? [toKeySubject(user, key.acl)] : [])].map((subject) =>
-    withReach(holdingsOfSubject(subject, now), (allows) =>
+    withAllowsKeepingSummary(holdingsOfSubject(subject, now), (allows) =>
       allows.filter(({ dormant, period }) => !dormant && period.from <= now),
     ),
   );

@@ -2,7 +2,7 @@
 
 import { takenFrom } from "../../guard/narrowing.ts";
 import { type FieldVersions, NO_VERSIONS } from "../../model/field-versions.ts";
-import { type Revocation, type Taken, withRevocation } from "../../model/revocation.ts";
+import { type Revocation, type RevokedItem, withRevocation } from "../../model/revocation.ts";
 import type { Role } from "../../model/role.ts";
 import { cappedAtAcceptance, isNewer, parseStamp, type Stamp, toStamp } from "../../model/stamp.ts";
 import { foldName } from "../../model/text.ts";
@@ -25,7 +25,7 @@ export function stampOf(context: Context | CommandContext): Stamp {
   return "stamp" in context ? context.stamp : toStamp({ time: context.now, id: "", sender: senderOf(context) });
 }
 
-export function revocationBy(context: Context, taken?: Taken[]): Revocation {
+export function revocationBy(context: Context, taken?: RevokedItem[]): Revocation {
   return { at: context.now, by: stampOf(context), ...(taken && { taken }) };
 }
 

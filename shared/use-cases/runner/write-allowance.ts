@@ -4,7 +4,7 @@ import { badCredential } from "../../auth/principal.ts";
 import { type Caller, keyBehind } from "../../model/caller.ts";
 import { RateLimitedError } from "../../model/errors.ts";
 import { readOrganizationPath } from "../../store/organizations.ts";
-import { addToTally } from "../../store/rate-counters.ts";
+import { incrementCount } from "../../store/rate-counters.ts";
 import type { Directory, Store } from "../../store/store.ts";
 import { readWriteLimit } from "./write-limits.ts";
 
@@ -33,7 +33,7 @@ export async function spendWrite({ store, now }: Directory, { unmetered: _, ...c
   const spender = keyBehind(credential)?.selector ?? String(user.number);
   const [limit, { count, resetsAt }] = await Promise.all([
     readLimit(store, organizationId),
-    addToTally(store, ["writes", organizationId, spender], MINUTE_MS, now()),
+    incrementCount(store, ["writes", organizationId, spender], MINUTE_MS, now()),
   ]);
   if (count <= limit) return { limit, remaining: limit - count, caller };
   return { limit, remaining: 0, caller: { ...caller, overLimit: { limit, resetsAt } } };

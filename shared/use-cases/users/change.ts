@@ -4,7 +4,7 @@ import { toSubject } from "../../engine/subject.ts";
 import { isAdministrator } from "../../guard/administrator.ts";
 import { guardRenamedUser } from "../../guard/renaming.ts";
 import { assignmentsBeyond, isUserRevocation } from "../../guard/revocation.ts";
-import { guardManagement, guardReset, guardUser } from "../../guard/user.ts";
+import { guardReset, guardUser, guardUserIdentity } from "../../guard/user.ts";
 import { admits } from "../../model/address.ts";
 import { newNames } from "../../model/federated-names.ts";
 import { ROOT_ORGANIZATION } from "../../model/organization.ts";
@@ -105,7 +105,7 @@ function refuseDeniedParts(context: Context, before: User | undefined, after: Us
 /** Throws unless the caller could change the fields by which this user is found. */
 export async function requireCoverOfUser(context: Context, user: User): Promise<void> {
   const parameters = parametersOf(context, asTarget(user));
-  guardManagement(context.actor, { user, roles: await context.snapshot.loadFor(user), parameters });
+  guardUserIdentity(context.actor, { user, roles: await context.snapshot.loadFor(user), parameters });
 }
 
 /** Throws unless the caller's denies and the grant guard let the write through. It stores nothing. */

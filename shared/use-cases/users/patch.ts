@@ -3,10 +3,11 @@
 import { isDeepStrictEqual } from "node:util";
 import { passwordHasher } from "../../auth/password.ts";
 import type { Caller } from "../../model/caller.ts";
-import { applyFields, checkPrecondition, type Precondition } from "../../model/draft.ts";
+import { checkPrecondition, type Precondition } from "../../model/draft.ts";
 import { NotFoundError } from "../../model/errors.ts";
 import { type AssignmentDraft, type User, UserDraft, type UserRef } from "../../model/user.ts";
 import { validate } from "../../model/validate.ts";
+import { applyFields } from "../../model/vendor-data.ts";
 import { findRole } from "../../store/roles.ts";
 import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";

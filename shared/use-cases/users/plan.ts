@@ -1,9 +1,10 @@
+import type { Hasher } from "../../auth/password.ts";
 import { hashPassword } from "../../auth/password.ts";
 import { maySignIn } from "../../auth/principal.ts";
 import { hasFullAccess } from "../../guard/cover.ts";
 import { callerAndKeyGrants } from "../../guard/grantor.ts";
 import { takenFrom } from "../../guard/narrowing.ts";
-import { applyFields, firstRevision, nextRevision } from "../../model/draft.ts";
+import { applyDraft, firstRevision, nextRevision } from "../../model/draft.ts";
 import { type FieldProblem, InvalidError, invalid, quote } from "../../model/errors.ts";
 import { withNameTimes } from "../../model/federated-names.ts";
 import { guardedChanges, USER_FIELD_CLASSES } from "../../model/field-classes.ts";
@@ -22,7 +23,7 @@ import {
 } from "../../model/user.ts";
 import { validate } from "../../model/validate.ts";
 import { exceeds, type Validity } from "../../model/validity.ts";
-import { applyDraft } from "../../model/vendor-data.ts";
+import { applyFields } from "../../model/vendor-data.ts";
 import { keepingAwaitedHolders } from "../../store/former-holders.ts";
 import { readOrganization } from "../../store/organizations.ts";
 import { nextUserNumber } from "../../store/user-writes.ts";
@@ -163,8 +164,6 @@ export interface UserPlan {
   /** Undefined when nothing would change. */
   change: Change | undefined;
 }
-
-export type Hasher = (password: string) => Promise<string>;
 
 /**
  * Bytes beyond the limit on a record's size. Users cannot fill them themselves, so somebody else can always add a deny.

@@ -1,6 +1,7 @@
 import type { Caller } from "../../model/caller.ts";
-import { checkPrecondition, mergeVendorData, nextRevision, type Precondition } from "../../model/draft.ts";
+import { checkPrecondition, nextRevision, type Precondition } from "../../model/draft.ts";
 import type { VendorData } from "../../model/fields.ts";
+import { mergeVendorData } from "../../model/vendor-data.ts";
 import type { Directory } from "../../store/store.ts";
 import { asTarget, authorizeSelf, isWithheld } from "../runner/authorize.ts";
 import { commit } from "../runner/commit.ts";

@@ -3,7 +3,7 @@
 import { randomBytes } from "node:crypto";
 import * as z from "zod";
 import { passwordHasher } from "../../auth/password.ts";
-import { mandateOf } from "../../guard/delegation.ts";
+import { delegatedPermission } from "../../guard/delegation.ts";
 import type { Caller } from "../../model/caller.ts";
 import { nextRevision } from "../../model/draft.ts";
 import { NotFoundError } from "../../model/errors.ts";
@@ -48,7 +48,8 @@ export async function findUserToReset(context: Context, ref: UserRef, what: "pas
     else authorize(context, "PutUser", target);
   } catch (refusal) {
     if (!(refusal instanceof PermissionError) || refusal.decision.reason !== "denied-by-default") throw refusal;
-    if (!mandateOf(context.actor, RESET, parametersOf(context, named)).allowsSomeRole()) throw refusal.or(RESET);
+    if (!delegatedPermission(context.actor, RESET, parametersOf(context, named)).allowsSomeRole())
+      throw refusal.or(RESET);
     refuseIfDenied(context, "PutUser", target);
   }
   const roleIds = (await context.snapshot.rolesOf(user)).map(({ id }) => id);

@@ -1,4 +1,4 @@
-import { passwordHasher } from "../../auth/password.ts";
+import { type Hasher, passwordHasher } from "../../auth/password.ts";
 import type { Caller } from "../../model/caller.ts";
 import {
   checkChosenId,
@@ -16,7 +16,7 @@ import { asTarget, authorizeUpsert, type Disclosure } from "../runner/authorize.
 import { commit, outcomeOf } from "../runner/commit.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
 import { findAuthorizedUser, toUserRow, type UserRow, viewWrittenUser, type WrittenUser } from "./get.ts";
-import { type Hasher, planNewUser, planUser, planUserUpdate, type UserPlan } from "./plan.ts";
+import { planNewUser, planUser, planUserUpdate, type UserPlan } from "./plan.ts";
 
 export interface SavedUser extends WrittenUser {
   outcome: Outcome;

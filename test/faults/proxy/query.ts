@@ -3,7 +3,7 @@ import { idOf } from "./wire.ts";
 const byBytes = (one, other) => Buffer.compare(Buffer.from(one), Buffer.from(other));
 
 /** The key by which a query goes on behind `item`. */
-export function positionOf({ IndexName = "" }, item) {
+function positionOf({ IndexName = "" }, item) {
   return Object.fromEntries(["pk", "sk", `${IndexName}pk`, `${IndexName}sk`].map((name) => [name, item[name]]));
 }
 

@@ -5,8 +5,8 @@ import { readUser } from "../../../functions/formats/adm-info/read-user.ts";
 import { readAssociation, userNamedBy } from "../../../functions/formats/adm-info/references.ts";
 import { presentBound, readBound } from "../../../functions/formats/adm-info/validity.ts";
 import { parseXml } from "../../../functions/formats/xml/read.ts";
-import { applyFields, mergeVendorData } from "../../../shared/model/draft.ts";
 import { DirectoryError } from "../../../shared/model/errors.ts";
+import { applyFields, mergeVendorData } from "../../../shared/model/vendor-data.ts";
 import { blankUser } from "../../../shared/use-cases/users/plan.ts";
 
 const check = (...property) => fc.assert(fc.property(...property), { seed: 7, numRuns: 300 });

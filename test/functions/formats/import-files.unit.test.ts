@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { escapeCell, unescapeCell } from "../../../functions/formats/csv/cell-text.ts";
 import { openSource } from "../../../functions/workers/import-source.ts";
 
-const surroundings = { current: undefined, timeZone: "Europe/Berlin", hasRole: async (name) => name === "Sales, EMEA" };
+const rowContext = { current: undefined, timeZone: "Europe/Berlin", hasRole: async (name) => name === "Sales, EMEA" };
 
 /** Each row as `{ line, name, ...draft }` or `{ line, error }`. The file arrives in pieces of `size` bytes. */
 async function read(content, size = 7) {
@@ -15,7 +15,7 @@ async function read(content, size = 7) {
   for await (const { line, read, reword = (error) => error } of source.rows()) {
     try {
       const record = read();
-      const desired = await record.translate(surroundings);
+      const desired = await record.translate(rowContext);
       rows.push({ line, name: record.name, ...(desired.draft ?? desired) });
     } catch (error) {
       rows.push({ line, error: reword(error).message });

@@ -3,7 +3,7 @@ import { toSubject } from "../../../shared/engine/subject.ts";
 import { isAdministrator } from "../../../shared/guard/administrator.ts";
 import { guardApiKey } from "../../../shared/guard/api-key.ts";
 import { BudgetError, stepsSpent, withinBudget } from "../../../shared/guard/budget.ts";
-import { mandateOf } from "../../../shared/guard/delegation.ts";
+import { delegatedPermission } from "../../../shared/guard/delegation.ts";
 import { guardRole } from "../../../shared/guard/role.ts";
 import { guardUser } from "../../../shared/guard/user.ts";
 import { LIMITS } from "../../../shared/model/limits.ts";
@@ -61,7 +61,8 @@ test("a refusal stands if the budget runs out while asking whether the key is it
 
 test("finding a role that may be reset takes no steps for a user out of scope", () => {
   const acl = [allow(["rolegate:ResetCredentials"], { roleId: names(1_000), username: ["bob"] })];
-  const ask = (username) => mandateOf(grantorOf({ acl }), "rolegate:ResetCredentials", [["username", username]]);
+  const ask = (username) =>
+    delegatedPermission(grantorOf({ acl }), "rolegate:ResetCredentials", [["username", username]]);
   expect([ask("bob").allowsSomeRole(), ask("eve").allowsSomeRole()]).toEqual([true, false]);
   expect(stepsOf(() => ask("eve").allowsSomeRole())).toBeLessThan(100);
 });

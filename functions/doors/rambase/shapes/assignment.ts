@@ -1,13 +1,13 @@
 import * as z from "zod";
-import { applyFields } from "../../../../shared/model/draft.ts";
 import { DirectoryError, invalid } from "../../../../shared/model/errors.ts";
 import { Description, type VendorData } from "../../../../shared/model/fields.ts";
 import type { User } from "../../../../shared/model/user.ts";
 import { validate } from "../../../../shared/model/validate.ts";
 import { isValidAt, type Validity } from "../../../../shared/model/validity.ts";
+import { applyFields } from "../../../../shared/model/vendor-data.ts";
 import type { Directory } from "../../../../shared/store/store.ts";
 import type { AssignmentTerms, MembershipState } from "../../../../shared/use-cases/assignments/assign.ts";
-import type { Holding } from "../../../../shared/use-cases/assignments/list-holders.ts";
+import type { UserAssignment } from "../../../../shared/use-cases/assignments/list-holders.ts";
 import { readSettings } from "../../../../shared/use-cases/organizations/get.ts";
 import type { UserRow } from "../../../../shared/use-cases/users/get.ts";
 import { day, number, text } from "../lists/columns.ts";
@@ -102,13 +102,13 @@ export function toTerms(
   return { validFrom: window.validFrom, validTo: window.validTo, vendor };
 }
 
-export function holdingOf({ user, roles }: UserRow, role: number): Holding {
+export function holdingOf({ user, roles }: UserRow, role: number): UserAssignment {
   const held = roles.find((each) => each.role.number === role);
   if (!held) throw new DirectoryError("not-found", "There is no such assignment.");
   return { ...held, user };
 }
 
-export function presentAssignment(call: Call, calendar: Calendar, holding: Holding): Fields {
+export function presentAssignment(call: Call, calendar: Calendar, holding: UserAssignment): Fields {
   const { user, role } = holding;
   return {
     userAssignmentId: user.number,
@@ -120,7 +120,7 @@ export function presentAssignment(call: Call, calendar: Calendar, holding: Holdi
   };
 }
 
-export function assignmentList(call: Call, calendar: Calendar, path: string): ListShape<Holding> {
+export function assignmentList(call: Call, calendar: Calendar, path: string): ListShape<UserAssignment> {
   return {
     path,
     name: "userAssignments",

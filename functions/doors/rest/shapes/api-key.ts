@@ -1,10 +1,11 @@
 import * as z from "zod";
 import { type ApiKey, type ApiKeyDraft, ApiKeyFields } from "../../../../shared/model/api-key.ts";
+import { rebillyLimitProblems } from "../../../../shared/model/rebilly-limits.ts";
 import { formatTime, Time } from "../../../../shared/model/time.ts";
 import { validate } from "../../../../shared/model/validate.ts";
 import type { ApiKeyView } from "../../../../shared/use-cases/api-keys/get.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
-import { ignoring, link, type Resource, timesOf, vendorProblems } from "./common.ts";
+import { ignoring, link, type Resource, timesOf } from "./common.ts";
 
 const field = ApiKeyFields.shape;
 
@@ -21,7 +22,7 @@ export const ApiKeyBody = ignoring(
 );
 
 export function toApiKeyDraft(body: unknown, stored?: ApiKey): ApiKeyDraft {
-  const { expiredTime, ...fields } = validate(ApiKeyBody, body, { also: vendorProblems(body, stored) });
+  const { expiredTime, ...fields } = validate(ApiKeyBody, body, { also: rebillyLimitProblems(body, stored) });
   return { ...fields, expiresAt: expiredTime };
 }
 

@@ -1,12 +1,13 @@
 import { isDeepStrictEqual } from "node:util";
 import * as z from "zod";
 import { LIMITS } from "../../../../shared/model/limits.ts";
+import { rebillyLimitProblems } from "../../../../shared/model/rebilly-limits.ts";
 import { ROLE_DEFAULTS, type Role, type RoleDraft, RoleFields } from "../../../../shared/model/role.ts";
 import { validate } from "../../../../shared/model/validate.ts";
 import type { RoleView } from "../../../../shared/use-cases/roles/get.ts";
 import type { CurrentRole } from "../../../../shared/use-cases/roles/save.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
-import { ignoring, link, type Resource, timesOf, vendorProblems } from "./common.ts";
+import { ignoring, link, type Resource, timesOf } from "./common.ts";
 import { changedFields, nullish } from "./merge-patch.ts";
 
 const field = RoleFields.shape;
@@ -29,7 +30,7 @@ export const RoleBody = ignoring(
 );
 
 export function toRoleDraft(body: unknown, stored?: Role): RoleDraft {
-  const { juniorIds, ...fields } = validate(RoleBody, body, { also: vendorProblems(body, stored, MAX_LENGTHS) });
+  const { juniorIds, ...fields } = validate(RoleBody, body, { also: rebillyLimitProblems(body, stored, MAX_LENGTHS) });
   return { ...fields, juniors: juniorIds.map((id) => ({ id })) };
 }
 
@@ -74,7 +75,7 @@ export const RolePatch = ignoring(
 );
 
 export function patchToRoleDraft(body: unknown, { role, juniors }: CurrentRole): RoleDraft {
-  const { juniorIds, ...fields } = validate(RolePatch, body, { also: vendorProblems(body, role, MAX_LENGTHS) });
+  const { juniorIds, ...fields } = validate(RolePatch, body, { also: rebillyLimitProblems(body, role, MAX_LENGTHS) });
   const stored = juniors.map(({ id }) => id);
   const wanted = juniorIds === undefined ? stored : (juniorIds ?? []);
   return {

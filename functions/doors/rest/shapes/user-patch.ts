@@ -1,15 +1,16 @@
 import { isDeepStrictEqual } from "node:util";
 import * as z from "zod";
-import { applyFields } from "../../../../shared/model/draft.ts";
 import { invalid } from "../../../../shared/model/errors.ts";
 import { LIMITS } from "../../../../shared/model/limits.ts";
+import { rebillyLimitProblems } from "../../../../shared/model/rebilly-limits.ts";
 import { Time } from "../../../../shared/model/time.ts";
 import { Password, USER_DEFAULTS, type UserDraft, UserJson } from "../../../../shared/model/user.ts";
 import { validate } from "../../../../shared/model/validate.ts";
 import type { Validity } from "../../../../shared/model/validity.ts";
+import { applyFields } from "../../../../shared/model/vendor-data.ts";
 import type { UserRow } from "../../../../shared/use-cases/users/get.ts";
 import type { UserPatch as DomainPatch } from "../../../../shared/use-cases/users/patch.ts";
-import { ignoring, vendorProblems } from "./common.ts";
+import { ignoring } from "./common.ts";
 import { changedFields, mergePatch, nullish } from "./merge-patch.ts";
 import { MAX_LENGTHS, map, requireSameFactor, strayWindow, USER_READ_ONLY } from "./user.ts";
 
@@ -54,7 +55,7 @@ function patchPreferences({ preferences: patch }: UserPatch, { user }: UserRow):
 
 function patchToUserDraft(body: unknown, current: UserRow): UserDraft {
   const { user } = current;
-  const patch = validate(UserPatch, body, { also: vendorProblems(body, user, MAX_LENGTHS) });
+  const patch = validate(UserPatch, body, { also: rebillyLimitProblems(body, user, MAX_LENGTHS) });
   const { roleIds, roleWindows, preferences, totpRequired, password, ...fields } = patch;
   requireSameFactor(totpRequired, user);
   if (fields.level === null && user.level < USER_DEFAULTS.level) {

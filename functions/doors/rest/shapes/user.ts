@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { type InvalidError, invalid } from "../../../../shared/model/errors.ts";
 import { LIMITS } from "../../../../shared/model/limits.ts";
+import { rebillyLimitProblems } from "../../../../shared/model/rebilly-limits.ts";
 import { formatTime, Time } from "../../../../shared/model/time.ts";
 import {
   type AssignmentDraft,
@@ -15,7 +16,7 @@ import {
 import { validate } from "../../../../shared/model/validate.ts";
 import type { UserRow, UserView } from "../../../../shared/use-cases/users/get.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
-import { ignoring, link, type Resource, timesOf, vendorProblems } from "./common.ts";
+import { ignoring, link, type Resource, timesOf } from "./common.ts";
 
 /** PHP encodes an empty map as an empty list. */
 export function map<Value extends z.ZodType>(value: Value): z.ZodType<Record<string, z.output<Value>>> {
@@ -101,7 +102,7 @@ function toAssignments(
 }
 
 export function toUserDraft(body: unknown, current?: UserRow): UserDraft {
-  const also = vendorProblems(body, current?.user, MAX_LENGTHS);
+  const also = rebillyLimitProblems(body, current?.user, MAX_LENGTHS);
   const { roleIds, roleWindows, preferences, totpRequired, ...fields } = validate(UserBody, body, { also });
   requireSameFactor(totpRequired, current?.user);
   if (fields.username === undefined && fields.email === null)

@@ -8,9 +8,9 @@ import { parseForm } from "../../../../functions/runtime/pipeline/body.ts";
 import { decide } from "../../../../shared/engine/decide.ts";
 import { toRequest } from "../../../../shared/engine/request.ts";
 import { toSubject } from "../../../../shared/engine/subject.ts";
-import { mergeVendorData } from "../../../../shared/model/draft.ts";
 import { DirectoryError } from "../../../../shared/model/errors.ts";
 import { USER_DEFAULTS } from "../../../../shared/model/user.ts";
+import { mergeVendorData } from "../../../../shared/model/vendor-data.ts";
 import { ACTIONS, acl, VALUES } from "../../../support/arbitraries.ts";
 
 const check = (...parts) => fc.assert(fc.property(...parts), { seed: 7, numRuns: 300 });

@@ -6,7 +6,7 @@ import { readPatch } from "../../../../functions/doors/scim/patch/read.ts";
 import { USER } from "../../../../functions/doors/scim/schema/types.ts";
 import { presentUser, toUserDraft } from "../../../../functions/doors/scim/shapes/user.ts";
 import { ScimError } from "../../../../functions/doors/scim/wire/messages.ts";
-import { applyFields, mergeVendorData } from "../../../../shared/model/draft.ts";
+import { applyFields, mergeVendorData } from "../../../../shared/model/vendor-data.ts";
 import { blankUser } from "../../../../shared/use-cases/users/plan.ts";
 import { USER as CORE, ENTERPRISE, patchOf } from "../../../support/scim.ts";
 

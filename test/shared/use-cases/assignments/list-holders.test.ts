@@ -1,5 +1,5 @@
 import { FIRST_CURSOR } from "../../../../shared/store/lists/cursor.ts";
-import { listHolders, listHoldings } from "../../../../shared/use-cases/assignments/list-holders.ts";
+import { listAssignments, listHolders } from "../../../../shared/use-cases/assignments/list-holders.ts";
 import { listJuniors } from "../../../../shared/use-cases/roles/list.ts";
 import { allow, ok, useService } from "../../../support/service.ts";
 
@@ -57,7 +57,7 @@ test("all assignments are listed once where one id starts another, and a deleted
   }
   ok(await admin.delete(`/roles/${gone.id}`));
   for (const limit of [1, 3, 10]) {
-    const rows = await everyPage((query) => listHoldings(app.directory(), caller, query), limit);
+    const rows = await everyPage((query) => listAssignments(app.directory(), caller, query), limit);
     expect(rows).toEqual(["a 2", "a 12", "a- 2", "a- 12", "b 2", "b 12"]);
   }
 });
@@ -74,7 +74,7 @@ test("a page of holders, and one user's assignments, read no list of users", asy
   );
   const pages = [
     await listHolders(directory, caller, { id: role.id }, { limit: 1 }),
-    await listHoldings(directory, caller, { limit: 1, users: [number, 0] }),
+    await listAssignments(directory, caller, { limit: 1, users: [number, 0] }),
   ];
   expect(pages).toMatchObject([{ total: 1 }, { total: 1 }]);
   expect(new Set(indexes)).toEqual(new Set([undefined]));

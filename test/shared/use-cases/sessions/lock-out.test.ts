@@ -1,7 +1,7 @@
 import { verifyLogin } from "../../../../shared/auth/login.ts";
 import { spendCode } from "../../../../shared/auth/spend-code.ts";
 import { throttledPassword } from "../../../../shared/auth/throttle.ts";
-import { setTally } from "../../../../shared/store/rate-counters.ts";
+import { setCount } from "../../../../shared/store/rate-counters.ts";
 import { findUser } from "../../../../shared/store/users.ts";
 import { ok, PASSWORD, unique, useService } from "../../../support/service.ts";
 
@@ -30,7 +30,7 @@ describe("a new password ends the lock-out", () => {
     app.time = Date.now();
     const user = await app.user({ password: PASSWORD });
     const { store } = app.directory();
-    await setTally(store, ["all failures", "login", "", user.username], { count: 100, resetsAt: app.time + 900_000 });
+    await setCount(store, ["all failures", "login", "", user.username], { count: 100, resetsAt: app.time + 900_000 });
     expect(await signIn({ username: user.username, password: PASSWORD })).toBe(429);
     app.time += 1_000;
     await setPassword(user);
