@@ -1,3 +1,7 @@
+/**
+ * U+FFFD in a body is refused as damage by the gateway. But users can store one in their own preferences, and that must
+ * not stop a client that suspends them by sending the whole record back.
+ */
 import { readJson } from "../../runtime/pipeline/body.ts";
 import type { HttpRequest } from "../../runtime/pipeline/request.ts";
 
