@@ -1,7 +1,7 @@
 import { command, send } from "../../support/commands.ts";
 import { allow } from "../../support/service.ts";
 
-/** Receipts, and the ledgers that put later commands in their order. */
+/** Receipts, and the field versions that put later commands in their order. */
 export async function write({ admin, reads, answers, decides }) {
   const commands = [
     command(10, "role.upsert", { name: "cashier", acl: [allow("Refund")] }),

@@ -33,7 +33,7 @@ test("a job that is under way undoes nothing that somebody else has revoked, and
   expect((await app.admin.check(username, "B")).decision).toBe(true);
 });
 
-test("a row that suspends reaches the user whom a lesser caller has renamed", async () => {
+test("a row that suspends reaches the user whom a less privileged caller has renamed", async () => {
   const [{ client }, { id, username }] = [await app.member({ permissions: ["GetUser", "PutUser"] }), await app.user()];
   ok(await client.change(`/users/${id}`, { username: unique("renamed") }));
   const job = await imported(app.admin, jsonLines({ username, status: "inactive" }));
