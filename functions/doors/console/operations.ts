@@ -1,14 +1,6 @@
-import type { Operation } from "../../runtime/pipeline/operation.ts";
+import { type Operation, rowsOf } from "../../runtime/pipeline/operation.ts";
 
+// biome-ignore format: one row an operation
 export const CONSOLE_OPERATIONS: readonly Operation[] = [
-  {
-    door: "console",
-    name: "get-file",
-    methods: ["GET"],
-    paths: ["/console", "/console/{file}"],
-    authentication: "none",
-    table: [],
-    carriesConsole: true,
-    load: () => import("./get-file.ts"),
-  },
+  rowsOf("console")("GET /console /console/{file}", "get-file", () => import("./get-file.ts"), { table: [], authentication: "none", carriesConsole: true }),
 ];

@@ -1,20 +1,9 @@
-import { CHANGES_ACCESS, type Operation, PREFIX, prefixed } from "../../runtime/pipeline/operation.ts";
+import { CHANGES_ACCESS, type Operation, prefixed } from "../../runtime/pipeline/operation.ts";
 
-const SOAP_PATHS = ["/EcmWsMtom", "/osws/services/EcmWsMtom"];
+const enaio = prefixed("enaio");
 
+// biome-ignore format: one row an operation
 export const ENAIO_OPERATIONS: readonly Operation[] = [
-  {
-    door: "enaio",
-    name: "execute",
-    methods: ["GET", "POST"],
-    paths: SOAP_PATHS.flatMap((path) => [path, PREFIX + path]),
-    authentication: "none",
-    ...CHANGES_ACCESS,
-    heavy: true,
-    load: () => import("./execute.ts"),
-  },
-  prefixed("enaio")("POST /enaio/jobs/{job}", "post-job", () => import("./post-job.ts"), {
-    ...CHANGES_ACCESS,
-    heavy: true,
-  }),
+  enaio("GET|POST /EcmWsMtom /osws/services/EcmWsMtom", "execute", () => import("./execute.ts"), { ...CHANGES_ACCESS, authentication: "none", heavy: true }),
+  enaio("POST /enaio/jobs/{job}", "post-job", () => import("./post-job.ts"), { ...CHANGES_ACCESS, heavy: true }),
 ];

@@ -1,15 +1,6 @@
-import { CHANGES_ACCESS, type Operation } from "../../runtime/pipeline/operation.ts";
+import { CHANGES_ACCESS, type Operation, rowsOf } from "../../runtime/pipeline/operation.ts";
 
+// biome-ignore format: one row an operation
 export const HEXONET_OPERATIONS: readonly Operation[] = [
-  {
-    door: "hexonet",
-    name: "call",
-    methods: ["GET", "POST"],
-    paths: ["/api/call.cgi"],
-    authentication: "none",
-    ...CHANGES_ACCESS,
-    readsFactorKey: true,
-    heavy: true,
-    load: () => import("./call.ts"),
-  },
+  rowsOf("hexonet")("GET|POST /api/call.cgi", "call", () => import("./call.ts"), { ...CHANGES_ACCESS, authentication: "none", readsFactorKey: true, heavy: true }),
 ];

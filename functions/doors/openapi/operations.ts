@@ -1,13 +1,6 @@
-import type { Operation } from "../../runtime/pipeline/operation.ts";
+import { type Operation, rowsOf } from "../../runtime/pipeline/operation.ts";
 
+// biome-ignore format: one row an operation
 export const OPENAPI_OPERATIONS: readonly Operation[] = [
-  {
-    door: "openapi",
-    name: "get-document",
-    methods: ["GET"],
-    paths: ["/openapi.json"],
-    authentication: "none",
-    table: [],
-    load: () => import("./get-document.ts"),
-  },
+  rowsOf("openapi")("GET /openapi.json", "get-document", () => import("./get-document.ts"), { table: [], authentication: "none" }),
 ];

@@ -2,33 +2,22 @@ import {
   authenticating,
   CHANGES_ACCESS,
   LISTS,
-  type Method,
   type Needs,
   type Operation,
   QUERIES,
   READS,
+  rowsOf,
   WRITES,
 } from "../../runtime/pipeline/operation.ts";
 
-/** The authorizer does not read `$access_token`, which counts at this door alone. */
-function row(route: `${Method} /${string}`, name: string, load: Operation["load"], needs: Needs): Operation {
-  const [method, path] = route.split(" ") as [Method, string];
-  return {
-    door: "rambase",
-    name,
-    methods: [method],
-    paths: [path],
-    authentication: "none",
-    load,
-    ...authenticating(needs),
-  };
-}
+const row = rowsOf("rambase");
 
 const ROLE = "/system/roles/{roleId}";
 const ASSIGNMENT = `${ROLE}/user-assignments/{assignmentId}`;
 const INSTANCES = "api-operations/{operationId}/instances";
 const CREATES_ROLE: Needs = { table: [...WRITES.table, "query"] };
 
+/** The authorizer does not read `$access_token`, which counts at this door alone. */
 // biome-ignore format: one row an operation
 export const RAMBASE_OPERATIONS: readonly Operation[] = [
   row("POST /oauth2/access_token", "create-token", () => import("./create-token.ts"), { ...WRITES, readsFactorKey: true, heavy: true }),
@@ -61,4 +50,4 @@ export const RAMBASE_OPERATIONS: readonly Operation[] = [
   row("GET /system/modules/{moduleId}", "get-module", () => import("./get-module.ts"), READS),
   row("GET /system/error-messages/{errorMessageId}", "get-error-message", () => import("./get-error-message.ts"), READS),
   row("GET /system/domain-values/applicable-values", "list-domain-values", () => import("./list-domain-values.ts"), READS),
-];
+].map(authenticating);

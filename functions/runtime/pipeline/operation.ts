@@ -1,7 +1,7 @@
 import type { DoorName, Rights, TableRight } from "../rights.ts";
 import type { Handler } from "./endpoint.ts";
 
-export type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
+type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
 
 export interface DoorFunction extends Rights {
   door: DoorName;
@@ -34,28 +34,32 @@ export const CHANGES_ACCESS: Needs = { table: [...REMOVES.table, "query", "check
 export const AUTHENTICATES: readonly TableRight[] = ["get", "query"];
 
 /** For a handler that checks bearer tokens itself. */
-export function authenticating(needs: Needs): Needs {
+export function authenticating<Row extends Needs>(needs: Row): Row {
   return { ...needs, authentication: "none", table: [...new Set([...needs.table, ...AUTHENTICATES])] };
 }
 
 export const PREFIX = "/organizations/{organizationId}";
 
-/** An operation that is served both at its path and under an organization's prefix. */
-export function prefixed(
-  door: DoorName,
-): (route: `${Method} /${string}`, name: string, load: Operation["load"], needs: Needs) => Operation {
+/** A route is its methods and then its paths, as in `GET|POST /one /another`. */
+type RowOf = (
+  route: `${Method | "GET|POST"} /${string}`,
+  name: string,
+  load: Operation["load"],
+  needs: Needs,
+) => Operation;
+
+/** Builds the rows of a door's table. `servedAt` gives the addresses that a route's path stands for. */
+export function rowsOf(door: DoorName, servedAt = (path: string): string[] => [path]): RowOf {
   return (route, name, load, needs) => {
-    const [method, path] = route.split(" ") as [Method, string];
-    return {
-      door,
-      name,
-      methods: [method],
-      paths: [path, PREFIX + path],
-      authentication: "authorizer",
-      load,
-      ...needs,
-    };
+    const [verbs = "", ...paths] = route.split(" ");
+    const methods = verbs.split("|") as Method[];
+    return { door, name, methods, paths: paths.flatMap(servedAt), authentication: "authorizer", load, ...needs };
   };
+}
+
+/** For operations that are served both at their path and under an organization's prefix. */
+export function prefixed(door: DoorName): RowOf {
+  return rowsOf(door, (path) => [path, PREFIX + path]);
 }
 
 const handlers = new WeakMap<object, unknown>();
