@@ -9,8 +9,8 @@ export interface StoredFile {
 
 export interface Files {
   write(key: string, content: Uint8Array): Promise<StoredFile>;
-  /** From the byte `start`, which must lie inside the file, to its end. Undefined if the file is gone. */
-  read(file: StoredFile, start?: number): Promise<AsyncIterable<Uint8Array> | undefined>;
+  /** Undefined if the file is gone. */
+  read(file: StoredFile): Promise<AsyncIterable<Uint8Array> | undefined>;
 }
 
 export function s3Files(client: S3Client, Bucket: string): Files {
@@ -18,8 +18,8 @@ export function s3Files(client: S3Client, Bucket: string): Files {
     async write(key, Body) {
       return { key, version: (await client.send(new PutObjectCommand({ Bucket, Key: key, Body }))).VersionId };
     },
-    async read({ key, version }, start = 0) {
-      const input = { Bucket, Key: key, VersionId: version, Range: start > 0 ? `bytes=${start}-` : undefined };
+    async read({ key, version }) {
+      const input = { Bucket, Key: key, VersionId: version };
       try {
         return (await client.send(new GetObjectCommand(input))).Body as AsyncIterable<Uint8Array>;
       } catch (error) {

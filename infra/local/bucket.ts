@@ -35,9 +35,9 @@ export class FolderBucket implements Files {
     return { key, version: this.#describe(key)?.version };
   }
 
-  async read({ key, version }: StoredFile, start = 0): Promise<AsyncIterable<Uint8Array> | undefined> {
+  async read({ key, version }: StoredFile): Promise<AsyncIterable<Uint8Array> | undefined> {
     const found = this.#describe(key);
-    return found && found.version === version ? createReadStream(join(this.#root, key), { start }) : undefined;
+    return found && found.version === version ? createReadStream(join(this.#root, key)) : undefined;
   }
 
   /** Hands `send` the notification that S3 would send, for each new or changed file. */

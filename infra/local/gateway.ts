@@ -59,11 +59,11 @@ async function answer(backend: Backend, message: IncomingMessage): Promise<Reply
   });
 }
 
-function send(response: ServerResponse, { statusCode, headers, cookies, body = "", isBase64Encoded }: Reply): void {
+function send(response: ServerResponse, { statusCode, headers, cookies, body = "" }: Reply): void {
   response.statusCode = statusCode;
   for (const [name, value] of Object.entries(headers)) response.setHeader(name, value);
   if (cookies) response.setHeader("set-cookie", cookies);
-  response.end(Buffer.from(body, isBase64Encoded ? "base64" : "utf8"));
+  response.end(Buffer.from(body));
 }
 
 /** Stands in for API Gateway, on loopback. `backendAt` gets the address once the port is known. */

@@ -20,7 +20,7 @@ export class FolderQueue {
   readonly #now: () => number;
   onMessage = (): void => {};
 
-  constructor(name: string, folder: string, now: () => number = Date.now) {
+  constructor(name: string, folder: string, now: () => number) {
     this.#now = now;
     this.#name = name;
     this.#folder = folder;

@@ -69,7 +69,7 @@ export function confineServices(
       postpone: queues.postpone,
     },
     files: {
-      read: (...rest) => ifGranted(grants.files?.includes("read"), "read files", () => files.read(...rest)),
+      read: (file) => ifGranted(grants.files?.includes("read"), "read files", () => files.read(file)),
       write: (key, content) =>
         ifGranted(grants.files?.includes("write") && key.startsWith(UPLOADS), `write ${key}`, () =>
           files.write(key, content),

@@ -16,7 +16,7 @@ export interface LocalServices {
   bus: Bus;
 }
 
-export function localServices(data: DataFolder, now?: () => number): LocalServices {
+export function localServices(data: DataFolder, now: () => number): LocalServices {
   const names = (Object.keys(WORK_QUEUES) as WorkQueue[]).flatMap((name) => [name, `failed-${name}`]);
   const folders = Object.fromEntries(
     names.map((name) => [name, new FolderQueue(name, join(data.path, "queues", name), now)]),

@@ -8,7 +8,6 @@ export interface Reply {
   headers: Record<string, string>;
   cookies?: string[];
   body?: string;
-  isBase64Encoded?: boolean;
 }
 
 export function json(statusCode: number, body: unknown, headers: Record<string, string> = {}): Reply {
