@@ -33,8 +33,14 @@ export function created(resource: Resource, record?: Revisioned): Reply {
   return json(201, resource, { location, ...(record && { etag: etagOf(record) }) });
 }
 
-export function saved(outcome: Outcome, resource: Resource, record: Revisioned): Reply {
-  return (outcome === "created" ? created : found)(resource, record);
+/** The reply to a PUT or a PATCH. */
+export function saved(
+  write: { outcome?: Outcome; isWithheld?: boolean },
+  resource: Resource,
+  record: Revisioned,
+): Reply {
+  if (write.isWithheld) return withheld(200, resource);
+  return (write.outcome === "created" ? created : found)(resource, record);
 }
 
 /**

@@ -1,11 +1,10 @@
 import { updateRole } from "../../../shared/use-cases/roles/save.ts";
-import { found, operation, withheld } from "./door.ts";
+import { operation, saved } from "./door.ts";
 import { expands } from "./shapes/common.ts";
 import { patchToRoleDraft, presentRole } from "./shapes/role.ts";
 
 export const handler = operation({ body: true }, async ({ request, caller, id, body, precondition }, directory) => {
   const options = { precondition, withJuniors: expands(request, "juniors"), disclosure: "if-allowed" } as const;
   const view = await updateRole(directory, caller, { id }, (current) => patchToRoleDraft(body, current), options);
-  const resource = presentRole(view, request);
-  return view.isWithheld ? withheld(200, resource) : found(resource, view.role);
+  return saved(view, presentRole(view, request), view.role);
 });

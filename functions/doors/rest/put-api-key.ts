@@ -1,6 +1,6 @@
 import { type ApiKeyView, getApiKey } from "../../../shared/use-cases/api-keys/get.ts";
 import { putApiKey } from "../../../shared/use-cases/api-keys/save.ts";
-import { operation, saved, withheld } from "./door.ts";
+import { operation, saved } from "./door.ts";
 import { presentApiKey, toApiKeyDraft } from "./shapes/api-key.ts";
 import { aclOfEither, aclOfOriginal, aclToStore } from "./shapes/sdk-acl.ts";
 
@@ -11,6 +11,5 @@ export const handler = operation({ body: true }, async ({ request, caller, id, b
     return { ...draft, acl: aclToStore(request, body, draft.acl ?? null, aclOfEither(current?.key.acl, original)) };
   };
   const view = await putApiKey(directory, caller, id, edit, precondition);
-  const resource = presentApiKey(view, request);
-  return view.isWithheld ? withheld(200, resource) : saved(view.outcome, resource, view.key);
+  return saved(view, presentApiKey(view, request), view.key);
 });

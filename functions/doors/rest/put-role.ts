@@ -1,6 +1,6 @@
 import { getRole } from "../../../shared/use-cases/roles/get.ts";
 import { type CurrentRole, putRole } from "../../../shared/use-cases/roles/save.ts";
-import { operation, saved, withheld } from "./door.ts";
+import { operation, saved } from "./door.ts";
 import { expands } from "./shapes/common.ts";
 import { presentRole, toRoleDraft } from "./shapes/role.ts";
 import { aclOfEither, aclOfOriginal, aclToStore } from "./shapes/sdk-acl.ts";
@@ -13,6 +13,5 @@ export const handler = operation({ body: true }, async ({ request, caller, id, b
     return { ...draft, acl: aclToStore(request, body, draft.acl ?? [], aclOfEither(current?.role.acl, original)) };
   };
   const view = await putRole(directory, caller, id, edit, options);
-  const resource = presentRole(view, request);
-  return view.isWithheld ? withheld(200, resource) : saved(view.outcome, resource, view.role);
+  return saved(view, presentRole(view, request), view.role);
 });

@@ -4,5 +4,5 @@ import { presentIssuer, toIssuerDraft } from "./shapes/trusted-issuer.ts";
 
 export const handler = operation({ body: true }, async ({ request, caller, id, body, precondition }, directory) => {
   const { issuer, outcome } = await putIssuer(directory, caller, id, toIssuerDraft(body), precondition);
-  return saved(outcome, presentIssuer(issuer, request), issuer);
+  return saved({ outcome }, presentIssuer(issuer, request), issuer);
 });

@@ -1,5 +1,5 @@
 import { putUser } from "../../../shared/use-cases/users/save.ts";
-import { operation, saved, withheld } from "./door.ts";
+import { operation, saved } from "./door.ts";
 import { readEchoedJson } from "./echoed-body.ts";
 import { expands } from "./shapes/common.ts";
 import { presentUser, toUserDraft } from "./shapes/user.ts";
@@ -14,6 +14,5 @@ export const handler = operation({}, async ({ request, caller, id, precondition 
     (current) => toUserDraft(bodyGiven(current), current),
     precondition,
   );
-  const resource = presentUser(view, request, { withRoles });
-  return view.isWithheld ? withheld(200, resource) : saved(view.outcome, resource, view.user);
+  return saved(view, presentUser(view, request, { withRoles }), view.user);
 });

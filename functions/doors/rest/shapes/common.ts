@@ -2,6 +2,7 @@ import * as z from "zod";
 import { invalid, quote } from "../../../../shared/model/errors.ts";
 import type { Revisioned } from "../../../../shared/model/fields.ts";
 import { formatTime } from "../../../../shared/model/time.ts";
+import { isObject } from "../../../runtime/pipeline/body.ts";
 import type { HttpRequest } from "../../../runtime/pipeline/request.ts";
 
 export function timesOf({ createdAt, updatedAt }: Revisioned): { createdTime: string; updatedTime: string } {
@@ -14,7 +15,6 @@ export function ignoring<Shape extends z.ZodType>(
   shape: Shape,
 ): z.ZodType<z.output<Shape>> {
   const names = new Set(["createdTime", "updatedTime", "_links", "_embedded", ...readOnly]);
-  const isObject = (body: unknown): body is object => typeof body === "object" && body !== null && !Array.isArray(body);
   return z.preprocess(
     (body) => (isObject(body) ? Object.fromEntries(Object.entries(body).filter(([name]) => !names.has(name))) : body),
     shape,
