@@ -24,16 +24,11 @@ export function entryOf({ door, name }: DoorFunction): FunctionName {
 }
 
 function needsOf(each: DoorFunction): FunctionNeeds {
-  const { table, heavy, sendsTo, files, publishes, signsTokens, readsFactorKey } = each;
   return {
+    ...each,
     entry: entryOf(each),
-    table,
-    heavy,
-    sendsTo,
-    files,
-    publishes,
-    signingKey: signsTokens && ["GetSecretValue"],
-    factorKey: readsFactorKey && ["GetSecretValue"],
+    signingKey: each.signsTokens && ["GetSecretValue"],
+    factorKey: each.readsFactorKey && ["GetSecretValue"],
   };
 }
 

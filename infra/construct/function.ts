@@ -3,11 +3,9 @@ import { PolicyDocument, PolicyStatement, Role, ServicePrincipal } from "aws-cdk
 import { Architecture, Function as LambdaFunction, RecursiveLoop, Runtime } from "aws-cdk-lib/aws-lambda";
 import type { ILogGroup } from "aws-cdk-lib/aws-logs";
 import { Construct } from "constructs";
-import type { Rights } from "../../functions/runtime/rights.ts";
 import type { Bundles, FunctionName } from "./bundles.ts";
 import type { Messaging } from "./messaging.ts";
-import { type SecretAction, secretStatement, tableStatements } from "./rights.ts";
-import { serviceAccess } from "./service-access.ts";
+import { accessOf, type FunctionRights } from "./rights.ts";
 import type { Storage } from "./storage.ts";
 
 /** What the functions of one stack have in common. */
@@ -19,13 +17,10 @@ export interface Platform {
   environment: Record<string, string>;
 }
 
-export interface FunctionNeeds extends Omit<Rights, "signsTokens" | "readsFactorKey"> {
+export interface FunctionNeeds extends FunctionRights {
   entry: FunctionName;
   /** What it takes to read from the queue or the stream that invokes it. */
   source?: PolicyStatement[];
-  signingKey?: readonly SecretAction[];
-  factorKey?: readonly SecretAction[];
-  credentials?: readonly SecretAction[];
   heavy?: boolean;
   timeout?: Duration;
   /** It goes on by sending a message to its own queue, which Lambda would take for a runaway loop. */
@@ -46,28 +41,13 @@ export function createFunction(
   needs: FunctionNeeds,
 ): LambdaFunction {
   const scope = new Construct(parent, id);
-  const { bundles, storage, logGroup } = platform;
-  const services = serviceAccess(storage, platform.messaging, needs);
-  const environment: Record<string, string> = {
-    ...platform.environment,
-    ...services.environment,
-    TABLE_NAME: storage.table.tableName,
-  };
+  const { bundles, storage, messaging, logGroup } = platform;
+  const access = accessOf(storage, messaging, needs);
   const statements = [
     new PolicyStatement({ actions: ["logs:CreateLogStream", "logs:PutLogEvents"], resources: [logGroup.logGroupArn] }),
-    ...tableStatements(storage.table, needs.table),
-    ...services.statements,
+    ...access.statements,
     ...(needs.source ?? []),
   ];
-  for (const [variable, secret, actions] of [
-    ["SIGNING_KEY_SECRET", storage.signingKey, needs.signingKey],
-    ["FACTOR_KEY_SECRET", storage.factorKey, needs.factorKey],
-    ["CREDENTIALS_SECRET", storage.credentials, needs.credentials],
-  ] as const) {
-    if (!actions) continue;
-    environment[variable] = secret.secretArn;
-    statements.push(secretStatement(secret, actions));
-  }
 
   const role = new Role(scope, "Role", {
     assumedBy: new ServicePrincipal("lambda.amazonaws.com"),
@@ -91,7 +71,7 @@ export function createFunction(
     recursiveLoop: needs.continuesItself ? RecursiveLoop.ALLOW : undefined,
     role,
     logGroup,
-    environment,
+    environment: { ...platform.environment, ...access.environment },
   });
   Validations.of(lambda).acknowledge({
     id: "AwsSolutions-L1",

@@ -9,16 +9,10 @@ import type { RolegateProps } from "./props.ts";
 const ROTATED_ON_DEMAND =
   "The operator function rotates it on demand, together with the table. A schedule would lock clients out.";
 
-function keysOf({
-  partition,
-  sort,
-}: {
-  partition: string;
-  sort: string;
-}): Record<"partitionKey" | "sortKey", Attribute> {
+function keysOf(key: { partition: string; sort: string }): Record<"partitionKey" | "sortKey", Attribute> {
   return {
-    partitionKey: { name: partition, type: AttributeType.STRING },
-    sortKey: { name: sort, type: AttributeType.STRING },
+    partitionKey: { name: key.partition, type: AttributeType.STRING },
+    sortKey: { name: key.sort, type: AttributeType.STRING },
   };
 }
 
