@@ -69,11 +69,7 @@ export class DataFolder {
   }
 
   write(name: FileName, content: object): void {
-    writeWhole(
-      this.fileOf(name),
-      `${JSON.stringify(content, null, 2)}
-`,
-    );
+    writeWhole(this.fileOf(name), `${JSON.stringify(content, null, 2)}\n`);
   }
 
   close(): void {

@@ -13,7 +13,7 @@ import { type Backend, startGateway } from "./gateway.ts";
 import { install, localFactorKey, type Maintenance } from "./install.ts";
 import { localServices } from "./services.ts";
 import { StartupError } from "./startup-error.ts";
-import { StreamReader } from "./stream.ts";
+import { openStream } from "./stream.ts";
 import { startWorkers } from "./workers.ts";
 
 export interface ServiceOptions extends Maintenance, Partial<Pick<Host, "now" | "onTableCall" | "provisioningUser">> {
@@ -97,10 +97,10 @@ export async function startService(options: ServiceOptions): Promise<Service> {
         factorKey: localFactorKey(folder),
         ...services,
       });
-      const stream = publishesChanges
-        ? await StreamReader.open(connect(), tableName, new DynamoDBStreamsClient(config), folder)
+      const poll = publishesChanges
+        ? await openStream(connect(), tableName, new DynamoDBStreamsClient(config), folder)
         : undefined;
-      cleanUps.push(startWorkers(WORKERS, backend.invokeWorker, services, stream));
+      cleanUps.push(startWorkers(WORKERS, backend.invokeWorker, services, poll));
       return options.wrapBackend?.(backend, { tableName, connect }) ?? backend;
     });
     cleanUps.push(gateway.stop);

@@ -12,57 +12,45 @@ import type { DataFolder } from "./data-folder.ts";
 /** Gives false if the records are to be delivered again. */
 type Deliver = (records: DynamoDBRecord[]) => Promise<boolean>;
 
+/** Delivers one page of each shard, and says whether there may be more. */
+export type PollStream = (deliver: Deliver) => Promise<boolean>;
+
 /** Reads the table's stream as Lambda's mapping would, and keeps its place in the data folder. */
-export class StreamReader {
-  readonly #streams: DynamoDBStreamsClient;
-  readonly #arn: string;
-  readonly #data: DataFolder;
+export async function openStream(
+  table: DynamoDBClient,
+  TableName: string,
+  streams: DynamoDBStreamsClient,
+  data: DataFolder,
+): Promise<PollStream> {
+  const StreamArn = (await table.send(new DescribeTableCommand({ TableName }))).Table?.LatestStreamArn ?? "";
   /** By shard, the last sequence number that was delivered. */
-  readonly #positions: Record<string, string>;
+  const positions = data.read<Record<string, string>>("stream.json") ?? {};
 
-  private constructor(streams: DynamoDBStreamsClient, arn: string, data: DataFolder) {
-    this.#streams = streams;
-    this.#arn = arn;
-    this.#data = data;
-    this.#positions = data.read("stream.json") ?? {};
-  }
-
-  static async open(
-    table: DynamoDBClient,
-    TableName: string,
-    streams: DynamoDBStreamsClient,
-    data: DataFolder,
-  ): Promise<StreamReader> {
-    const { Table } = await table.send(new DescribeTableCommand({ TableName }));
-    return new StreamReader(streams, Table?.LatestStreamArn ?? "", data);
-  }
-
-  async #iterator(ShardId: string): Promise<string | undefined> {
-    const SequenceNumber = this.#positions[ShardId];
+  async function iteratorOf(ShardId: string): Promise<string | undefined> {
+    const SequenceNumber = positions[ShardId];
     const ShardIteratorType = SequenceNumber ? "AFTER_SEQUENCE_NUMBER" : "TRIM_HORIZON";
     try {
-      const input = { StreamArn: this.#arn, ShardId, ShardIteratorType, SequenceNumber } as const;
-      return (await this.#streams.send(new GetShardIteratorCommand(input))).ShardIterator;
+      const input = { StreamArn, ShardId, ShardIteratorType, SequenceNumber } as const;
+      return (await streams.send(new GetShardIteratorCommand(input))).ShardIterator;
     } catch (error) {
       if (!SequenceNumber || (error as Error).name !== "TrimmedDataAccessException") throw error;
-      delete this.#positions[ShardId];
-      return this.#iterator(ShardId);
+      delete positions[ShardId];
+      return iteratorOf(ShardId);
     }
   }
 
-  /** Delivers one page of each shard, and says whether there may be more. */
-  async poll(deliver: Deliver): Promise<boolean> {
-    const { StreamDescription } = await this.#streams.send(new DescribeStreamCommand({ StreamArn: this.#arn }));
+  return async (deliver) => {
+    const { StreamDescription } = await streams.send(new DescribeStreamCommand({ StreamArn }));
     let hasMore = false;
     for (const { ShardId = "" } of StreamDescription?.Shards ?? []) {
-      const ShardIterator = await this.#iterator(ShardId);
-      const { Records = [] } = ShardIterator ? await this.#streams.send(new GetRecordsCommand({ ShardIterator })) : {};
+      const ShardIterator = await iteratorOf(ShardId);
+      const { Records = [] } = ShardIterator ? await streams.send(new GetRecordsCommand({ ShardIterator })) : {};
       const last = Records.at(-1)?.dynamodb?.SequenceNumber;
       if (!last || !(await deliver((Records as DynamoDBRecord[]).filter(isNewAuditRecord)))) continue;
-      this.#positions[ShardId] = last;
-      this.#data.write("stream.json", this.#positions);
+      positions[ShardId] = last;
+      data.write("stream.json", positions);
       hasMore ||= Records.length >= 100;
     }
     return hasMore;
-  }
+  };
 }

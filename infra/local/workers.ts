@@ -3,7 +3,7 @@ import type { DynamoDBStreamEvent, SQSBatchResponse, SQSEvent } from "aws-lambda
 import { logFault } from "../../functions/runtime/log.ts";
 import { MAX_DELIVERIES, type QueueWorker, type StreamWorker, type Worker } from "../../functions/workers/worker.ts";
 import type { LocalServices } from "./services.ts";
-import type { StreamReader } from "./stream.ts";
+import type { PollStream } from "./stream.ts";
 
 const IDLE_MS = 250;
 const STREAM_IDLE_MS = 500;
@@ -19,7 +19,7 @@ export function startWorkers(
   workers: readonly Worker[],
   invoke: InvokeWorker,
   { folders, files }: LocalServices,
-  stream: StreamReader | undefined,
+  poll: PollStream | undefined,
 ): () => Promise<void> {
   let isStopping = false;
   const wakers: (() => void)[] = [];
@@ -71,7 +71,7 @@ export function startWorkers(
   const fromStream = async (worker: StreamWorker): Promise<void> => {
     const deliver = async (Records: DynamoDBStreamEvent["Records"]): Promise<boolean> =>
       Records.length === 0 || (await failuresOf(worker, { Records })).length === 0;
-    if (stream) await repeat(worker.name, STREAM_IDLE_MS, () => stream.poll(deliver)).ended;
+    if (poll) await repeat(worker.name, STREAM_IDLE_MS, () => poll(deliver)).ended;
   };
 
   const loops = [
