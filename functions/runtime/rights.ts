@@ -39,14 +39,8 @@ export interface Rights {
 }
 
 /** Whether it needs more than the table, which is all that the fallback has. */
-export function needsOwnRole({
-  signsTokens,
-  readsFactorKey,
-  sendsTo,
-  files,
-  publishes,
-  carriesConsole,
-}: Rights): boolean {
+export function needsOwnRole(rights: Rights): boolean {
+  const { signsTokens, readsFactorKey, sendsTo, files, publishes, carriesConsole } = rights;
   return Boolean(signsTokens || readsFactorKey || sendsTo || files || publishes || carriesConsole);
 }
 

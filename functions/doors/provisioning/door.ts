@@ -13,16 +13,8 @@ export const Pointer = z.strictObject({
   accepted: z.strictObject({ organizationId: z.string(), id: z.string(), sender: z.string() }),
 });
 
-export function presentReceipt({
-  id,
-  organizationId,
-  type,
-  time,
-  status,
-  reason,
-  createdAt,
-  updatedAt,
-}: Receipt): object {
+export function presentReceipt(receipt: Receipt): object {
+  const { id, organizationId, type, time, status, reason, createdAt, updatedAt } = receipt;
   const times = { time: formatTime(time), createdTime: formatTime(createdAt), updatedTime: formatTime(updatedAt) };
   return { id, organizationId, type, status, reason, ...times };
 }

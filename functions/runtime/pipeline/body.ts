@@ -130,6 +130,13 @@ function inspect(value: unknown, path: string[]): void {
   }
 }
 
+const BOOLEANS = new Map(Object.entries({ true: true, 1: true, false: false, 0: false }));
+
+/** As vendors' clients write one: true, false, 1 or 0, in any letter case. */
+export function parseBoolean(text: string): boolean | undefined {
+  return BOOLEANS.get(text.trim().toLowerCase());
+}
+
 export function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }

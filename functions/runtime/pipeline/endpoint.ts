@@ -41,20 +41,18 @@ export function unmeteredCaller(door: Door, request: HttpRequest, identity: Iden
 type PipelineContext = Context & Invocation & { exchange: Exchange };
 type Middleware = MiddlewareObj<HttpEvent, Reply, Error, PipelineContext>;
 
-function openExchange(): Middleware {
-  return {
-    before: ({ event, context }) => {
-      const runtime = runtimeOf(context);
-      context.exchange = {
-        request: toHttpRequest(event, runtime),
-        runtime,
-        verdict: event.requestContext.authorizer?.lambda?.verdict,
-        notes: { startedAt: performance.now() },
-        headers: {},
-      };
-    },
-  };
-}
+const openExchange: Middleware = {
+  before: ({ event, context }) => {
+    const runtime = runtimeOf(context);
+    context.exchange = {
+      request: toHttpRequest(event, runtime),
+      runtime,
+      verdict: event.requestContext.authorizer?.lambda?.verdict,
+      notes: { startedAt: performance.now() },
+      headers: {},
+    };
+  },
+};
 
 function addHeaders(): Middleware {
   const add: Middleware["after"] = ({ response, context }) => {
@@ -96,18 +94,16 @@ function log(door: Door): Middleware {
   return { after: write, onError: write };
 }
 
-function limitReply(): Middleware {
-  return {
-    after: ({ response }) => {
-      if (response && !fitsInLambdaReply(response)) throw replyTooLarge();
-    },
-  };
-}
+const limitReply: Middleware = {
+  after: ({ response }) => {
+    if (response && !fitsInLambdaReply(response)) throw replyTooLarge();
+  },
+};
 
 /** Builds every handler: whatever `work` throws is answered in the door's own format. */
 export function endpoint(door: Door, work: (exchange: Exchange) => Promise<Reply>): Handler {
   const handler = middy<HttpEvent, Reply, Error, PipelineContext>({ timeoutEarlyInMillis: 0 })
-    .use([openExchange(), log(door), addHeaders(), refuseAs(door), limitReply()])
+    .use([openExchange, log(door), addHeaders(), refuseAs(door), limitReply])
     .handler((_event, { exchange }) => work(exchange));
   return (event, context) => handler(event, context as PipelineContext);
 }

@@ -11,6 +11,11 @@ async function put(variable: string, value: object, ClientRequestToken?: string)
   await secretsClient().send(new PutSecretValueCommand(input));
 }
 
+async function stagesByVersion(variable: string): Promise<Record<string, string[]>> {
+  const secret = await secretsClient().send(new DescribeSecretCommand({ SecretId: requireEnv(variable) }));
+  return secret.VersionIdsToStages ?? {};
+}
+
 export function saveCredentials(credentials: RootCredentials): Promise<void> {
   return put("CREDENTIALS_SECRET", credentials);
 }
@@ -28,15 +33,11 @@ export function saveSigningKey(privateKey: JWK): Promise<void> {
 const FACTOR_KEY_VERSION = "rolegate-second-factor-key-version-1";
 
 export async function ensureFactorKey(): Promise<void> {
-  const { VersionIdsToStages = {} } = await secretsClient().send(
-    new DescribeSecretCommand({ SecretId: requireEnv("FACTOR_KEY_SECRET") }),
-  );
-  if (Object.keys(VersionIdsToStages).length === 0) await put("FACTOR_KEY_SECRET", newFactorKey(), FACTOR_KEY_VERSION);
+  const stages = await stagesByVersion("FACTOR_KEY_SECRET");
+  if (Object.keys(stages).length === 0) await put("FACTOR_KEY_SECRET", newFactorKey(), FACTOR_KEY_VERSION);
 }
 
 export async function holdsSigningKeyOf(publicKeys: JWK[]): Promise<boolean> {
-  const { VersionIdsToStages = {} } = await secretsClient().send(
-    new DescribeSecretCommand({ SecretId: requireEnv("SIGNING_KEY_SECRET") }),
-  );
-  return publicKeys.some((key) => VersionIdsToStages[versionOf(key)]?.includes("AWSCURRENT"));
+  const stages = await stagesByVersion("SIGNING_KEY_SECRET");
+  return publicKeys.some((key) => stages[versionOf(key)]?.includes("AWSCURRENT"));
 }

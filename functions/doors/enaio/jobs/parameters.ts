@@ -2,11 +2,10 @@ import { DirectoryError, invalid } from "../../../../shared/model/errors.ts";
 import { decodeAdmInfo, type ItemName, itemsIn } from "../../../formats/adm-info/document.ts";
 import type { XmlElement } from "../../../formats/xml/element.ts";
 import { parseXml } from "../../../formats/xml/read.ts";
+import { parseBoolean } from "../../../runtime/pipeline/body.ts";
 
 /** A BASE64 parameter is Base64 text, or bytes from an attachment, or XML that was sent as a string. */
 export type Value = string | number | boolean | Uint8Array | { xml: string };
-
-const BOOLEANS = new Map(Object.entries({ 1: true, true: true, 0: false, false: false }));
 
 function fromBase64(name: string, value: Value): Uint8Array {
   if (value instanceof Uint8Array) return value;
@@ -59,7 +58,7 @@ export class Parameters {
   }
 
   boolean(name: string): boolean {
-    const value = BOOLEANS.get(this.text(name).trim().toLowerCase());
+    const value = parseBoolean(this.text(name));
     if (value === undefined) throw invalid(name, "format", "must be 1, 0, true or false");
     return value;
   }

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import * as z from "zod";
 import { ownEntries } from "../../../../shared/model/entries.ts";
 import type { Entry } from "../../../../shared/model/entry.ts";
@@ -68,8 +69,7 @@ export function showEntries(user: AclOwner): ShownEntry[] {
 }
 
 function haveSameRules(one: Rule[], other: Rule[]): boolean {
-  const [these, those] = [new Set(one.map(keyOf)), new Set(other.map(keyOf))];
-  return these.size === those.size && [...these].every((key) => those.has(key));
+  return isDeepStrictEqual(new Set(one.map(keyOf)), new Set(other.map(keyOf)));
 }
 
 /** The text as it was written, for as long as it has the rules of the stored entries. */

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { Level } from "../../../../shared/model/fields.ts";
-import { isObject } from "../../../runtime/pipeline/body.ts";
+import { isObject, parseBoolean } from "../../../runtime/pipeline/body.ts";
 
 const isBlank = (input: unknown): boolean => input === null || (typeof input === "string" && input.trim() === "");
 
@@ -37,9 +37,8 @@ export const Integer = z.preprocess(
   z.int32(),
 );
 
-const FLAGS = new Map<unknown, boolean>(Object.entries({ true: true, 1: true, false: false, 0: false }));
 export const Flag = z.preprocess(
-  (input) => (typeof input === "object" ? input : (FLAGS.get(String(input).trim().toLowerCase()) ?? input)),
+  (input) => (typeof input === "object" ? input : (parseBoolean(String(input)) ?? input)),
   z.boolean(),
 );
 

@@ -1,14 +1,8 @@
 import { type InvalidError, invalid } from "../../../../shared/model/errors.ts";
+import { parseBoolean } from "../../../runtime/pipeline/body.ts";
 
 /** A value is anything that JSON can hold. XML and forms give text, lists of text, and null for `xsi:nil`. */
 export type Field = [name: string, value: unknown];
-
-const BOOLEANS = new Map([
-  ["true", true],
-  ["1", true],
-  ["false", false],
-  ["0", false],
-]);
 
 /** The vendor's own table writes `Last Name`. */
 function keyOf(name: string): string {
@@ -70,9 +64,10 @@ export class Fields {
   /** Null and empty count as left out. */
   flag(name: string): boolean | undefined {
     const value = this.#single(name) ?? "";
-    const word = typeof value === "object" ? "?" : String(value).trim().toLowerCase();
-    if (word !== "" && !BOOLEANS.has(word)) throw invalid(name, "format", "must be true or false");
-    return BOOLEANS.get(word);
+    if (typeof value === "string" && isBlank(value)) return undefined;
+    const flag = typeof value === "object" ? undefined : parseBoolean(String(value));
+    if (flag === undefined) throw invalid(name, "format", "must be true or false");
+    return flag;
   }
 
   /** A list, a repeated field, or text with commas. Null counts as left out, and empty text as an empty list. */
