@@ -3,9 +3,8 @@ import { isNamed, type XmlElement } from "../../formats/xml/element.ts";
 import { readXml } from "../../formats/xml/read.ts";
 import { openEnvelope, soapFault, soapReply, soapVersionByHeader } from "../../formats/xml/soap.ts";
 import { node } from "../../formats/xml/write.ts";
-import { logFault } from "../../runtime/log.ts";
 import { malformed } from "../../runtime/pipeline/body.ts";
-import { type Door, endpoint, type Handler } from "../../runtime/pipeline/endpoint.ts";
+import { type Door, endpoint, type Handler, noteFailure } from "../../runtime/pipeline/endpoint.ts";
 import { type Command, DOOR_NAME, describe, failure, perform } from "./door.ts";
 import { answerNode } from "./shapes/answer.ts";
 import { Fields } from "./wire/fields.ts";
@@ -38,7 +37,7 @@ export function soapHandler(service: string, commands: Command[]): Handler {
     if (!command) throw malformed(`${service}.asmx has no operation ${quote(call.name)}.`);
 
     const { answer, cookies } = await perform(DOOR, exchange, command, () => fieldsOf(call)).catch((error: unknown) => {
-      if (!(error instanceof DirectoryError) || error.code === "unavailable") logFault(request.requestId, error);
+      noteFailure(exchange, error);
       return { answer: failure(command.response, error), cookies: undefined };
     });
     const result = answerNode(`${command.name}Result`, answer);

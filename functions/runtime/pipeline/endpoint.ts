@@ -38,6 +38,12 @@ export function unmeteredCaller(door: Door, request: HttpRequest, identity: Iden
   return { ...originOf(door, request), identity, organizationId: organizationNamedBy(request) };
 }
 
+/** For the log and the metrics. A door that catches an error and answers it itself must call this. */
+export function noteFailure({ request, notes }: Exchange, error: unknown): void {
+  if (!(error instanceof DirectoryError) || error.code === "unavailable") logFault(request.requestId, error);
+  notes.refusal = refusalOf(error);
+}
+
 type PipelineContext = Context & Invocation & { exchange: Exchange };
 type Middleware = MiddlewareObj<HttpEvent, Reply, Error, PipelineContext>;
 
@@ -74,10 +80,8 @@ function refuseAs(door: Door): Middleware {
   return {
     onError: (invocation) => {
       const { error, context } = invocation;
-      const { request } = context.exchange;
-      if (!(error instanceof DirectoryError) || error.code === "unavailable") logFault(request.requestId, error);
-      context.exchange.notes.refusal = refusalOf(error);
-      invocation.response = door.refuse(error, request);
+      noteFailure(context.exchange, error);
+      invocation.response = door.refuse(error, context.exchange.request);
     },
   };
 }

@@ -1,9 +1,11 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { jest } from "@jest/globals";
 import { eventually, PASSWORD, useService } from "../../support/service.ts";
 import { tier3Client } from "../../support/tier3.ts";
 
 let conflictsLeft = 0;
+let isTableBroken = false;
 const conflict = () =>
   Object.assign(new Error("lost"), {
     name: "TransactionCanceledException",
@@ -12,8 +14,10 @@ const conflict = () =>
 const app = useService({
   wrapConnect: (connect) => () => {
     const client = connect();
-    const middleware = (next) => (call) =>
-      call.input.TransactItems && conflictsLeft-- > 0 ? Promise.reject(conflict()) : next(call);
+    const middleware = (next) => (call) => {
+      if (isTableBroken) return Promise.reject(new Error("broken"));
+      return call.input.TransactItems && conflictsLeft-- > 0 ? Promise.reject(conflict()) : next(call);
+    };
     client.middlewareStack.add(middleware, { step: "initialize" });
     return client;
   },
@@ -67,4 +71,25 @@ test("decisions, refusals and conflicts are metrics, by door", async () => {
     Timestamp: expect.any(Number),
     CloudWatchMetrics: [{ Namespace: "rolegate", Dimensions: [["door"]] }],
   });
+});
+
+test("a Tier3 operation that fails over SOAP is a refusal or a fault, although it is answered with 200", async () => {
+  const envelope = `<s:Envelope xmlns:s="http://schemas.xmlsoap.org/soap/envelope/"><s:Body><GetUsers/></s:Body></s:Envelope>`;
+  const send = async () => {
+    const headers = { authorization: `Bearer ${app.credentials.apiKey}`, "content-type": "text/xml" };
+    const response = await fetch(`${app.url}/SOAP/User.asmx`, { method: "POST", headers, body: envelope });
+    const line = await lineOf({ headers: Object.fromEntries(response.headers) });
+    return [line.status, line._aws && metricsIn(line)];
+  };
+  expect(await send()).toEqual([200, { Refusals: 1 }]);
+
+  const logged = jest.spyOn(console, "error").mockImplementation(() => {});
+  isTableBroken = true;
+  try {
+    expect(await send()).toEqual([200, { Faults: 1 }]);
+    expect(logged).toHaveBeenCalledTimes(1);
+  } finally {
+    isTableBroken = false;
+    logged.mockRestore();
+  }
 });
