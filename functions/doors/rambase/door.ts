@@ -40,7 +40,9 @@ const IDS_OF_RULES: Partial<Record<FieldProblem["rule"], ErrorId>> = {
 };
 
 const FIELD_NAMES = {
-  ...USER_NAMES,
+  // Only these are refused by the directory. A problem with any other user field is found here, under the client's name.
+  username: USER_NAMES.username,
+  email: USER_NAMES.email,
   requiredLevel: "requiredUserLevel",
   juniors: "duty",
   roles: "userAssignment",

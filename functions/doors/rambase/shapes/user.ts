@@ -16,7 +16,7 @@ import { Flag, group, Integer, optional, UserLevel } from "../wire/fields.ts";
 import type { Call } from "../wire/query.ts";
 import { described, USER_LEVELS, USER_STATUSES } from "./domain-values.ts";
 
-/** Where each field stands in a body. `readNewUser` and `presentUser` carry them, and errors name them so. */
+/** Where each field stands in a body. `readNewUser` and `presentUser` carry them. */
 // biome-ignore format: the fields that this door lacks share lines
 export const USER_NAMES: UserFieldNames = {
   firstName: "user.firstName",

@@ -127,3 +127,10 @@ test.each([
   const reply = await app.storingNothing(() => post(body, XML));
   expect([reply.status, reply.body.message]).toEqual([status, expect.stringContaining(cause)]);
 });
+
+test.each([
+  ['{"level":1e99}', /^level: is too large/],
+  ["<status>a<b/></status>", /^status: must hold either/],
+])("a stray member of %s is named as it was sent, and not taken for a user's field", async (body, message) => {
+  expect((await post(body, XML)).body.message).toMatch(message);
+});
