@@ -38,23 +38,27 @@ export function unmeteredCaller(door: Door, request: HttpRequest, identity: Iden
   return { ...originOf(door, request), identity, organizationId: organizationNamedBy(request) };
 }
 
+/** For the log and the metrics. A door that catches an error and answers it itself must call this. */
+export function noteFailure({ request, notes }: Exchange, error: unknown): void {
+  if (!(error instanceof DirectoryError) || error.code === "unavailable") logFault(request.requestId, error);
+  notes.refusal = refusalOf(error);
+}
+
 type PipelineContext = Context & Invocation & { exchange: Exchange };
 type Middleware = MiddlewareObj<HttpEvent, Reply, Error, PipelineContext>;
 
-function openExchange(): Middleware {
-  return {
-    before: ({ event, context }) => {
-      const runtime = runtimeOf(context);
-      context.exchange = {
-        request: toHttpRequest(event, runtime),
-        runtime,
-        verdict: event.requestContext.authorizer?.lambda?.verdict,
-        notes: { startedAt: performance.now() },
-        headers: {},
-      };
-    },
-  };
-}
+const openExchange: Middleware = {
+  before: ({ event, context }) => {
+    const runtime = runtimeOf(context);
+    context.exchange = {
+      request: toHttpRequest(event, runtime),
+      runtime,
+      verdict: event.requestContext.authorizer?.lambda?.verdict,
+      notes: { startedAt: performance.now() },
+      headers: {},
+    };
+  },
+};
 
 function addHeaders(): Middleware {
   const add: Middleware["after"] = ({ response, context }) => {
@@ -76,10 +80,8 @@ function refuseAs(door: Door): Middleware {
   return {
     onError: (invocation) => {
       const { error, context } = invocation;
-      const { request } = context.exchange;
-      if (!(error instanceof DirectoryError) || error.code === "unavailable") logFault(request.requestId, error);
-      context.exchange.notes.refusal = refusalOf(error);
-      invocation.response = door.refuse(error, request);
+      noteFailure(context.exchange, error);
+      invocation.response = door.refuse(error, context.exchange.request);
     },
   };
 }
@@ -96,18 +98,16 @@ function log(door: Door): Middleware {
   return { after: write, onError: write };
 }
 
-function limitReply(): Middleware {
-  return {
-    after: ({ response }) => {
-      if (response && !fitsInLambdaReply(response)) throw replyTooLarge();
-    },
-  };
-}
+const limitReply: Middleware = {
+  after: ({ response }) => {
+    if (response && !fitsInLambdaReply(response)) throw replyTooLarge();
+  },
+};
 
 /** Builds every handler: whatever `work` throws is answered in the door's own format. */
 export function endpoint(door: Door, work: (exchange: Exchange) => Promise<Reply>): Handler {
   const handler = middy<HttpEvent, Reply, Error, PipelineContext>({ timeoutEarlyInMillis: 0 })
-    .use([openExchange(), log(door), addHeaders(), refuseAs(door), limitReply()])
+    .use([openExchange, log(door), addHeaders(), refuseAs(door), limitReply])
     .handler((_event, { exchange }) => work(exchange));
   return (event, context) => handler(event, context as PipelineContext);
 }
