@@ -59,7 +59,7 @@ export function graphOf(roles: Roles): RoleGraph {
 }
 
 export function directoryMoved(what: string): CliError {
-  return new CliError(`The directory has directoryMoved: ${what}. Nothing was changed.`, {
+  return new CliError(`The directory has moved: ${what}. Nothing was changed.`, {
     hint: "Run `rolegate plan` again, and read the new plan.",
     exitCode: EXIT.moved,
   });

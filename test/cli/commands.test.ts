@@ -285,14 +285,14 @@ describe("plan and apply", () => {
     await fresh();
     await apply([clerk("Read")]);
     file([clerk("Write")]);
-    for (const [move, code] of [
-      [() => app.role({}, admin), 5],
-      [() => app.user({ roleIds: ["clerk"] }, admin), 5],
-      [() => cli.write("p.json", read("p.json").replace('"Write"', '"Other"')), 2],
+    for (const [move, code, message] of [
+      [() => app.role({}, admin), 5, "The directory has moved: its roles"],
+      [() => app.user({ roleIds: ["clerk"] }, admin), 5, "The directory has moved: the users"],
+      [() => cli.write("p.json", read("p.json").replace('"Write"', '"Other"')), 2, "p.json is not as"],
     ]) {
       await inOrg("plan r.yaml --out p.json");
       await move();
-      expect((await inOrg("apply p.json")).code).toBe(code);
+      expect(await inOrg("apply p.json")).toMatchObject({ code, stderr: expect.stringContaining(message) });
     }
     expect(ok(await admin.get("/roles/clerk")).acl).toEqual([allow("Read")]);
     await inOrg("plan r.yaml --out p.json");
