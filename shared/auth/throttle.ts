@@ -29,7 +29,7 @@ function readCounters({ store, now }: Directory, counters: Counter[]): Promise<(
 }
 
 /**
- * Runs `attempt` unless a counter is full, and counts it if it fails. The counts are looked at again afterwards, so a
+ * Runs `guess` unless a counter is full, and counts it if it fails. The counts are looked at again afterwards, so a
  * burst of parallel guesses learns no more than a series, and parallel sign-ins do not hinder each other.
  */
 export async function throttled<Result>(

@@ -98,8 +98,8 @@ export class TargetRestrictions {
       ? [restriction.action]
       : [allow.action, restriction.action];
     const counts = (own: Grant): boolean => spans(own.period, period) && staysWith(own, gain, restriction.grant);
-    const someOwn = (indexes: (() => GrantIndex)[], scope?: Scope): boolean =>
-      indexes.some((index) => actions.some((action) => index().someIncluding(action, scope, counts)));
+    const someOwn = (indexes: (() => GrantIndex)[], included?: Scope): boolean =>
+      indexes.some((index) => actions.some((action) => index().someIncluding(action, included, counts)));
 
     const [denied, allowed] = [internScope(scope), internScope(allow.grant.scope)];
     const alsoDenies = (): boolean =>

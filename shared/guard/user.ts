@@ -183,9 +183,9 @@ function guardWrite(grantor: Grantor, change: UserChange): void {
     after: holdingsOf({ ...after, username: before.username, email: before.email }, roles, grantor.now),
     isExempt,
   };
-  const refusal = refusalBy(() => guardRemovedRestrictions(caller, states, isSelf));
+  const removalRefusal = refusalBy(() => guardRemovedRestrictions(caller, states, isSelf));
   // A caller who covers another user, and can assign no role, cannot go on to grant what the deny blocked.
-  if (refusal && (assignsRoles || isSelf || !isCovered())) throw refusal;
+  if (removalRefusal && (assignsRoles || isSelf || !isCovered())) throw removalRefusal;
   if (!offboard.maySuspend) guardAddedRestrictions(caller, states);
 }
 

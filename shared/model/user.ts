@@ -110,11 +110,11 @@ export type UserFieldNames = Record<UserFieldName, string | null>;
 const NAMES = UserFields.keyof().options;
 
 /** An object with a member for each field, in the order of the schema. */
-export function mapUserFields<Value>(toValue: (name: UserFieldName) => Value): Record<UserFieldName, Value> {
-  return Object.fromEntries(NAMES.map((name) => [name, toValue(name)])) as Record<UserFieldName, Value>;
+export function mapUserFields<Value>(toValue: (field: UserFieldName) => Value): Record<UserFieldName, Value> {
+  return Object.fromEntries(NAMES.map((field) => [field, toValue(field)])) as Record<UserFieldName, Value>;
 }
 
-const { username: _, ...defaults } = mapUserFields((name) => USER_FIELDS[name].default);
+const { username: _, ...defaults } = mapUserFields((field) => USER_FIELDS[field].default);
 export const USER_DEFAULTS = defaults as Omit<UserFields, "username">;
 
 /** The fields as JSON carries them, with times as text. */
@@ -124,9 +124,9 @@ export const UserJson = UserFields.extend({
 } satisfies Record<UserFieldOfKind<"time">, z.ZodType>);
 
 /** A user who was stored before a field existed shows its default. */
-export function jsonValueOf(user: UserFields, name: UserFieldName): unknown {
-  const value = user[name] ?? USER_FIELDS[name].default;
-  return USER_FIELDS[name].kind === "time" ? formatTime(value as number | null) : value;
+export function jsonValueOf(user: UserFields, field: UserFieldName): unknown {
+  const value = user[field] ?? USER_FIELDS[field].default;
+  return USER_FIELDS[field].kind === "time" ? formatTime(value as number | null) : value;
 }
 
 /** A bound that is left out keeps its stored value. */

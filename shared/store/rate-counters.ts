@@ -14,7 +14,7 @@ const WINDOW_IS_OPEN = "#resetsAt > :now";
 const WINDOW_IS_OVER = "attribute_not_exists(#resetsAt) OR #resetsAt <= :now";
 const NAMES = { "#count": "count", "#resetsAt": "resetsAt" };
 
-function toTally(item: Record<string, unknown> | undefined): RateCount {
+function toRateCount(item: Record<string, unknown> | undefined): RateCount {
   return { count: Number(item?.count), resetsAt: Number(item?.resetsAt) };
 }
 
@@ -33,7 +33,7 @@ function setting({ count, resetsAt }: RateCount, values: Record<string, number> 
 }
 
 export async function readCount({ table }: Store, name: readonly string[], now: number): Promise<RateCount> {
-  const tally = toTally(await table.getItem(key.tally(name)));
+  const tally = toRateCount(await table.getItem(key.tally(name)));
   return tally.resetsAt > now ? tally : { count: 0, resetsAt: now };
 }
 
@@ -55,7 +55,7 @@ export function incrementCount(
     table.client
       .send(new UpdateCommand({ TableName: table.name, Key: key.tally(name), ReturnValues: "ALL_NEW", ...input }))
       .then(
-        ({ Attributes }) => toTally(Attributes),
+        ({ Attributes }) => toRateCount(Attributes),
         (error: Error) => (error.name === "ConditionalCheckFailedException" ? undefined : asBusy(error)),
       );
   const resetsAt = now + windowMs;

@@ -28,7 +28,7 @@ interface AssignmentQuery extends Pick<ListQuery<UserAssignment>, "limit" | "off
   users?: readonly number[];
 }
 
-async function toHoldings({ snapshot }: Context, slots: Slot[]): Promise<(UserAssignment | undefined)[]> {
+async function toAssignments({ snapshot }: Context, slots: Slot[]): Promise<(UserAssignment | undefined)[]> {
   const existing = await snapshot.roles([...new Set(slots.flatMap(({ role }) => role ?? []))]);
   const roles = new Map(existing.map((role) => [role.number, role]));
   return slots.map(({ user, role: number }) => {
@@ -38,7 +38,7 @@ async function toHoldings({ snapshot }: Context, slots: Slot[]): Promise<(UserAs
   });
 }
 
-function readHoldings(
+function readAssignments(
   context: Context,
   collection: AssignmentCollection,
   { users, ...query }: AssignmentQuery,
@@ -52,7 +52,7 @@ function readHoldings(
     {
       collection,
       count,
-      toRows: (slots) => toHoldings(context, slots),
+      toRows: (slots) => toAssignments(context, slots),
       async find(_, number) {
         const user = await findUser(context.store, context.organizationId, { number: Number(number) });
         return user && collection.slotsOf(user);
@@ -73,7 +73,7 @@ export function listHolders(
     const { store, organizationId } = context;
     const { number } = await findAuthorizedRole(context, "GetRole", ref);
     const count = async (): Promise<number> => (await countHolders(store, organizationId, [number]))(number);
-    return readHoldings(context, holderCollection(store, organizationId, number), query, count);
+    return readAssignments(context, holderCollection(store, organizationId, number), query, count);
   });
 }
 
@@ -84,6 +84,6 @@ export function listAssignments(
   query: AssignmentQuery,
 ): Promise<Page<UserAssignment>> {
   return runAsCaller(directory, caller, (context) =>
-    readHoldings(context, assignmentCollection(context.store, context.organizationId), query),
+    readAssignments(context, assignmentCollection(context.store, context.organizationId), query),
   );
 }

@@ -14,7 +14,7 @@ function unlessRefused(error: unknown): undefined {
   throw error;
 }
 
-/** The caller may just have given up the right to read. What has been stored stands all the same. */
+/** The caller may just have given up the right to read. The write stands all the same, and `row` is out of date. */
 function reread(directory: Directory, caller: Caller, row: RoleRow): Promise<RoleRow> {
   return getRole(directory, caller, { number: row.role.number }).catch(() => row);
 }

@@ -52,7 +52,7 @@ export async function readSubjects(
           policyVersion === undefined ? !isRecentlyWritten(user, now) : policyVersion <= head.version,
         )
         .map(({ user }) => user.revision),
-    prefetch: ([roles, found]) => roles.loadFor(...found.map((each) => each?.user)),
+    prefetch: ([earlier, found]) => earlier.loadFor(...found.map((each) => each?.user)),
   });
   const roles = await snapshot.loadFor(...users.map((each) => each?.user));
   return users.map((each) => each && { user: each.user, subject: toSubject(each.user, roles) });

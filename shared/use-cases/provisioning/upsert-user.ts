@@ -70,8 +70,8 @@ async function maySetRoleList(context: CommandContext, user: User, refs: NamedRo
   const listed = new Set(await findRoles(context, refs));
   const held = await context.snapshot.rolesOf(user);
   if (listed.size !== held.length || !held.every((role) => listed.has(role))) return true;
-  const mandate = delegatedPermission(context.actor, "AssignRole", parametersOf(context, asTarget(user)));
-  return mandate.allowsSomeRole() && held.every(({ id }) => mandate.allows(id));
+  const assigning = delegatedPermission(context.actor, "AssignRole", parametersOf(context, asTarget(user)));
+  return assigning.allowsSomeRole() && held.every(({ id }) => assigning.allows(id));
 }
 
 /** Which values and roles win. A stamp blocks older commands, so a sender may stamp only what they could change. */
