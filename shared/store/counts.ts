@@ -4,7 +4,6 @@
  * item for each would not fit in a transaction.
  */
 import { randomInt } from "node:crypto";
-import { UpdateCommand } from "@aws-sdk/lib-dynamodb";
 import type { Store } from "./store.ts";
 import type { Item } from "./table/item.ts";
 import { key, range } from "./table/keys.ts";
@@ -47,30 +46,14 @@ export async function readHolderCounts(
   return (role) => ({ holders: sum(shards, attributeOf(role)), moves: sum(shards, movesOf(role)) });
 }
 
-export async function countHolders(
-  store: Store,
-  organizationId: string,
-  roles: readonly number[],
-): Promise<(role: number) => number> {
-  const countsOf = await readHolderCounts(store, organizationId, roles);
-  return (role) => countsOf(role).holders;
-}
-
 /** Keeps shards from growing with every role there ever was. It may fail: a deleted role's count is never read. */
 export async function dropHolderCount({ table }: Store, organizationId: string, role: number): Promise<void> {
   const shards = await table.items(range.counts(organizationId, bucketOf(role))).catch(() => []);
+  const removal = {
+    UpdateExpression: "REMOVE #count, #moves",
+    ExpressionAttributeNames: { "#count": attributeOf(role), "#moves": movesOf(role) },
+  };
   await Promise.allSettled(
-    shards
-      .filter((shard) => attributeOf(role) in shard)
-      .map(({ pk, sk }) =>
-        table.client.send(
-          new UpdateCommand({
-            TableName: table.name,
-            Key: { pk, sk },
-            UpdateExpression: "REMOVE #count, #moves",
-            ExpressionAttributeNames: { "#count": attributeOf(role), "#moves": movesOf(role) },
-          }),
-        ),
-      ),
+    shards.filter((shard) => attributeOf(role) in shard).map((shard) => table.update(shard, removal)),
   );
 }

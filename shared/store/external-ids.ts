@@ -5,7 +5,7 @@ import type { Store } from "./store.ts";
 import { toItem } from "./table/item.ts";
 import { key, range } from "./table/keys.ts";
 import type { Write } from "./table/transaction.ts";
-import { findLinkedUser, type UserPointer } from "./users.ts";
+import { type UserPointer, usersAt } from "./users.ts";
 
 /** Only for roles: `userWrites` writes a user's pointer together with the user's other pointers. */
 export function roleExternalIdWrites({ organizationId, number }: Role, before?: Role, after?: Role): Write[] {
@@ -30,8 +30,7 @@ export async function findUsersByExternalId(
     most + 1,
   );
   if (pointers.length > most) return undefined;
-  const users = await Promise.all(pointers.map((pointer) => findLinkedUser(store, organizationId, pointer)));
-  return users.filter((user): user is User => user?.externalId === externalId);
+  return (await usersAt(store, pointers)).filter((user) => user.externalId === externalId);
 }
 
 /** Undefined if there are more than `most`. */

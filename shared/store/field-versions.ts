@@ -6,7 +6,7 @@ import type { RoleSnapshot } from "./role-snapshot.ts";
 import { snapshotIsCurrent } from "./roles.ts";
 import type { Store } from "./store.ts";
 import { fromItem, type Item, toItem } from "./table/item.ts";
-import { key } from "./table/keys.ts";
+import { type Key, key } from "./table/keys.ts";
 import type { Write } from "./table/transaction.ts";
 import { userIsCurrent } from "./user-writes.ts";
 import { findHandleOwner } from "./users.ts";
@@ -29,17 +29,16 @@ export interface LoadedVersions {
   replace(next: FieldVersions): VersionsUpdate;
 }
 
-async function readItem({ table }: Store, { organizationId, kind, name }: VersionsKey): Promise<Item | undefined> {
-  return table.getItem(key.fieldVersions(organizationId, kind, name));
+function keyOf({ organizationId, kind, name }: VersionsKey): Key {
+  return key.fieldVersions(organizationId, kind, name);
 }
 
-export async function readFieldVersions(store: Store, name: VersionsKey): Promise<FieldVersions> {
-  const item = await readItem(store, name);
-  return item ? fromItem<FieldVersions>(item) : NO_VERSIONS;
+export async function readFieldVersions({ table }: Store, name: VersionsKey): Promise<FieldVersions> {
+  return (await table.get<FieldVersions>(keyOf(name))) ?? NO_VERSIONS;
 }
 
 async function load(store: Store, name: VersionsKey, recordCheck: Write): Promise<LoadedVersions> {
-  const item = await readItem(store, name);
+  const item = await store.table.getItem(keyOf(name));
   const expect = item?.revision ? { revision: item.revision } : "absent";
   return {
     versions: item ? fromItem<FieldVersions>(item) : NO_VERSIONS,
@@ -62,8 +61,8 @@ export function loadRoleVersions(store: Store, snapshot: RoleSnapshot, name: str
   return load(store, { organizationId: snapshot.organizationId, kind: "role", name }, snapshotIsCurrent(snapshot));
 }
 
-function versionsItem({ organizationId, kind, name }: VersionsKey, versions: FieldVersions): Item {
-  return toItem(key.fieldVersions(organizationId, kind, name), trimToFit(versions), { revision: newRevision() });
+function versionsItem(name: VersionsKey, versions: FieldVersions): Item {
+  return toItem(keyOf(name), trimToFit(versions), { revision: newRevision() });
 }
 
 /** Replaces whatever is stored. */

@@ -1,4 +1,4 @@
-import { UpdateCommand, type UpdateCommandInput } from "@aws-sdk/lib-dynamodb";
+import type { UpdateCommandInput } from "@aws-sdk/lib-dynamodb";
 import type { Store } from "./store.ts";
 import { FORMAT } from "./table/item.ts";
 import { key, TTL_ATTRIBUTE } from "./table/keys.ts";
@@ -39,8 +39,7 @@ export async function readCount({ table }: Store, name: readonly string[], now: 
 
 /** Its loss is harmless, so a table that is busy does not fail the request. */
 export async function setCount({ table }: Store, name: readonly string[], tally: RateCount): Promise<void> {
-  const update = new UpdateCommand({ TableName: table.name, Key: key.tally(name), ...setting(tally) });
-  await table.client.send(update).catch((error: unknown) => {
+  await table.update(key.tally(name), setting(tally)).catch((error: unknown) => {
     if (!isTransient(error)) throw error;
   });
 }
@@ -52,11 +51,10 @@ export function incrementCount(
   now: number,
 ): Promise<RateCount> {
   const update = (input: Partial<UpdateCommandInput>): Promise<RateCount | undefined> =>
-    table.client
-      .send(new UpdateCommand({ TableName: table.name, Key: key.tally(name), ReturnValues: "ALL_NEW", ...input }))
-      .then(
-        ({ Attributes }) => toRateCount(Attributes),
-        (error: Error) => (error.name === "ConditionalCheckFailedException" ? undefined : asBusy(error)),
+    table
+      .update(key.tally(name), { ReturnValues: "ALL_NEW", ...input })
+      .then(toRateCount, (error: Error) =>
+        error.name === "ConditionalCheckFailedException" ? undefined : asBusy(error),
       );
   const resetsAt = now + windowMs;
 

@@ -1,4 +1,3 @@
-import { UpdateCommand } from "@aws-sdk/lib-dynamodb";
 import type { Identity } from "../model/caller.ts";
 import { newRevision } from "../model/ids.ts";
 import type { Session, VerificationKey } from "../model/session.ts";
@@ -28,15 +27,13 @@ export function sessionWrites(before: Session | undefined, after: Session | unde
 
 /** Changes nothing if the session has ended meanwhile. A renewal that is lost only lets the session end sooner. */
 export async function storeRenewal({ table }: Store, session: Session): Promise<void> {
-  const update = new UpdateCommand({
-    TableName: table.name,
-    Key: key.session(session.id),
+  const renewal = {
     UpdateExpression: "SET #doc = :doc",
     ConditionExpression: "#revision = :revision",
     ExpressionAttributeNames: { "#doc": "doc", "#revision": "revision" },
     ExpressionAttributeValues: { ":doc": JSON.stringify(session), ":revision": String(session.epoch) },
-  });
-  await table.client.send(update).catch((error: Error) => {
+  };
+  await table.update(key.session(session.id), renewal).catch((error: Error) => {
     const isLostRace = ["ConditionalCheckFailedException", "TransactionConflictException"].includes(error.name);
     if (!isLostRace && !isTransient(error)) throw error;
   });

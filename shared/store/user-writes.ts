@@ -1,4 +1,3 @@
-import { UpdateCommand } from "@aws-sdk/lib-dynamodb";
 import { allowsEverything, ownEntriesAndDefault } from "../model/entries.ts";
 import { foldName } from "../model/text.ts";
 import type { User } from "../model/user.ts";
@@ -22,19 +21,15 @@ export interface NumberBlock {
 }
 
 async function takeBlock({ table }: Store, organizationId: string): Promise<NumberBlock> {
-  const { Attributes } = await table.client
-    .send(
-      new UpdateCommand({
-        TableName: table.name,
-        Key: key.userSequence(organizationId),
-        UpdateExpression: "SET #format = :format ADD #taken :size",
-        ExpressionAttributeNames: { "#format": "format", "#taken": "taken" },
-        ExpressionAttributeValues: { ":format": FORMAT, ":size": BLOCK_SIZE },
-        ReturnValues: "ALL_NEW",
-      }),
-    )
+  const sequence = await table
+    .update(key.userSequence(organizationId), {
+      UpdateExpression: "SET #format = :format ADD #taken :size",
+      ExpressionAttributeNames: { "#format": "format", "#taken": "taken" },
+      ExpressionAttributeValues: { ":format": FORMAT, ":size": BLOCK_SIZE },
+      ReturnValues: "ALL_NEW",
+    })
     .catch(asBusy);
-  const end = FIRST_USER_NUMBER + Number(Attributes?.taken);
+  const end = FIRST_USER_NUMBER + Number(sequence?.taken);
   return { next: end - BLOCK_SIZE, end };
 }
 
@@ -94,8 +89,7 @@ function pointerKeys(user: User | undefined): Map<string, Key> {
   return new Map(keys.map((each) => [identify(each), each]));
 }
 
-function pointerWrites({ before, after }: UserWrite, { organizationId, id, number }: User): Write[] {
-  const pointer: UserPointer = { organizationId, id, number };
+function pointerWrites({ before, after }: UserWrite, pointer: UserPointer): Write[] {
   const [old, next] = [pointerKeys(before), pointerKeys(after)];
   return [
     ...[...old].filter(([name]) => !next.has(name)).map(([, each]) => ({ delete: each })),
@@ -118,6 +112,7 @@ export function userWrites(write: UserWrite): Write[] {
   const user = after ?? before;
   if (!user) return [];
   const { organizationId, id, number } = user;
+  const pointer: UserPointer = { organizationId, id, number };
   const expect = expecting(before);
   const removed = [key.userNumber, key.password, key.lastSignIn].map((keyOf) => ({
     delete: keyOf(organizationId, number),
@@ -125,14 +120,13 @@ export function userWrites(write: UserWrite): Write[] {
   const writes = [
     after ? { put: recordItem(after), expect } : { delete: key.user(organizationId, id), expect },
     ...nameWrites(write),
-    ...pointerWrites(write, user),
+    ...pointerWrites(write, pointer),
     ...countWrites(organizationId, (before ? 0 : 1) - (after ? 0 : 1), holderChanges(write)),
     ...(before ? [] : [{ put: toItem(key.userNumber(organizationId, number), id), expect }]),
     ...(after ? [] : removed),
     ...(before?.secondFactor && !after?.secondFactor ? [{ delete: key.secondFactor(organizationId, number) }] : []),
     ...(passwordHash ? [{ put: toItem(key.password(organizationId, number), passwordHash) }] : []),
   ];
-  const pointer: UserPointer = { organizationId, id, number };
   return withGrantWrites(writes, {
     organizationId,
     kind: "user",

@@ -89,14 +89,14 @@ export interface UserPointer extends UserLink {
   organizationId: string;
 }
 
-async function follow(store: Store, pointers: UserPointer[]): Promise<User[]> {
+export async function usersAt(store: Store, pointers: UserPointer[]): Promise<User[]> {
   const users = await Promise.all(pointers.map((pointer) => findLinkedUser(store, pointer.organizationId, pointer)));
   return users.filter((user) => user !== undefined);
 }
 
 export async function findEmailNamesakes(store: Store, email: string): Promise<Namesakes> {
   const pointers = await store.table.list<UserPointer>(range.usersWithEmail(email), NAMESAKES_READ + 1);
-  return toNamesakes(await follow(store, pointers), pointers, NAMESAKES_READ);
+  return toNamesakes(await usersAt(store, pointers), pointers, NAMESAKES_READ);
 }
 
 /** E-mail addresses need not be unique. */
@@ -106,7 +106,7 @@ export async function findUsersByEmail(
   email: string,
   limit: number,
 ): Promise<User[]> {
-  return follow(store, await store.table.list<UserPointer>(range.usersWithEmail(email, organizationId), limit));
+  return usersAt(store, await store.table.list<UserPointer>(range.usersWithEmail(email, organizationId), limit));
 }
 
 export function readPasswordHash({ table }: Store, organizationId: string, user: number): Promise<string | undefined> {

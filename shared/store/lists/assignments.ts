@@ -1,13 +1,11 @@
 import type { User } from "../../model/user.ts";
-import { followPointers } from "../holders.ts";
+import { type FollowedPointer, followPointers } from "../holders.ts";
 import type { Store } from "../store.ts";
 import { key, range } from "../table/keys.ts";
 import { type Collection, userCollection } from "./collections.ts";
 
 /** A place in a list of assignments. One without a user or a role gives no row, but counts as a record read. */
-export interface Slot {
-  position: string;
-  user: User | undefined;
+export interface Slot extends FollowedPointer {
   role: number | undefined;
 }
 

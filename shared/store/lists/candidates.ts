@@ -1,5 +1,5 @@
 import type { User } from "../../model/user.ts";
-import { countHolders } from "../counts.ts";
+import { readHolderCounts } from "../counts.ts";
 import { usersWhoMayAllow } from "../grant-pointers.ts";
 import { followPointer, USERS_PER_READ } from "../holders.ts";
 import type { Store } from "../store.ts";
@@ -74,7 +74,8 @@ export function candidateCollection(
     async *pages(_, { after = "" }) {
       const [label = "", place] = after.split(" ");
       const left = roles.filter((role) => labelOf(role) >= label).sort((one, other) => one - other);
-      const holders = left.length > 0 ? await countHolders(store, organizationId, left) : () => 0;
+      const countsOf = left.length > 0 ? await readHolderCounts(store, organizationId, left) : undefined;
+      const holders = (role: number): number => countsOf?.(role).holders ?? 0;
       const read = (role: number | undefined, from: string | undefined): Promise<Item[]> =>
         role === undefined
           ? usersWhoMayAllow(store, organizationId, actionNames, from, USERS_PER_READ)

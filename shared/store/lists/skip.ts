@@ -1,8 +1,6 @@
-import { QueryCommand } from "@aws-sdk/lib-dynamodb";
 import { invalid } from "../../model/errors.ts";
 import type { Store } from "../store.ts";
 import { type ListOrder, range } from "../table/keys.ts";
-import { asBusy } from "../table/retry.ts";
 import { encodeCursor } from "./cursor.ts";
 
 /** Each query passes over at most 1 MB. */
@@ -19,21 +17,16 @@ export async function skipUsers(
   let start: Record<string, unknown> | undefined;
   let left = count;
   for (let queries = 0; queries < SKIP_QUERIES; queries++) {
-    const reply = await table.client
-      .send(
-        new QueryCommand({
-          TableName: table.name,
-          IndexName: index,
-          Select: "COUNT",
-          KeyConditionExpression: "#pk = :pk",
-          ExpressionAttributeNames: { "#pk": `${index}pk` },
-          ExpressionAttributeValues: { ":pk": pk },
-          ScanIndexForward: !descending,
-          Limit: left,
-          ExclusiveStartKey: start,
-        }),
-      )
-      .catch(asBusy);
+    const reply = await table.query({
+      IndexName: index,
+      Select: "COUNT",
+      KeyConditionExpression: "#pk = :pk",
+      ExpressionAttributeNames: { "#pk": `${index}pk` },
+      ExpressionAttributeValues: { ":pk": pk },
+      ScanIndexForward: !descending,
+      Limit: left,
+      ExclusiveStartKey: start,
+    });
     start = reply.LastEvaluatedKey;
     if (!start) return undefined;
     left -= reply.Count ?? 0;

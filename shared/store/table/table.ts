@@ -1,5 +1,13 @@
 import { DynamoDBClient, type DynamoDBClientConfig } from "@aws-sdk/client-dynamodb";
-import { BatchGetCommand, DynamoDBDocumentClient, QueryCommand } from "@aws-sdk/lib-dynamodb";
+import {
+  BatchGetCommand,
+  DynamoDBDocumentClient,
+  QueryCommand,
+  type QueryCommandInput,
+  type QueryCommandOutput,
+  UpdateCommand,
+  type UpdateCommandInput,
+} from "@aws-sdk/lib-dynamodb";
 import DataLoader from "dataloader";
 import { fromItem, type Item } from "./item.ts";
 import { identify, type Key, type Range } from "./keys.ts";
@@ -28,7 +36,7 @@ function canExist(pk: string): boolean {
   return Buffer.byteLength(pk) <= PARTITION_KEY_BYTES;
 }
 
-/** The reads of the one table. All are strongly consistent, except those of an index. */
+/** The one table, apart from transactions. All reads are strongly consistent, except those of an index. */
 export class Table {
   readonly name: string;
   readonly client: DynamoDBDocumentClient;
@@ -77,6 +85,15 @@ export class Table {
     }
   }
 
+  /** Outside any transaction, so not for a change of the directory. Gives the attributes that `input` asks for. */
+  async update({ pk, sk }: Key, input: Partial<UpdateCommandInput>): Promise<Record<string, unknown> | undefined> {
+    return (await this.client.send(new UpdateCommand({ TableName: this.name, Key: { pk, sk }, ...input }))).Attributes;
+  }
+
+  query(input: Partial<QueryCommandInput>): Promise<QueryCommandOutput> {
+    return this.client.send(new QueryCommand({ TableName: this.name, ...input })).catch(asBusy);
+  }
+
   /** Yields a range page by page, and never an empty page: only the end of the range ends it. */
   async *pages(
     { index, pk, prefix }: Range,
@@ -88,21 +105,16 @@ export class Table {
     let start: Record<string, unknown> | undefined;
     let read = 0;
     do {
-      const reply = await this.client
-        .send(
-          new QueryCommand({
-            TableName: this.name,
-            IndexName: index,
-            ConsistentRead: index === undefined,
-            KeyConditionExpression: bound ? `#pk = :pk AND ${bound.clause}` : "#pk = :pk",
-            ExpressionAttributeNames: { "#pk": pkName, ...(bound && { "#sk": skName }) },
-            ExpressionAttributeValues: { ":pk": pk, ...bound?.values },
-            ScanIndexForward: !descending,
-            Limit: expected !== undefined && read < expected ? expected - read : undefined,
-            ExclusiveStartKey: start,
-          }),
-        )
-        .catch(asBusy);
+      const reply = await this.query({
+        IndexName: index,
+        ConsistentRead: index === undefined,
+        KeyConditionExpression: bound ? `#pk = :pk AND ${bound.clause}` : "#pk = :pk",
+        ExpressionAttributeNames: { "#pk": pkName, ...(bound && { "#sk": skName }) },
+        ExpressionAttributeValues: { ":pk": pk, ...bound?.values },
+        ScanIndexForward: !descending,
+        Limit: expected !== undefined && read < expected ? expected - read : undefined,
+        ExclusiveStartKey: start,
+      });
       const items = ((reply.Items ?? []) as Item[]).filter((item) => item[skName] !== after);
       read += items.length;
       if (items.length > 0) yield items;

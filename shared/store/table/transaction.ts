@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import type { TransactionCanceledException } from "@aws-sdk/client-dynamodb";
+import type { CancellationReason, TransactionCanceledException } from "@aws-sdk/client-dynamodb";
 import { TransactWriteCommand, type TransactWriteCommandInput } from "@aws-sdk/lib-dynamodb";
 import { DirectoryError } from "../../model/errors.ts";
 import { FORMAT, type Item } from "./item.ts";
@@ -22,11 +22,7 @@ export function expecting(stored: { revision: string } | undefined): Expectation
 
 type Action = NonNullable<TransactWriteCommandInput["TransactItems"]>[number];
 
-interface Condition {
-  ConditionExpression: string;
-  ExpressionAttributeNames: Record<string, string>;
-  ExpressionAttributeValues?: Record<string, string>;
-}
+type Condition = Omit<NonNullable<Action["ConditionCheck"]>, "TableName" | "Key">;
 
 function toCondition(expect: Expectation): Condition {
   if (expect === "absent") {
@@ -74,16 +70,7 @@ const RETRYABLE_REASONS = new Set([
   "ProvisionedThroughputExceeded",
 ]);
 
-function lostRace(error: unknown): boolean {
-  const { name, CancellationReasons = [] } = Object(error) as {
-    name?: string;
-    CancellationReasons?: { Code?: string }[];
-  };
-  return (
-    name === "TransactionCanceledException" &&
-    CancellationReasons.every(({ Code }) => RETRYABLE_REASONS.has(Code ?? "None"))
-  );
-}
+const isRetryable = ({ Code }: CancellationReason): boolean => RETRYABLE_REASONS.has(Code ?? "None");
 
 const COMMIT_PATIENCE_MS = 5_000;
 
@@ -105,8 +92,8 @@ export async function transact(table: Table, writes: Write[], receipt?: Key): Pr
       await table.client.send(new TransactWriteCommand(input));
       return;
     } catch (error) {
-      const { $metadata, CancellationReasons = [] } = error as Partial<TransactionCanceledException>;
-      if (lostRace(error)) {
+      const { name, $metadata, CancellationReasons = [] } = error as Partial<TransactionCanceledException>;
+      if (name === "TransactionCanceledException" && CancellationReasons.every(isRetryable)) {
         table.noteConflict();
         const stale = new StaleError("The transaction lost a race.", { cause: error });
         if (!receipt || (round === 1 && $metadata?.attempts === 1)) throw stale;

@@ -3,7 +3,7 @@ import { invalid } from "../../model/errors.ts";
 import { LIMITS } from "../../model/limits.ts";
 import type { RoleRef } from "../../model/role.ts";
 import type { User } from "../../model/user.ts";
-import { countHolders } from "../../store/counts.ts";
+import { readHolderCounts } from "../../store/counts.ts";
 import {
   type AssignmentCollection,
   assignmentCollection,
@@ -72,7 +72,8 @@ export function listHolders(
   return runAsCaller(directory, caller, async (context) => {
     const { store, organizationId } = context;
     const { number } = await findAuthorizedRole(context, "GetRole", ref);
-    const count = async (): Promise<number> => (await countHolders(store, organizationId, [number]))(number);
+    const count = async (): Promise<number> =>
+      (await readHolderCounts(store, organizationId, [number]))(number).holders;
     return readAssignments(context, holderCollection(store, organizationId, number), query, count);
   });
 }
