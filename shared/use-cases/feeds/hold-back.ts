@@ -6,7 +6,7 @@ import type { Role, RoleDraft } from "../../model/role.ts";
 import { type AssignmentDraft, setsPassword, type User, type UserDraft } from "../../model/user.ts";
 import { exceeds } from "../../model/validity.ts";
 import { applyFields } from "../../model/vendor-data.ts";
-import { findRoles } from "../roles/get.ts";
+import { findAssignedRoles, findRoles } from "../roles/get.ts";
 import type { Context } from "../runner/context.ts";
 
 export const HELD_BACK = "Access that somebody else had taken away since this was accepted was not given back.";
@@ -35,10 +35,7 @@ export async function holdBackFromUser(
 ): Promise<UserDraft> {
   const fields = holdBack(user, holdBackPassword(draft, revocations), revocations);
   if (!draft.roles || revocations.length === 0) return fields;
-  const found = await findRoles(
-    context,
-    draft.roles.map(({ role }) => role),
-  );
+  const found = await findAssignedRoles(context, draft.roles);
   const roles = draft.roles.flatMap((wanted, at): AssignmentDraft[] => {
     const number = found[at]?.number;
     if (number === undefined || !revocations.some((each) => concerns(each, number))) return [wanted];

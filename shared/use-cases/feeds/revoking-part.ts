@@ -11,7 +11,7 @@ import type { AssignmentDraft, User, UserDraft } from "../../model/user.ts";
 import { exceeds } from "../../model/validity.ts";
 import { applyFields } from "../../model/vendor-data.ts";
 import { readFieldVersions } from "../../store/field-versions.ts";
-import { findRoles } from "../roles/get.ts";
+import { findAssignedRoles, findRoles } from "../roles/get.ts";
 import type { Context } from "../runner/context.ts";
 import { toUserRow } from "../users/get.ts";
 import { findRenamedRole, isByLessPrivileged } from "./renamed.ts";
@@ -59,10 +59,7 @@ export async function mayBeBlockedByOthers(
 
 /** The user's roles, cut down to what `wanted` keeps of them. Undefined if it takes nothing away. */
 async function remainingRoles(context: Context, user: User, wanted: AssignmentDraft[]): Promise<UserDraft["roles"]> {
-  const found = await findRoles(
-    context,
-    wanted.map(({ role }) => role),
-  );
+  const found = await findAssignedRoles(context, wanted);
   const listed = await Promise.all(
     wanted.map(
       async ({ role }, at) =>

@@ -1,8 +1,7 @@
 import { isUserRevocation, userChanges } from "../../guard/revocation.ts";
 import type { Caller } from "../../model/caller.ts";
-import type { Action, Command, NamedRole, Receipt } from "../../model/command.ts";
+import type { Action, Command, Receipt } from "../../model/command.ts";
 import { DirectoryError } from "../../model/errors.ts";
-import type { Role } from "../../model/role.ts";
 import type { User } from "../../model/user.ts";
 import { exceeds } from "../../model/validity.ts";
 import { applyFields } from "../../model/vendor-data.ts";
@@ -11,6 +10,7 @@ import { readReceipt, readReceipts, receiptWrite } from "../../store/receipts.ts
 import { findRole } from "../../store/roles.ts";
 import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
+import { findRoles } from "../roles/get.ts";
 import { asTarget, authorize, authorizePart, permits, refuseIfDenied } from "../runner/authorize.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
 import { requireAllowance } from "../runner/write-allowance.ts";
@@ -19,15 +19,11 @@ import { amendReceipt, fingerprintOf, newReceipt, receiptName } from "./receipt.
 
 type Upsert = Extract<Action, { type: "user.upsert" }>;
 
-function findEach({ store, snapshot }: Context, roles: NamedRole[]): Promise<(Role | undefined)[]> {
-  return Promise.all(roles.map((role) => findRole(store, snapshot, role)));
-}
-
 /** A feed sends the whole record, so it is compared with the stored one. Suspending again counts too. */
 async function onlyRevokes(context: Context, before: User, { values, roles }: Upsert): Promise<boolean> {
   const { passwordHash, ...fields } = values;
   const held = before.assignments.map(({ role }) => role);
-  const kept = roles ? (await findEach(context, roles)).map((role) => role?.number) : held;
+  const kept = roles ? (await findRoles(context, roles)).map((role) => role?.number) : held;
   if (passwordHash !== undefined || kept.some((role) => role === undefined || !held.includes(role))) return false;
   const after = {
     ...applyFields(before, fields),
@@ -58,13 +54,13 @@ async function isPermittedRevocation(context: Context, action: Action): Promise<
     case "user.deactivate":
       return permits(() => authorizePart(context, "SuspendUser", { ...target, status: "inactive" }));
     case "role.assign":
-      return (await findEach(context, action.roles)).every((role) => {
+      return (await findRoles(context, action.roles)).every((role) => {
         const held = user?.assignments.find((each) => each.role === role?.number);
         const shortens = held && exceeds(held, action.window) && !exceeds(action.window, held);
         return shortens && permits(() => authorizePart(context, "AddUserRole", target, { roleId: role?.id }));
       });
     case "role.unassign":
-      return (await findEach(context, action.roles)).every((role) =>
+      return (await findRoles(context, action.roles)).every((role) =>
         permits(() => authorizePart(context, "RemoveUserRole", target, { roleId: role?.id })),
       );
     case "user.upsert": {

@@ -1,6 +1,4 @@
 import type { UserAction } from "../../model/command.ts";
-import type { FieldVersions } from "../../model/field-versions.ts";
-import { withRevocation } from "../../model/revocation.ts";
 import type { Role } from "../../model/role.ts";
 import { isNewer, isSameCommand } from "../../model/stamp.ts";
 import type { User } from "../../model/user.ts";
@@ -8,7 +6,7 @@ import type { Validity } from "../../model/validity.ts";
 import { authorizeForMissingRole } from "../feeds/authorize-by-name.ts";
 import { HELD_BACK, holdBackFromUser } from "../feeds/hold-back.ts";
 import { asTarget, authorizePart } from "../runner/authorize.ts";
-import { type CommandContext, overrides, revocationBy, revokedMeanwhile } from "../runner/deferred.ts";
+import { type CommandContext, noteRevocation, overrides, revokedMeanwhile } from "../runner/deferred.ts";
 import { guardUserTransition } from "../users/change.ts";
 import { planUser } from "../users/plan.ts";
 import {
@@ -68,12 +66,6 @@ function couldSetWindow(context: CommandContext, user: User, role: Role, window:
   });
 }
 
-/** Removing a role that is not held leaves no note in the user's record, so the field versions get one. */
-function withRevokedRoles(context: CommandContext, versions: FieldVersions, taken: number[]): FieldVersions {
-  if (taken.length === 0) return versions;
-  return { ...versions, revocations: withRevocation(versions.revocations, revocationBy(context, taken)) };
-}
-
 /** `role.assign` and `role.unassign`. `isRepeat`: a less privileged sender has already sent the same command. */
 export async function assignRoles(context: CommandContext, action: Action, isRepeat: boolean): Promise<CommandPlan> {
   const { stamp } = context;
@@ -114,6 +106,7 @@ export async function assignRoles(context: CommandContext, action: Action, isRep
       if (!isLate || (await couldSetWindow(context, user, role, window))) roles.set(state, assigns, window);
     }
     await (window ? roles.forceShorten(name, window) : roles.forceUnassign(name));
+    // Removing a role that is not held leaves no note in the user's record, so the field versions get one.
     if (isAlreadySo && !assigns) notHeld.push(role.number);
   }
 
@@ -122,7 +115,7 @@ export async function assignRoles(context: CommandContext, action: Action, isRep
   const { change } = await planUser(context, user, user, draft);
   const stored = {
     change,
-    versions: replace(withRevokedRoles(context, { ...versions, ...roles.versions }, notHeld)),
+    versions: replace(noteRevocation(context, { ...versions, ...roles.versions }, notHeld)),
     assigned: { username: user.username, roles: roles.given },
   };
   if (failure) return { ...stored, status: "pending", reason: "The other roles were taken away.", failure };

@@ -1,10 +1,9 @@
 import { takingAway } from "../../guard/narrowing.ts";
 import { mergeFields } from "../../model/field-versions.ts";
-import { withRevocation } from "../../model/revocation.ts";
 import { asUnguarded, isNewer } from "../../model/stamp.ts";
 import type { User } from "../../model/user.ts";
 import { asTarget, authorizePart } from "../runner/authorize.ts";
-import { type CommandContext, revocationBy } from "../runner/deferred.ts";
+import { type CommandContext, noteRevocation } from "../runner/deferred.ts";
 import { guardUserTransition } from "../users/change.ts";
 import { planUser } from "../users/plan.ts";
 import { followRenamedUser, isVoidedByDeletion, type LoadedUser, loadUser } from "./load.ts";
@@ -58,6 +57,5 @@ export async function deactivateUser(
   const plan = { ...(isRepeat ? REPEATED : won.status ? APPLIED : SUPERSEDED), change };
   const suspension = { user, before: { ...user, status: "active" as const }, after: user };
   if (!change && !(await wouldPass(() => guardUserTransition(context, suspension)))) return plan;
-  const revocations = withRevocation(versions.revocations, revocationBy(context, ["status"]));
-  return { ...plan, versions: replace({ ...versions, revocations }) };
+  return { ...plan, versions: replace(noteRevocation(context, versions, ["status"])) };
 }

@@ -1,19 +1,18 @@
 import type { Repair } from "../../model/command.ts";
 import { DirectoryError } from "../../model/errors.ts";
-import { trimToFit } from "../../model/field-versions.ts";
+import { type AssignmentVersion, trimToFit } from "../../model/field-versions.ts";
 import { LIMITS } from "../../model/limits.ts";
-import { withRevocation } from "../../model/revocation.ts";
 import { ROLE_DEFAULTS, type Role } from "../../model/role.ts";
-import { isNewer, overrulingStamp, type Stamp } from "../../model/stamp.ts";
+import { isNewer, type Stamp } from "../../model/stamp.ts";
 import { readFieldVersions } from "../../store/field-versions.ts";
 import { awaitingHolders } from "../../store/former-holders.ts";
 import { holderPages } from "../../store/holders.ts";
 import { planRoleDeletion } from "../roles/change.ts";
 import { authorize } from "../runner/authorize.ts";
-import { type CommandContext, overrides, revocationBy } from "../runner/deferred.ts";
-import { afterDeletionOfMissingRecord, afterLateDeletion, isLaterRecord } from "./late-deletion.ts";
+import { type CommandContext, noteRevocation, overrides } from "../runner/deferred.ts";
+import { afterLateDeletion, deleteMissingRecord, isLaterRecord, keepLaterRecord } from "./late-deletion.ts";
 import { followRenamedRole, isVoidedByDeletion, loadRole, readAssignmentVersion } from "./load.ts";
-import { APPLIED, type CommandPlan, deletedSince, REPEATED, SUPERSEDED } from "./plan.ts";
+import { APPLIED, type CommandPlan, deletedSince } from "./plan.ts";
 
 /** A senior whose juniors were set by a command, and that command's stamp. */
 interface SeniorLink {
@@ -33,15 +32,12 @@ async function linksTo({ store, organizationId, snapshot }: CommandContext, role
 /** Whether a command older than the deletion, and so meant for an earlier role, gave it a senior or a holder. */
 async function isUsedByOlderCommand(context: CommandContext, role: Role, links: SeniorLink[]): Promise<boolean> {
   const isOlder = (made: Stamp | undefined): boolean => made !== undefined && isNewer(context.stamp, made);
+  const isOlderAssignment = (version: AssignmentVersion | undefined): boolean =>
+    (version?.held?.value && isOlder(version.held.stamp)) || isOlder(version?.window?.stamp);
   if (links.some(({ stamp }) => isOlder(stamp))) return true;
   for await (const users of holderPages(context.store, context.organizationId, role.number)) {
     const versions = await Promise.all(users.map((user) => readAssignmentVersion(context, user, role.name)));
-    if (
-      versions.some(
-        (version) => (version?.held?.value && isOlder(version.held.stamp)) || isOlder(version?.window?.stamp),
-      )
-    )
-      return true;
+    if (versions.some(isOlderAssignment)) return true;
   }
   return false;
 }
@@ -63,24 +59,16 @@ export async function deleteRole(context: CommandContext, given: string, isRepea
   const { role, id, versions, replace } = loaded;
   authorize(context, "DeleteRole", { roleId: id });
   if (await isVoidedByDeletion(context, loaded)) return deletedSince("role");
-  if (!role) {
-    const reason = "There was no such role. Older commands for this name will be skipped.";
-    const next = await afterDeletionOfMissingRecord(context, versions, ROLE_DEFAULTS);
-    return { ...(isRepeat ? REPEATED : { ...APPLIED, reason }), versions: replace(next) };
-  }
+  if (!role) return deleteMissingRecord(context, "role", loaded, isRepeat);
   const { name, number } = role;
   const links = await linksTo(context, role);
   if ((await isLaterRecord(context, versions)) && !(await isUsedByOlderCommand(context, role, links))) {
-    return {
-      ...SUPERSEDED,
-      versions: replace({ ...versions, deleted: overrulingStamp(context.stamp, versions.deleted) }),
-    };
+    return keepLaterRecord(context, loaded);
   }
 
   const juniors = (await context.snapshot.roles(role.juniors)).map((junior) => ({ name: junior.name }));
   const left = await afterLateDeletion(context, versions, ROLE_DEFAULTS, { id, name, values: { ...role, juniors } });
-  const revocations = withRevocation(versions.revocations, revocationBy(context));
-  const next = trimToFit({ ...left, revocations, renamed: undefined });
+  const next = trimToFit({ ...noteRevocation(context, left), renamed: undefined });
   if (next.upserted) authorize(context, "PostRole", { roleId: id });
   const change = await planRoleDeletion(context, role);
   return {

@@ -1,33 +1,35 @@
 import { takingAway } from "../../guard/narrowing.ts";
 import { type FieldVersions, trimToFit } from "../../model/field-versions.ts";
 import { concerns, withRevocation } from "../../model/revocation.ts";
-import { cappedAtAcceptance, isNewer, overrulingStamp, parseStamp } from "../../model/stamp.ts";
+import { cappedAtAcceptance, isNewer, parseStamp, type Stamp } from "../../model/stamp.ts";
 import { USER_DEFAULTS, type User } from "../../model/user.ts";
 import { readPasswordHash } from "../../store/users.ts";
 import { asTarget, authorize } from "../runner/authorize.ts";
 import { type CommandContext, revocationBy } from "../runner/deferred.ts";
 import { guardedUserChange } from "../users/change.ts";
-import { afterDeletionOfMissingRecord, afterLateDeletion, isLaterRecord } from "./late-deletion.ts";
+import { afterLateDeletion, deleteMissingRecord, isLaterRecord, keepLaterRecord } from "./late-deletion.ts";
 import { followRenamedUser, isVoidedByDeletion, loadUser } from "./load.ts";
-import { APPLIED, type CommandPlan, deletedSince, REPEATED, SUPERSEDED } from "./plan.ts";
+import { APPLIED, type CommandPlan, deletedSince } from "./plan.ts";
+
+/** `versions`, carrying `values` for the next record as if the command at `stamp` had set them. */
+function carrying(versions: FieldVersions, stamp: Stamp | undefined, values: [string, unknown][]): FieldVersions {
+  const { fields, carried } = versions;
+  if (!carried || !stamp) return versions;
+  return {
+    ...versions,
+    fields: { ...fields, ...Object.fromEntries(values.map(([field]) => [field, stamp])) },
+    carried: { ...carried, values: { ...carried.values, ...Object.fromEntries(values) } },
+  };
+}
 
 /**
  * A password that is kept for the rebuilt user still needs a second factor, or is still temporary. These terms get the
  * password's stamp, and so last as long as it does.
  */
 function withTermsOfPassword(user: User, versions: FieldVersions): FieldVersions {
-  const { fields, carried } = versions;
-  const terms = Object.entries({
-    needsSecondFactor: !!user.secondFactor,
-    mustChangePassword: user.mustChangePassword,
-  }).filter(([, holds]) => holds);
-  const stamp = fields.passwordHash;
-  if (!carried || !stamp) return versions;
-  return {
-    ...versions,
-    fields: { ...fields, ...Object.fromEntries(terms.map(([term]) => [term, stamp])) },
-    carried: { ...carried, values: { ...carried.values, ...Object.fromEntries(terms) } },
-  };
+  const terms = { needsSecondFactor: !!user.secondFactor, mustChangePassword: user.mustChangePassword };
+  const holding = Object.entries(terms).filter(([, holds]) => holds);
+  return carrying(versions, versions.fields.passwordHash, holding);
 }
 
 /**
@@ -40,8 +42,8 @@ function withRestrictionsOf(
   stored: FieldVersions,
   versions: FieldVersions,
 ): FieldVersions {
-  const { upserted, fields, carried } = versions;
-  if (!upserted || !carried) return versions;
+  const { upserted, fields } = versions;
+  if (!upserted) return versions;
   const kept = Object.entries(takingAway(USER_DEFAULTS, user)).filter(([field]) => {
     if (field in fields) return false;
     const last = user.revocations?.findLast((each) => concerns(each, field));
@@ -52,11 +54,7 @@ function withRestrictionsOf(
       parseStamp(last.by).sender === parseStamp(stamp).sender ? stamp : cappedAtAcceptance(stamp),
     );
   });
-  return {
-    ...versions,
-    fields: { ...fields, ...Object.fromEntries(kept.map(([field]) => [field, upserted])) },
-    carried: { ...carried, values: { ...carried.values, ...Object.fromEntries(kept) } },
-  };
+  return carrying(versions, upserted, kept);
 }
 
 /**
@@ -100,17 +98,8 @@ export async function deleteUser(context: CommandContext, name: string, isRepeat
   const { user, username, versions, replace } = loaded;
   authorize(context, "DeleteUser", user ? asTarget(user) : { username });
   if (await isVoidedByDeletion(context, loaded)) return deletedSince("user");
-  if (!user) {
-    const reason = "There was no such user. Older commands for this name will be skipped.";
-    const next = await afterDeletionOfMissingRecord(context, versions, USER_DEFAULTS);
-    return { ...(isRepeat ? REPEATED : { ...APPLIED, reason }), versions: replace(next) };
-  }
-  if (await isLaterRecord(context, versions, user)) {
-    return {
-      ...SUPERSEDED,
-      versions: replace({ ...versions, deleted: overrulingStamp(context.stamp, versions.deleted) }),
-    };
-  }
+  if (!user) return deleteMissingRecord(context, "user", loaded, isRepeat);
+  if (await isLaterRecord(context, versions, user)) return keepLaterRecord(context, loaded);
 
   const next = await versionsAfterDeletion(context, versions, user);
   if (next.upserted) authorize(context, "PostUser", asTarget(user));

@@ -10,9 +10,12 @@ import {
   pick,
   trimToFit,
 } from "../../model/field-versions.ts";
-import { asUnguarded, cappedAtAcceptance, isNewer, newest, type Stamp } from "../../model/stamp.ts";
-import type { User } from "../../model/user.ts";
+import { ROLE_DEFAULTS } from "../../model/role.ts";
+import { asUnguarded, cappedAtAcceptance, isNewer, newest, overrulingStamp, type Stamp } from "../../model/stamp.ts";
+import { USER_DEFAULTS, type User } from "../../model/user.ts";
+import type { LoadedVersions } from "../../store/field-versions.ts";
 import { type CommandContext, overrides } from "../runner/deferred.ts";
+import { APPLIED, type CommandPlan, REPEATED, SUPERSEDED } from "./plan.ts";
 
 /** Whether the present record, and all in it, was made after the deletion's time by a sender who overrides it. */
 export async function isLaterRecord(context: CommandContext, versions: FieldVersions, target?: User): Promise<boolean> {
@@ -79,12 +82,25 @@ export async function afterLateDeletion(
   return trimToFit(next);
 }
 
-/** The same when there is no record to delete. */
-export async function afterDeletionOfMissingRecord(
+/** The plan of a deletion that finds no record. It leaves a stamp, which voids older commands that are on their way. */
+export async function deleteMissingRecord(
   context: CommandContext,
-  versions: FieldVersions,
-  blank: object,
-): Promise<FieldVersions> {
-  const next = await afterLateDeletion(context, versions, blank, versions.carried);
-  return next.deleted === context.stamp && !versions.upserted ? { ...next, deleted: asUnguarded(context.stamp) } : next;
+  kind: "user" | "role",
+  { versions, replace }: LoadedVersions,
+  isRepeat: boolean,
+): Promise<CommandPlan> {
+  const next = await afterLateDeletion(
+    context,
+    versions,
+    kind === "user" ? USER_DEFAULTS : ROLE_DEFAULTS,
+    versions.carried,
+  );
+  if (next.deleted === context.stamp && !versions.upserted) next.deleted = asUnguarded(context.stamp);
+  const reason = `There was no such ${kind}. Older commands for this name will be skipped.`;
+  return { ...(isRepeat ? REPEATED : { ...APPLIED, reason }), versions: replace(next) };
+}
+
+/** The plan of a deletion that was meant for an earlier record of this name. */
+export function keepLaterRecord({ stamp }: CommandContext, { versions, replace }: LoadedVersions): CommandPlan {
+  return { ...SUPERSEDED, versions: replace({ ...versions, deleted: overrulingStamp(stamp, versions.deleted) }) };
 }

@@ -72,10 +72,6 @@ async function restoreRole(
   return { ...APPLIED, change: (await planRoleUpdate(context, role, { juniors })).change, versions: replace(versions) };
 }
 
-function planRepair(context: CommandContext, repair: RecordRepair): Promise<CommandPlan> {
-  return repair.type === "user.restore" ? restoreUser(context, repair) : restoreRole(context, repair);
-}
-
 /**
  * Calls `restore` for each former holder to whom a newer command gave the role, for as long as `mayGoOn`. Returns the
  * rest of the walk, if there is any.
@@ -157,7 +153,10 @@ export async function makeRepairs(run: CommandRun, receipt: Receipt, repairs: Re
   const make = async (repair: RecordRepair): Promise<boolean> => {
     hasRepaired = true;
     try {
-      await asSender(async (context) => commitCommandPlan(context, await planRepair(context, repair)));
+      await asSender(async (context) => {
+        const plan = repair.type === "user.restore" ? restoreUser(context, repair) : restoreRole(context, repair);
+        await commitCommandPlan(context, await plan);
+      });
       return true;
     } catch (error) {
       const status = statusAfterFailure(error, delivery, lead);

@@ -1,4 +1,4 @@
-import { takingAway } from "../../guard/narrowing.ts";
+import { takenFrom, takingAway } from "../../guard/narrowing.ts";
 import { guardRole } from "../../guard/role.ts";
 import type { RoleValues } from "../../model/command.ts";
 import { InvalidError } from "../../model/errors.ts";
@@ -12,7 +12,7 @@ import { REVOKED_ALONE } from "../feeds/revoking-part.ts";
 import { planNewRole, planRoleUpdate } from "../roles/change.ts";
 import { findRoles } from "../roles/get.ts";
 import { parametersOf } from "../runner/authorize.ts";
-import { type CommandContext, revokedMeanwhile, withRoleRevocation } from "../runner/deferred.ts";
+import { type CommandContext, noteRevocation, revokedMeanwhile } from "../runner/deferred.ts";
 import { followRenamedRole, isVoidedByDeletion, type LoadedRole, loadRole, lookUpRole, requireRole } from "./load.ts";
 import { forceRevocations, type Merged, withoutRepeats, wouldPass } from "./merge-fields.ts";
 import { APPLIED, type CommandPlan, deletedMeanwhile, deletedSince, REPEATED, SUPERSEDED } from "./plan.ts";
@@ -48,7 +48,7 @@ export async function planRoleSave(
     ? await planRoleUpdate(context, before, draft)
     : await planNewRole(context, id, { ...draft, name: carried?.name ?? name });
   const next = before
-    ? withRoleRevocation(context, versions, before, role)
+    ? noteRevocation(context, versions, takenFrom(before, role))
     : { ...versions, created: versions.upserted, renamed: undefined };
   return { ...APPLIED, change, versions: replace({ ...next, carried: undefined }) };
 }

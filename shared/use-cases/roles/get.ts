@@ -4,6 +4,7 @@ import { LIMITS } from "../../model/limits.ts";
 import type { DirectoryPermission } from "../../model/permission.ts";
 import type { Role, RoleRef } from "../../model/role.ts";
 import { bytesOf } from "../../model/text.ts";
+import type { AssignmentDraft } from "../../model/user.ts";
 import { readHolderCounts } from "../../store/counts.ts";
 import { findRole } from "../../store/roles.ts";
 import type { Directory } from "../../store/store.ts";
@@ -107,6 +108,12 @@ export function describeRef(ref: RoleRef): string {
 /** In the order of `refs`, with undefined for those that do not exist. */
 export function findRoles({ store, snapshot }: Context, refs: readonly RoleRef[]): Promise<(Role | undefined)[]> {
   return Promise.all(refs.map((ref) => findRole(store, snapshot, ref)));
+}
+
+/** `findRoles` for the roles that `assignments` name. */
+export function findAssignedRoles(context: Context, assignments: AssignmentDraft[]): Promise<(Role | undefined)[]> {
+  const refs = assignments.map(({ role }) => role);
+  return findRoles(context, refs);
 }
 
 /** The permission is checked first, so that a caller without it does not learn which roles exist. */

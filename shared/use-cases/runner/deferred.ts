@@ -73,15 +73,12 @@ export async function revokedMeanwhile(
 
 const nameOf = (record: User | Role): string => ("username" in record ? record.username : record.name);
 
-/** `versions`, noting the access that the write takes from the role. A user's notes are in the user's record. */
-export function withRoleRevocation(
-  context: Context,
-  versions: FieldVersions,
-  before: Role,
-  after: Role,
-): FieldVersions {
-  const taken = takenFrom(before, after);
-  if (taken.length === 0) return versions;
+/**
+ * `versions`, noting that this write has revoked `taken`, or everything if that is left out. What a write takes from a
+ * user's record is noted in that record instead.
+ */
+export function noteRevocation(context: Context, versions: FieldVersions, taken?: RevokedItem[]): FieldVersions {
+  if (taken?.length === 0) return versions;
   return { ...versions, revocations: withRevocation(versions.revocations, revocationBy(context, taken)) };
 }
 
@@ -104,12 +101,12 @@ export async function fieldVersionWrites<Named extends User | Role>(
     // deleted.
     const { revocations } = await readFieldVersions(store, at);
     const left: FieldVersions = { ...NO_VERSIONS, deleted: by, revocations };
-    if (!after)
-      return [versionsWrite(at, { ...left, revocations: withRevocation(revocations, revocationBy(context)) })];
-    const kept = kind === "role" ? withRoleRevocation(context, left, before as Role, after as Role) : left;
+    if (!after) return [versionsWrite(at, noteRevocation(context, left))];
+    const kept = kind === "role" ? noteRevocation(context, left, takenFrom(before, after)) : left;
     return [versionsWrite(at, { ...kept, renamed: { number: before.number, by } })];
   }
-  if (kind === "user" || takenFrom(before, after).length === 0) return [];
+  const taken = kind === "role" ? takenFrom(before, after) : [];
+  if (taken.length === 0) return [];
   const { versions, replace } = await loadRoleVersions(store, snapshot, name);
-  return [replace(withRoleRevocation(context, versions, before as Role, after as Role)).write];
+  return [replace(noteRevocation(context, versions, taken)).write];
 }

@@ -8,9 +8,9 @@ import { NotFoundError } from "../../model/errors.ts";
 import { type AssignmentDraft, type User, UserDraft, type UserRef } from "../../model/user.ts";
 import { validate } from "../../model/validate.ts";
 import { applyFields } from "../../model/vendor-data.ts";
-import { findRole } from "../../store/roles.ts";
 import type { Directory } from "../../store/store.ts";
 import { findUser } from "../../store/users.ts";
+import { findAssignedRoles } from "../roles/get.ts";
 import { asTarget, authorize, authorizePart, isWithheld, refusalOf, targetOf } from "../runner/authorize.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
 import { toUserRow, type UserRow } from "./get.ts";
@@ -33,7 +33,7 @@ async function authorizeRoles(
   { user, roles: held }: UserRow,
   wanted: AssignmentDraft[],
 ): Promise<void> {
-  const roles = await Promise.all(wanted.map(({ role }) => findRole(context.store, context.snapshot, role)));
+  const roles = await findAssignedRoles(context, wanted);
   const target = asTarget(user);
   for (const [index, { validFrom, validTo }] of wanted.entries()) {
     const had = held.find(({ role }) => role.number === roles[index]?.number);

@@ -28,7 +28,7 @@ import { keepingAwaitedHolders } from "../../store/former-holders.ts";
 import { readOrganization } from "../../store/organizations.ts";
 import { nextUserNumber } from "../../store/user-writes.ts";
 import { findHandleOwner } from "../../store/users.ts";
-import { describeRef, findRoles } from "../roles/get.ts";
+import { describeRef, findAssignedRoles } from "../roles/get.ts";
 import { authorize, refuseIfDenied } from "../runner/authorize.ts";
 import type { Change } from "../runner/commit.ts";
 import { type Context, isCaller } from "../runner/context.ts";
@@ -77,10 +77,7 @@ function endsBeforeItStarts({ validFrom, validTo }: Validity): boolean {
 }
 
 async function resolveAssignments(context: Context, user: User, drafts: AssignmentDraft[]): Promise<Assignment[]> {
-  const roles = await findRoles(
-    context,
-    drafts.map(({ role }) => role),
-  );
+  const roles = await findAssignedRoles(context, drafts);
   const problems: FieldProblem[] = [];
   const assignments = new Map<number, Assignment>();
   for (const [index, { role: ref, ...window }] of drafts.entries()) {
