@@ -38,10 +38,6 @@ async function planToApply({ api, io }: Context, file: string, prune: boolean): 
   return plan;
 }
 
-function describeStep({ action, role }: Step): string {
-  return `${action} ${role.name}${action === "prepare" ? " (only its level, and juniors that go)" : ""}`;
-}
-
 export const planAndApply: Register = (program, connect) => {
   program
     .command("plan <file>")
@@ -78,8 +74,9 @@ export const planAndApply: Register = (program, connect) => {
       const context = await connect();
       const { api, out } = context;
       const plan = await planToApply(context, file, prune);
-      const say = (label: string, step: Step): void => {
-        if (!out.isJson) out.line(`${label}: ${describeStep(step)}`);
+      const say = (label: string, { action, role }: Step): void => {
+        const part = action === "prepare" ? " (only its level, and juniors that go)" : "";
+        if (!out.isJson) out.line(`${label}: ${action} ${role.name}${part}`);
       };
       if (!out.isJson) showReport(out, plan.report);
 

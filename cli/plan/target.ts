@@ -6,6 +6,7 @@ import { longestChain } from "../../shared/model/hierarchy.ts";
 import { LIMITS } from "../../shared/model/limits.ts";
 import { rebillyLimitProblems } from "../../shared/model/rebilly-limits.ts";
 import { foldName } from "../../shared/model/text.ts";
+import { hasEnded } from "../../shared/model/validity.ts";
 import type { Problem, RolesFile } from "../roles-file/schema.ts";
 import { graphOf, normalRole, type Role, type Roles } from "./state.ts";
 
@@ -110,7 +111,7 @@ export function holderProblems(current: Roles, { roles, paths }: Target, users: 
   return users.flatMap(({ username, level, assignments }) =>
     assignments.flatMap(({ role, validTo }) => {
       const [was = 0, wanted = 0] = [current.get(role)?.requiredLevel, roles.get(role)?.requiredLevel];
-      if (wanted <= was || wanted <= level || (validTo !== null && validTo <= now)) return [];
+      if (wanted <= was || wanted <= level || hasEnded({ validTo }, now)) return [];
       return {
         field: `${paths.get(role)}.requiredLevel`,
         message: `is above the level ${level} of its holder ${username}`,

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { parseAddress } from "../../shared/model/address.ts";
 import { Acl, Permission } from "../../shared/model/entry.ts";
+import type { FieldProblem } from "../../shared/model/errors.ts";
 import { Id, LEVELS, listOf } from "../../shared/model/fields.ts";
 import { LIMITS } from "../../shared/model/limits.ts";
 import { RoleFields } from "../../shared/model/role.ts";
@@ -43,10 +44,7 @@ export const RolesFile = z.strictObject({
 });
 
 /** A mistake in the file, at a path such as `roles.2.juniors`. */
-export interface Problem {
-  field: string;
-  message: string;
-}
+export type Problem = Omit<FieldProblem, "rule">;
 
 export interface RolesFile extends z.infer<typeof RolesFile> {
   /** Throws, with the line of each problem, if there are any. */

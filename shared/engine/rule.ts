@@ -1,6 +1,7 @@
 import { SUBJECT_VARIABLE } from "../model/entries.ts";
 import type { Entry } from "../model/entry.ts";
 import { foldCase } from "../model/text.ts";
+import type { User } from "../model/user.ts";
 import { actionPatterns } from "./aliases.ts";
 import { matches, type Pattern, parsePattern } from "./pattern.ts";
 import type { AccessRequest } from "./request.ts";
@@ -8,11 +9,7 @@ import type { AccessRequest } from "./request.ts";
 export const NONE: readonly never[] = [];
 
 /** The fields that `${subject.…}` stands for. */
-export interface Variables {
-  id: string;
-  username: string;
-  email: string | null;
-}
+export type Variables = Pick<User, "id" | "username" | "email">;
 
 /** One key of a scope. */
 export interface Condition {

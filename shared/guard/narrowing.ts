@@ -9,7 +9,7 @@ import type { RevokedItem } from "../model/revocation.ts";
 import type { Role } from "../model/role.ts";
 import { foldCase } from "../model/text.ts";
 import type { Assignment, User } from "../model/user.ts";
-import type { Validity } from "../model/validity.ts";
+import { endsBeforeItStarts, type Validity } from "../model/validity.ts";
 import { assignmentsBeyond } from "./revocation.ts";
 
 function scopeFits(inner: Entry, outer: Entry): boolean {
@@ -114,7 +114,7 @@ export function takingAway<Wanted extends object>(current: object, wanted: Wante
 /** Undefined if the two share no time. */
 export function narrowerWindow(current: Validity, wanted: Validity): Validity | undefined {
   const [validFrom, validTo] = [later(current.validFrom, wanted.validFrom), earlier(current.validTo, wanted.validTo)];
-  return validFrom !== null && validTo !== null && validTo <= validFrom ? undefined : { validFrom, validTo };
+  return endsBeforeItStarts({ validFrom, validTo }) ? undefined : { validFrom, validTo };
 }
 
 /** Every write is compared, and the cost grows with the product of two ACLs. Past this size, any change is a loss. */

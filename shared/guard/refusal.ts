@@ -1,5 +1,6 @@
 import { pathTo } from "../engine/closure.ts";
 import { DirectoryError, quote } from "../model/errors.ts";
+import { cut } from "../model/text.ts";
 import { BudgetError, withinBudget } from "./budget.ts";
 import type { Uncovered } from "./cover.ts";
 import type { Grantor } from "./grantor.ts";
@@ -80,8 +81,7 @@ export function runGuard(grantor: Grantor, guard: (grantor: Grantor) => void): v
 }
 
 export function describeGrant({ permission, rule, member }: Grant): string {
-  const scope = JSON.stringify(rule.entry.scope);
-  const entry = `${rule.denies ? "a deny" : "an"} entry with scope ${scope.length > 200 ? `${scope.slice(0, 200)}…` : scope}`;
+  const entry = `${rule.denies ? "a deny" : "an"} entry with scope ${cut(JSON.stringify(rule.entry.scope), 200)}`;
   const source = member ? `${entry} of the role ${pathTo(member).map(quote).join(" > ")}` : entry;
   return `${quote(permission)} (${DEFAULT_POLICY_RULES.includes(rule) ? "the default policy" : source})`;
 }

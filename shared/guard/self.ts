@@ -2,11 +2,13 @@
  * Everybody covers themselves, so coverage is not enough for a write to oneself. Otherwise users could copy a role's
  * entries into their own record, and keep them after losing the role.
  */
+
 import type { RoleGraph } from "../engine/role-graph.ts";
 import { toSubject, type UserRules } from "../engine/subject.ts";
 import { quote } from "../model/errors.ts";
 import { foldName } from "../model/text.ts";
 import type { User } from "../model/user.ts";
+import { hasEnded } from "../model/validity.ts";
 import { ALL_IS_GAINED } from "./change.ts";
 import { findUncovered } from "./cover.ts";
 import type { Grantor } from "./grantor.ts";
@@ -69,8 +71,7 @@ export function guardHeldRole(
   { number, before, after }: { number: number; before: RoleGraph; after: RoleGraph },
 ): void {
   const holdsIt = subject.held.some(
-    ({ closure, validity: { validTo } }) =>
-      (validTo === null || now < validTo) && closure.members.some(({ role }) => role.number === number),
+    ({ closure, validity }) => !hasEnded(validity, now) && closure.members.some(({ role }) => role.number === number),
   );
   if (!holdsIt || organizations.own !== organizations.actedIn) return;
   const assignments = [{ role: number, validFrom: null, validTo: null }];

@@ -1,3 +1,5 @@
+import { cut } from "./text.ts";
+
 export type ErrorCode =
   /** The request cannot be read at all. */
   | "malformed"
@@ -112,7 +114,7 @@ export class RateLimitedError extends DirectoryError {
 
 /** Quotes a caller's text for a message, cut short so that a reply never grows with the request. */
 export function quote(text: string): string {
-  return JSON.stringify(text.length > 80 ? `${text.slice(0, 80)}…` : text);
+  return JSON.stringify(cut(text, 80));
 }
 
 /** A request was refused, and the part of it that takes access away was stored all the same. */

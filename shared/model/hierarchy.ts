@@ -1,3 +1,5 @@
+import { getOrAdd } from "./memoize.ts";
+
 /** A role's place in the hierarchy. */
 export interface RoleLinks {
   number: number;
@@ -15,10 +17,7 @@ export class Hierarchy {
   constructor(links: ReadonlyMap<number, RoleLinks>) {
     this.#links = links;
     for (const senior of links.values()) {
-      for (const junior of senior.juniors) {
-        if (this.#seniors.has(junior)) this.#seniors.get(junior)?.push(senior);
-        else this.#seniors.set(junior, [senior]);
-      }
+      for (const junior of senior.juniors) getOrAdd(this.#seniors, junior, () => []).push(senior);
     }
   }
 

@@ -2,9 +2,11 @@
  * Some clients read an ACL into a model that lacks effects and most scope keys, and save what is left. Taken as it is,
  * that would turn a deny into an allow.
  */
+
 import { isDeepStrictEqual } from "node:util";
 import type { Entry } from "./entry.ts";
 import { type InvalidError, invalid, quote } from "./errors.ts";
+import { getOrAdd } from "./memoize.ts";
 
 /** The scope keys that a client keeps. Of the rest of an entry, it keeps only `permissions`. */
 type KnownKeys = readonly string[];
@@ -34,10 +36,7 @@ function appearanceOf({ permissions, scope }: Entry, known: KnownKeys): string {
 function indexBy<Item>(items: Item[], keysOf: (item: Item) => string[]): Map<string, Item[]> {
   const index = new Map<string, Item[]>();
   for (const item of items) {
-    for (const key of new Set(keysOf(item))) {
-      if (!index.has(key)) index.set(key, []);
-      index.get(key)?.push(item);
-    }
+    for (const key of new Set(keysOf(item))) getOrAdd(index, key, () => []).push(item);
   }
   return index;
 }

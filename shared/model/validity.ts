@@ -4,6 +4,8 @@ export interface Validity {
   validTo: number | null;
 }
 
+export const PERMANENT: Readonly<Validity> = { validFrom: null, validTo: null };
+
 export function isValidAt({ validFrom, validTo }: Validity, time: number): boolean {
   return (validFrom === null || validFrom <= time) && (validTo === null || time < validTo);
 }
@@ -13,4 +15,12 @@ export function exceeds(one: Partial<Validity>, other: Partial<Validity> | undef
   if (!other) return true;
   const [from, to] = [one.validFrom ?? -Infinity, one.validTo ?? Infinity];
   return from < (other.validFrom ?? -Infinity) || to > (other.validTo ?? Infinity);
+}
+
+export function hasEnded({ validTo }: Pick<Validity, "validTo">, now: number): boolean {
+  return validTo !== null && validTo <= now;
+}
+
+export function endsBeforeItStarts({ validFrom, validTo }: Validity): boolean {
+  return validFrom !== null && validTo !== null && validTo <= validFrom;
 }

@@ -19,10 +19,10 @@ export interface Membership {
   role: RoleRef;
 }
 
+export type Pair = { user: User; role: Role };
+
 /** `held` is the assignment's window, if there is an assignment. */
-export interface MembershipState {
-  user: User;
-  role: Role;
+export interface MembershipState extends Pair {
   held: Validity | undefined;
 }
 
@@ -37,7 +37,6 @@ export function isMembershipWithheld(context: Context, user: User, role: Role): 
 }
 
 export type MembershipPermission = "AddUserRole" | "RemoveUserRole";
-export type Pair = { user: User; role: Role };
 
 /** The permission is checked first, so that a caller without it does not learn which users and roles exist. */
 export async function findPairs(
@@ -78,7 +77,7 @@ async function changeMembership(
     if (number !== role.number) return [{ role: { number } }];
     return part === "AddUserRole" ? [{ role: { number }, ...window }] : [];
   });
-  const saved = await saveUser(context, user, user, validate(UserDraft, { roles, vendor }));
+  const saved = await saveUser(context, user, validate(UserDraft, { roles, vendor }));
   return { ...saved, role, isWithheld: isMembershipWithheld(context, user, role) };
 }
 

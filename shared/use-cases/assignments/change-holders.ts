@@ -1,5 +1,12 @@
 import type { Caller } from "../../model/caller.ts";
-import { DirectoryError, isRefusal, NotFoundError, PartlyStoredError, RateLimitedError } from "../../model/errors.ts";
+import {
+  DirectoryError,
+  isRefusal,
+  NotFoundError,
+  PartlyStoredError,
+  RateLimitedError,
+  withNote,
+} from "../../model/errors.ts";
 import type { Role } from "../../model/role.ts";
 import type { Directory } from "../../store/store.ts";
 import { assignRole, unassignRole } from "./assign.ts";
@@ -10,7 +17,8 @@ const LANES = 6;
 
 function stopped(error: unknown, stored: number): unknown {
   if (!(error instanceof DirectoryError) || stored === 0) return error;
-  const message = `${error.message.replace(/\.$/, "")}. ${stored} of the changes were stored, and it is safe to send the same request again.`;
+  const note = `${stored} of the changes were stored, and it is safe to send the same request again.`;
+  const message = withNote(error.message, note);
   if (error instanceof RateLimitedError) return new RateLimitedError(message, error.limit, error.resetsAt);
   return new DirectoryError(error.code, message, { cause: error });
 }

@@ -2,7 +2,7 @@ import { pathTo } from "../../engine/closure.ts";
 import type { Caller } from "../../model/caller.ts";
 import type { RoleRef } from "../../model/role.ts";
 import type { User } from "../../model/user.ts";
-import { isValidAt, type Validity } from "../../model/validity.ts";
+import { hasEnded, isValidAt, type Validity } from "../../model/validity.ts";
 import type { Page } from "../../store/lists/page.ts";
 import type { Directory } from "../../store/store.ts";
 import { findAuthorizedRole } from "../roles/get.ts";
@@ -27,7 +27,7 @@ export function whoHolds(directory: Directory, caller: Caller, ref: RoleRef, pag
     const waits = ({ validity }: Holder): number => (isValidAt(validity, now) ? 0 : 1);
     return readCandidates(context, { roles: [number] }, paging, (user, subject) =>
       subject.held
-        .filter(({ validity }) => validity.validTo === null || now < validity.validTo)
+        .filter(({ validity }) => !hasEnded(validity, now))
         .map(({ closure, validity }) => ({
           user,
           validity,

@@ -1,12 +1,11 @@
 import { DirectoryError, InvalidError } from "../../model/errors.ts";
 import type { ImportJob, Note, Problem } from "../../model/import-job.ts";
+import { cut } from "../../model/text.ts";
 import type { AppliedRow } from "./apply.ts";
 import type { Row } from "./groups.ts";
 
 const PROBLEMS_PER_ROW = 10;
 const KINDS_OF_NOTE = 50;
-
-const cut = (text: string, length: number): string => (text.length > length ? `${text.slice(0, length)}…` : text);
 
 function problemsOf({ line, reword }: Row, refusal: DirectoryError): Problem[] {
   const error = reword?.(refusal) ?? refusal;

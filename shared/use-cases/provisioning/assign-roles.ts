@@ -2,7 +2,7 @@ import type { UserAction } from "../../model/command.ts";
 import type { Role } from "../../model/role.ts";
 import { isNewer, isSameCommand } from "../../model/stamp.ts";
 import type { User } from "../../model/user.ts";
-import type { Validity } from "../../model/validity.ts";
+import { PERMANENT, type Validity } from "../../model/validity.ts";
 import { authorizeForMissingRole } from "../feeds/authorize-by-name.ts";
 import { HELD_BACK, holdBackFromUser } from "../feeds/hold-back.ts";
 import { asTarget, authorizePart } from "../runner/authorize.ts";
@@ -45,7 +45,7 @@ async function authorizeAll(
 function couldChange(context: CommandContext, user: User, role: Role, assigns: boolean): Promise<boolean> {
   const others = user.assignments.filter((each) => each.role !== role.number);
   const without = { ...user, assignments: others };
-  const holding = { ...user, assignments: [...others, { role: role.number, validFrom: null, validTo: null }] };
+  const holding = { ...user, assignments: [...others, { role: role.number, ...PERMANENT }] };
   const transition = assigns ? { before: without, after: user } : { before: holding, after: user };
   return wouldPass(() => guardUserTransition(context, { user, ...transition }));
 }
@@ -59,7 +59,7 @@ function couldSetWindow(context: CommandContext, user: User, role: Role, window:
     ...user,
     assignments: [...user.assignments, { role: role.number, ...validity }],
   });
-  const permanent = holding({ validFrom: null, validTo: null });
+  const permanent = holding(PERMANENT);
   return wouldPass(async () => {
     await guardUserTransition(context, { user, before: user, after: permanent });
     await guardUserTransition(context, { user, before: permanent, after: holding(window) });

@@ -6,14 +6,12 @@ import type { Role } from "../../model/role.ts";
 import { isNewer, newest, overrulingStamp, parseStamp, type Stamp } from "../../model/stamp.ts";
 import { foldName } from "../../model/text.ts";
 import type { AssignmentDraft, User } from "../../model/user.ts";
-import { exceeds, type Validity } from "../../model/validity.ts";
+import { exceeds, PERMANENT, type Validity } from "../../model/validity.ts";
 import { findRoles } from "../roles/get.ts";
 import { isSentBy } from "../runner/authority.ts";
 import { type CommandContext, hasAuthority, overrides } from "../runner/deferred.ts";
 import { toUserRow } from "../users/get.ts";
 import { lookUpRenamedRole, lookUpRole, type RoleState, requireRole } from "./load.ts";
-
-const PERMANENT: Validity = { validFrom: null, validTo: null };
 
 type Assigned = Map<string, { role: { number: number } } & Validity>;
 

@@ -7,6 +7,7 @@ import { longestChain } from "../../model/hierarchy.ts";
 import { newGuid } from "../../model/ids.ts";
 import { LIMITS } from "../../model/limits.ts";
 import { ROLE_DEFAULTS, type Role, type RoleDraft, type RoleRef } from "../../model/role.ts";
+import { hasEnded } from "../../model/validity.ts";
 import { holdersOf } from "../../store/holders.ts";
 import { findRole } from "../../store/roles.ts";
 import type { Context } from "../runner/context.ts";
@@ -90,9 +91,7 @@ async function checkRaisedLevel({ store, organizationId, snapshot, now }: Contex
   let examined = 0;
   for await (const user of holdersOf(store, organizationId, role.number)) {
     if (user.level >= role.requiredLevel) return;
-    const holdsIt = user.assignments.some(
-      (each) => each.role === role.number && (each.validTo === null || now < each.validTo),
-    );
+    const holdsIt = user.assignments.some((each) => each.role === role.number && !hasEnded(each, now));
     if (holdsIt || ++examined > HOLDERS_EXAMINED) {
       throw invalid("requiredLevel", "holder-level", `is above the level ${user.level} of a user who holds the role`);
     }

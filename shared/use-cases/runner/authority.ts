@@ -10,6 +10,7 @@ import { requireCover } from "../../guard/change.ts";
 import { type Holdings, holdingsOfSubject, withAllowsKeepingSummary } from "../../guard/holdings.ts";
 import { refusalBy } from "../../guard/refusal.ts";
 import type { ApiKey } from "../../model/api-key.ts";
+import { getOrAdd } from "../../model/memoize.ts";
 import { isWithin } from "../../model/organization-path.ts";
 import type { Sender } from "../../model/stamp.ts";
 import type { User } from "../../model/user.ts";
@@ -84,9 +85,6 @@ const verdicts = new WeakMap<Context, Map<string, Promise<boolean>>>();
 
 /** Whether `one` has at least the authority of `other`: all of its access, in its organization or from above. */
 export function covers(context: Context, one: Sender, other: Sender): Promise<boolean> {
-  const known = verdicts.get(context) ?? new Map<string, Promise<boolean>>();
-  const pair = `${one} ${other}`;
-  const verdict = known.get(pair) ?? compare(context, one, other);
-  verdicts.set(context, known.set(pair, verdict));
-  return verdict;
+  const known = getOrAdd(verdicts, context, () => new Map<string, Promise<boolean>>());
+  return getOrAdd(known, `${one} ${other}`, () => compare(context, one, other));
 }

@@ -21,6 +21,11 @@ export interface Change {
   isRevocation?: boolean;
 }
 
+/** `change`, with more writes for the same transaction. */
+export function withWrites(change: Change, ...more: Write[]): Change {
+  return { ...change, writes: [...change.writes, ...more] };
+}
+
 export function outcomeOf(change: Change | undefined): Outcome {
   return change ? (change.before ? "updated" : "created") : "unchanged";
 }

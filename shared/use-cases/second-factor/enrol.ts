@@ -11,7 +11,7 @@ import { validate } from "../../model/validate.ts";
 import { sessionWrites } from "../../store/sessions.ts";
 import type { Directory } from "../../store/store.ts";
 import { authorizeSelf } from "../runner/authorize.ts";
-import { commit } from "../runner/commit.ts";
+import { commit, withWrites } from "../runner/commit.ts";
 import { runInOwnOrganization } from "../runner/context.ts";
 import { userChange } from "../users/change.ts";
 import { requireCurrentPassword } from "../users/change-password.ts";
@@ -63,7 +63,7 @@ function changeOwnFactor(
     if (user === before) return view;
     const change = userChange({ user, before, after: user }, context.snapshot.graph);
     const kept = session ? sessionWrites(session, { ...session, epoch: user.sessionEpoch }) : [];
-    await commit(context, { ...change, writes: [...change.writes, ...replaced.writes, ...kept] });
+    await commit(context, withWrites(change, ...replaced.writes, ...kept));
     return view;
   });
 }

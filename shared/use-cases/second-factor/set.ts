@@ -7,8 +7,8 @@ import { type User, UserDraft, type UserRef } from "../../model/user.ts";
 import { validate } from "../../model/validate.ts";
 import type { Directory } from "../../store/store.ts";
 import type { Write } from "../../store/table/transaction.ts";
-import { asTarget, authorize, authorizePart, type Disclosure, PermissionError } from "../runner/authorize.ts";
-import { commit } from "../runner/commit.ts";
+import { asTarget, authorize, authorizePart, type Disclosure, permits } from "../runner/authorize.ts";
+import { commit, withWrites } from "../runner/commit.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
 import { guardedUserChange, SETS_FACTOR, writeParametersOf } from "../users/change.ts";
 import { findAuthorizedUser, toUserRow, type UserRow, viewWrittenUser, type WrittenUser } from "../users/get.ts";
@@ -23,19 +23,14 @@ async function store(
   disclosure?: Disclosure,
 ): Promise<WrittenUser> {
   const view = await viewWrittenUser(context, user, user, disclosure);
-  if (change) await commit(context, { ...change, writes: [...change.writes, ...writes] });
+  if (change) await commit(context, withWrites(change, ...writes));
   return view;
 }
 
 /** `rolegate:ResetCredentials` alone is no right to read the user. */
 function disclosureFor(context: Context, user: User): Disclosure {
-  try {
-    authorizePart(context, "PostUserTotpReset", { ...asTarget(user), ...SETS_FACTOR });
-    return "unless-denied";
-  } catch (error) {
-    if (error instanceof PermissionError) return "if-allowed";
-    throw error;
-  }
+  const target = { ...asTarget(user), ...SETS_FACTOR };
+  return permits(() => authorizePart(context, "PostUserTotpReset", target)) ? "unless-denied" : "if-allowed";
 }
 
 /** Gives a user another second factor. Null removes it. */
@@ -50,12 +45,8 @@ export function setFactor(
     const replaced = await replaceFactor(context, before, factor);
     const user = nextRevision(before, replaced.user, context.now);
     const transition = { user, before, after: user, isReset: true } as const;
-    return store(
-      context,
-      { user, change: user === before ? undefined : await guardedUserChange(context, transition) },
-      replaced.writes,
-      disclosureFor(context, before),
-    );
+    const change = user === before ? undefined : await guardedUserChange(context, transition);
+    return store(context, { user, change }, replaced.writes, disclosureFor(context, before));
   });
 }
 

@@ -4,7 +4,7 @@ import { linkTo } from "../../model/user.ts";
 import { sessionWrites } from "../../store/sessions.ts";
 import type { Write } from "../../store/table/transaction.ts";
 import { asTarget, refuseIfDenied } from "../runner/authorize.ts";
-import { type Change, commitAs, toAuditActor } from "../runner/commit.ts";
+import { type Change, commitAs, toAuditActor, withWrites } from "../runner/commit.ts";
 import type { Context } from "../runner/context.ts";
 
 /** A session for the caller, who has shown a password or a key. That needs no allow, and a deny prevents it. */
@@ -45,5 +45,5 @@ export function commitSession(
 ): Promise<void> {
   const change = sessionChange(session, "start");
   const author = { origin: caller, actor: toAuditActor(actor.user, { kind: "session", id: session.id }), now };
-  return commitAs(store, author, { ...change, writes: [...change.writes, ...more] });
+  return commitAs(store, author, withWrites(change, ...more));
 }

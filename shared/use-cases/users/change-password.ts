@@ -10,7 +10,7 @@ import { sessionWrites } from "../../store/sessions.ts";
 import type { Directory } from "../../store/store.ts";
 import { readPasswordHash } from "../../store/users.ts";
 import { asTarget, authorizeSelf, isWithheld } from "../runner/authorize.ts";
-import { commit } from "../runner/commit.ts";
+import { commit, withWrites } from "../runner/commit.ts";
 import { type Context, runAsCaller, runInOwnOrganization } from "../runner/context.ts";
 import { requireAllowance } from "../runner/write-allowance.ts";
 import { guardedUserChange, userChange } from "./change.ts";
@@ -48,7 +48,7 @@ export async function changePassword(
     const kept =
       isSelf && actor.session ? sessionWrites(actor.session, { ...actor.session, epoch: user.sessionEpoch }) : [];
     const view = await viewUser(context, user);
-    await commit(context, { ...changed, writes: [...changed.writes, ...kept] });
+    await commit(context, withWrites(changed, ...kept));
     return { ...view, isWithheld: isWithheld(context, id === undefined ? "GetProfile" : "GetUser", asTarget(user)) };
   });
 }

@@ -11,7 +11,7 @@ import { ROOT_ORGANIZATION } from "../../model/organization.ts";
 import type { PartOfPutUser } from "../../model/permission.ts";
 import type { UserField } from "../../model/trusted-issuer.ts";
 import { type Assignment, setsPassword, type User, type UserDraft } from "../../model/user.ts";
-import { exceeds, isValidAt } from "../../model/validity.ts";
+import { exceeds, hasEnded, isValidAt } from "../../model/validity.ts";
 import { withShortExternalId } from "../../model/vendor-data.ts";
 import { readIssuers } from "../../store/issuers.ts";
 import { snapshotIsCurrent } from "../../store/roles.ts";
@@ -19,7 +19,7 @@ import type { Store } from "../../store/store.ts";
 import type { Write } from "../../store/table/transaction.ts";
 import { userWrites } from "../../store/user-writes.ts";
 import { asTarget, parametersOf, refuseIfDenied, type Target } from "../runner/authorize.ts";
-import type { Change } from "../runner/commit.ts";
+import { type Change, withWrites } from "../runner/commit.ts";
 import { type Context, isCaller } from "../runner/context.ts";
 import { fieldVersionWrites } from "../runner/deferred.ts";
 import { requireAdministrator } from "../runner/last-administrator.ts";
@@ -59,10 +59,6 @@ async function changesFederatedName(store: Store, before?: User, after?: User): 
   const fields: UserField[] = newNames(before, after);
   if (!after || fields.length === 0) return false;
   return (await readIssuers(store, after.organizationId)).some(({ userField }) => fields.includes(userField));
-}
-
-function hasEnded({ validTo }: User, now: number): boolean {
-  return validTo !== null && validTo <= now;
 }
 
 /** Cutting a validity short amounts to a suspension, at once or later. Renewing one amounts to lifting a suspension. */
@@ -166,8 +162,5 @@ export async function guardedUserChange(context: Context, transition: UserTransi
   const roles = await context.snapshot.loadFor(transition.before, transition.after);
   const change = userChange(transition, roles);
   const versionWrites = await fieldVersionWrites(context, transition.before, transition.after);
-  return {
-    ...change,
-    writes: [...change.writes, ...versionWrites, ...(await keepAdministrator(context, transition, roles))],
-  };
+  return withWrites(change, ...versionWrites, ...(await keepAdministrator(context, transition, roles)));
 }

@@ -22,7 +22,7 @@ import {
   UserDraft,
 } from "../../model/user.ts";
 import { validate } from "../../model/validate.ts";
-import { exceeds, type Validity } from "../../model/validity.ts";
+import { endsBeforeItStarts, exceeds } from "../../model/validity.ts";
 import { applyFields } from "../../model/vendor-data.ts";
 import { keepingAwaitedHolders } from "../../store/former-holders.ts";
 import { readOrganization } from "../../store/organizations.ts";
@@ -70,10 +70,6 @@ export function withoutFactor({ secondFactor, ...user }: User): User {
 /** Sessions must not revive with the user. A validity runs out without a write, so its renewal ends them too. */
 function endsSessions(before: User, after: User, now: number): boolean {
   return before.status === "active" && (after.status !== "active" || maySignIn(before, now) !== maySignIn(after, now));
-}
-
-function endsBeforeItStarts({ validFrom, validTo }: Validity): boolean {
-  return validFrom !== null && validTo !== null && validTo <= validFrom;
 }
 
 async function resolveAssignments(context: Context, user: User, drafts: AssignmentDraft[]): Promise<Assignment[]> {

@@ -35,9 +35,9 @@ export async function commitPlan(
   return { ...view, outcome: outcomeOf(change) };
 }
 
-/** For a use case that has authorized the write itself. `base` is `before`, or a blank user. */
-export function saveUser(context: Context, before: User | undefined, base: User, draft: UserDraft): Promise<SavedUser> {
-  return commitPlan(context, before, planUser(context, before, base, draft));
+/** An update, for a use case that has authorized it itself. */
+export function saveUser(context: Context, user: User, draft: UserDraft): Promise<SavedUser> {
+  return commitPlan(context, user, planUser(context, user, user, draft));
 }
 
 async function update(

@@ -19,6 +19,6 @@ export function setUserActive(directory: Directory, caller: Caller, ref: UserRef
     const user = await findUser(context.store, context.organizationId, ref);
     authorizeStatus(context, targetOf(user, ref), status);
     if (!user) throw new NotFoundError("user");
-    return saveUser(context, user, user, { status });
+    return saveUser(context, user, { status });
   });
 }
