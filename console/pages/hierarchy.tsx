@@ -2,6 +2,7 @@ import type { VNode } from "preact";
 import type { Role } from "../../api-types/index.ts";
 import { Graph } from "../graph/graph.tsx";
 import { loadAll, loadLinked, merge, type Roles } from "../graph/load.ts";
+import { LinkButton } from "../ui/buttons.tsx";
 import { useLoad } from "../ui/loading.ts";
 import { Card, Page } from "../ui/page.tsx";
 import { href } from "../ui/route.ts";
@@ -34,9 +35,7 @@ function Drawing({ roles, isPartial, id }: Roles & { id?: string }): VNode {
         <Card title="Roles without seniors or juniors">
           <div class="buttons">
             {alone.map((role) => (
-              <a key={role.id} class="button" href={href("roles", role.id)}>
-                {role.name}
-              </a>
+              <LinkButton key={role.id} to={href("roles", role.id)} text={role.name} />
             ))}
           </div>
         </Card>
@@ -51,13 +50,7 @@ export function Hierarchy({ id }: { id?: string }): VNode {
     <Page
       title="Hierarchy"
       lead="An arrow leads from a role to a junior, whose entries it includes."
-      actions={
-        id && (
-          <a class="button" href={href("hierarchy")}>
-            Show all roles
-          </a>
-        )
-      }
+      actions={id && <LinkButton to={href("hierarchy")} text="Show all roles" />}
     >
       <Loaded from={loading}>{(roles) => <Drawing {...roles} id={id} />}</Loaded>
     </Page>

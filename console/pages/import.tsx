@@ -2,6 +2,7 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { ImportJob } from "../../api-types/index.ts";
 import { call, invalid } from "../api/client.ts";
+import { LinkButton } from "../ui/buttons.tsx";
 import { Field, Form } from "../ui/form.tsx";
 import { Page } from "../ui/page.tsx";
 import { href } from "../ui/route.ts";
@@ -69,13 +70,7 @@ export function Import({ id }: { id?: string }): VNode {
     <Page
       title="Import"
       lead="Create and update users and roles from a file. Nothing is deleted."
-      actions={
-        id && (
-          <a class="button" href={href("import")}>
-            Import another file
-          </a>
-        )
-      }
+      actions={id && <LinkButton to={href("import")} text="Import another file" />}
     >
       {id ? <Job id={id} /> : <Upload />}
     </Page>

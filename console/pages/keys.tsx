@@ -4,6 +4,7 @@ import type { ApiKey, User } from "../../api-types/index.ts";
 import { call, invalid, list, lookUp, pathOf } from "../api/client.ts";
 import { sessionState } from "../api/session.ts";
 import { AclEditor, toAcl, toDrafts } from "../ui/acl.tsx";
+import { LinkButton } from "../ui/buttons.tsx";
 import { Confirm } from "../ui/confirm.tsx";
 import { Form, useDraft } from "../ui/form.tsx";
 import { Moment, Text, Tick } from "../ui/inputs.tsx";
@@ -55,11 +56,7 @@ export function Keys(): VNode {
     <Page
       title="API keys"
       lead="A key acts as its owner, and never does more than they may."
-      actions={
-        <a class="button primary" href="#/keys?new">
-          New key
-        </a>
-      }
+      actions={<LinkButton primary to="#/keys?new" text="New key" />}
     >
       <PagedTable pages={pages} columns={columns} empty="This organization has no keys yet." />
     </Page>
@@ -95,9 +92,7 @@ export function NewKey(): VNode {
           label="Secret key"
           text={secret}
         >
-          <a class="button" href={href("keys")}>
-            Done
-          </a>
+          <LinkButton to={href("keys")} text="Done" />
         </Secret>
       ) : (
         <Form class="editor" submit="Create key" onSubmit={create}>

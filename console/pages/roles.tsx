@@ -2,6 +2,7 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Holder, Role } from "../../api-types/index.ts";
 import { list, pathOf, searchRoles } from "../api/client.ts";
+import { LinkButton } from "../ui/buttons.tsx";
 import { Search } from "../ui/inputs.tsx";
 import { usePages, useSettled } from "../ui/loading.ts";
 import { Page } from "../ui/page.tsx";
@@ -33,11 +34,7 @@ export function Roles(): VNode {
     <Page
       title="Roles"
       lead="A role holds its own entries, and those of its juniors."
-      actions={
-        <a class="button primary" href="#/roles?new">
-          New role
-        </a>
-      }
+      actions={<LinkButton primary to="#/roles?new" text="New role" />}
     >
       <Search label="Search by name or description" value={typed} onChange={setTyped} />
       <PagedTable pages={pages} columns={COLUMNS} empty={`No role matches “${text}”.`} />
@@ -76,11 +73,7 @@ export function RolePage({ id, tab }: { id: string; tab: string }): VNode {
           ? undefined
           : "Its holders and seniors lose its allows and its denies at once. This cannot be undone."
       }
-      links={() => (
-        <a class="button" href={href("hierarchy", id)}>
-          Show in hierarchy
-        </a>
-      )}
+      links={() => <LinkButton to={href("hierarchy", id)} text="Show in hierarchy" />}
     />
   );
 }

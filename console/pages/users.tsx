@@ -2,6 +2,7 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { EffectiveEntry, PasswordResetReply, User } from "../../api-types/index.ts";
 import { call, pathOf, searchUsers } from "../api/client.ts";
+import { LinkButton } from "../ui/buttons.tsx";
 import { Confirm } from "../ui/confirm.tsx";
 import { Search } from "../ui/inputs.tsx";
 import { useLoad, usePages, useSettled } from "../ui/loading.ts";
@@ -36,11 +37,7 @@ export function Users(): VNode {
     <Page
       title="Users"
       lead="The people and services of this organization."
-      actions={
-        <a class="button primary" href="#/users?new">
-          New user
-        </a>
-      }
+      actions={<LinkButton primary to="#/users?new" text="New user" />}
     >
       <Search label="Search by username, name or e-mail" value={typed} onChange={setTyped} />
       <PagedTable
@@ -104,9 +101,7 @@ export function UserPage({ id, tab }: { id: string; tab: string }): VNode {
       }
       links={({ username }) => (
         <>
-          <a class="button" href={href("why", undefined, { user: username })}>
-            Check access
-          </a>
+          <LinkButton to={href("why", undefined, { user: username })} text="Check access" />
           <Confirm
             action="Reset password"
             question={`Reset the password of ${username}?`}

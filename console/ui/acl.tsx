@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import type { Entry } from "../../api-types/index.ts";
+import { RemoveButton } from "./buttons.tsx";
 import type { Binding } from "./form.tsx";
 import { Choice, Tick } from "./inputs.tsx";
 import { fromRows, type Parameter, Parameters, toRows } from "./parameters.tsx";
@@ -40,14 +41,7 @@ export function AclEditor({ value, onChange }: Binding<EntryDraft[]>): VNode {
                 value={entry.permissions}
                 onChange={(permissions) => change({ permissions })}
               />
-              <button
-                type="button"
-                class="quiet"
-                aria-label={`Remove entry ${at + 1}`}
-                onClick={() => onChange(value.toSpliced(at, 1))}
-              >
-                ×
-              </button>
+              <RemoveButton what={`entry ${at + 1}`} onClick={() => onChange(value.toSpliced(at, 1))} />
             </div>
             <Parameters
               add="Add a condition"

@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import { invalid } from "../api/client.ts";
+import { RemoveButton } from "./buttons.tsx";
 import type { Binding } from "./form.tsx";
 import { Text } from "./inputs.tsx";
 import { Tags } from "./tags.tsx";
@@ -48,14 +49,7 @@ export function Parameters({ name, value, onChange, add }: Binding<Parameter[]> 
             value={row.values}
             onChange={(values) => onChange(value.with(at, { ...row, values }))}
           />
-          <button
-            type="button"
-            class="quiet"
-            aria-label={`Remove parameter ${row.name}`}
-            onClick={() => onChange(value.toSpliced(at, 1))}
-          >
-            ×
-          </button>
+          <RemoveButton what={`parameter ${row.name}`} onClick={() => onChange(value.toSpliced(at, 1))} />
         </div>
       ))}
       <button type="button" class="link" onClick={() => onChange([...value, ...toRows({ "": [] })])}>

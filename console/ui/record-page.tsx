@@ -1,5 +1,6 @@
 import type { ComponentChildren, VNode } from "preact";
 import { call, pathOf } from "../api/client.ts";
+import { LinkButton } from "./buttons.tsx";
 import { Confirm } from "./confirm.tsx";
 import { useLoad } from "./loading.ts";
 import { Page } from "./page.tsx";
@@ -79,9 +80,7 @@ export function RecordPage<Item>({
   const actions = record && (
     <>
       {links(record)}
-      <a class="button" href={href("audit", undefined, { target: id })}>
-        History
-      </a>
+      <LinkButton to={href("audit", undefined, { target: id })} text="History" />
       {consequence && (
         <Confirm
           action="Delete"

@@ -2,6 +2,7 @@ import type { ComponentChildren, VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Role } from "../../api-types/index.ts";
 import { lookUp, searchRoles } from "../api/client.ts";
+import { RemoveButton } from "./buttons.tsx";
 import { type Binding, Field } from "./form.tsx";
 import { useLoad, usePages, useSettled } from "./loading.ts";
 import { href } from "./route.ts";
@@ -50,14 +51,7 @@ export function RolePicker({ label, name, value, onChange, ownId = "", beside }:
         <fieldset key={id} class="chosen" aria-label={names.get(id) ?? id}>
           <a href={href("roles", id)}>{names.get(id) ?? id}</a>
           {beside?.(id)}
-          <button
-            type="button"
-            class="quiet"
-            aria-label={`Remove ${names.get(id) ?? id}`}
-            onClick={() => onChange(value.filter((each) => each !== id))}
-          >
-            ×
-          </button>
+          <RemoveButton what={names.get(id) ?? id} onClick={() => onChange(value.filter((each) => each !== id))} />
         </fieldset>
       ))}
       <Field label={label} name={name}>
