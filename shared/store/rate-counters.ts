@@ -1,4 +1,4 @@
-import { UpdateCommand, type UpdateCommandInput } from "@aws-sdk/lib-dynamodb";
+import type { UpdateCommandInput } from "@aws-sdk/lib-dynamodb";
 import type { Store } from "./store.ts";
 import { FORMAT } from "./table/item.ts";
 import { key, TTL_ATTRIBUTE } from "./table/keys.ts";
@@ -14,7 +14,7 @@ const WINDOW_IS_OPEN = "#resetsAt > :now";
 const WINDOW_IS_OVER = "attribute_not_exists(#resetsAt) OR #resetsAt <= :now";
 const NAMES = { "#count": "count", "#resetsAt": "resetsAt" };
 
-function toTally(item: Record<string, unknown> | undefined): RateCount {
+function toRateCount(item: Record<string, unknown> | undefined): RateCount {
   return { count: Number(item?.count), resetsAt: Number(item?.resetsAt) };
 }
 
@@ -33,14 +33,13 @@ function setting({ count, resetsAt }: RateCount, values: Record<string, number> 
 }
 
 export async function readCount({ table }: Store, name: readonly string[], now: number): Promise<RateCount> {
-  const tally = toTally(await table.getItem(key.tally(name)));
+  const tally = toRateCount(await table.getItem(key.tally(name)));
   return tally.resetsAt > now ? tally : { count: 0, resetsAt: now };
 }
 
 /** Its loss is harmless, so a table that is busy does not fail the request. */
 export async function setCount({ table }: Store, name: readonly string[], tally: RateCount): Promise<void> {
-  const update = new UpdateCommand({ TableName: table.name, Key: key.tally(name), ...setting(tally) });
-  await table.client.send(update).catch((error: unknown) => {
+  await table.update(key.tally(name), setting(tally)).catch((error: unknown) => {
     if (!isTransient(error)) throw error;
   });
 }
@@ -52,11 +51,10 @@ export function incrementCount(
   now: number,
 ): Promise<RateCount> {
   const update = (input: Partial<UpdateCommandInput>): Promise<RateCount | undefined> =>
-    table.client
-      .send(new UpdateCommand({ TableName: table.name, Key: key.tally(name), ReturnValues: "ALL_NEW", ...input }))
-      .then(
-        ({ Attributes }) => toTally(Attributes),
-        (error: Error) => (error.name === "ConditionalCheckFailedException" ? undefined : asBusy(error)),
+    table
+      .update(key.tally(name), { ReturnValues: "ALL_NEW", ...input })
+      .then(toRateCount, (error: Error) =>
+        error.name === "ConditionalCheckFailedException" ? undefined : asBusy(error),
       );
   const resetsAt = now + windowMs;
 

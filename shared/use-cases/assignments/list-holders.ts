@@ -3,7 +3,7 @@ import { invalid } from "../../model/errors.ts";
 import { LIMITS } from "../../model/limits.ts";
 import type { RoleRef } from "../../model/role.ts";
 import type { User } from "../../model/user.ts";
-import { countHolders } from "../../store/counts.ts";
+import { readHolderCounts } from "../../store/counts.ts";
 import {
   type AssignmentCollection,
   assignmentCollection,
@@ -28,7 +28,7 @@ interface AssignmentQuery extends Pick<ListQuery<UserAssignment>, "limit" | "off
   users?: readonly number[];
 }
 
-async function toHoldings({ snapshot }: Context, slots: Slot[]): Promise<(UserAssignment | undefined)[]> {
+async function toAssignments({ snapshot }: Context, slots: Slot[]): Promise<(UserAssignment | undefined)[]> {
   const existing = await snapshot.roles([...new Set(slots.flatMap(({ role }) => role ?? []))]);
   const roles = new Map(existing.map((role) => [role.number, role]));
   return slots.map(({ user, role: number }) => {
@@ -38,7 +38,7 @@ async function toHoldings({ snapshot }: Context, slots: Slot[]): Promise<(UserAs
   });
 }
 
-function readHoldings(
+function readAssignments(
   context: Context,
   collection: AssignmentCollection,
   { users, ...query }: AssignmentQuery,
@@ -52,7 +52,7 @@ function readHoldings(
     {
       collection,
       count,
-      toRows: (slots) => toHoldings(context, slots),
+      toRows: (slots) => toAssignments(context, slots),
       async find(_, number) {
         const user = await findUser(context.store, context.organizationId, { number: Number(number) });
         return user && collection.slotsOf(user);
@@ -72,8 +72,9 @@ export function listHolders(
   return runAsCaller(directory, caller, async (context) => {
     const { store, organizationId } = context;
     const { number } = await findAuthorizedRole(context, "GetRole", ref);
-    const count = async (): Promise<number> => (await countHolders(store, organizationId, [number]))(number);
-    return readHoldings(context, holderCollection(store, organizationId, number), query, count);
+    const count = async (): Promise<number> =>
+      (await readHolderCounts(store, organizationId, [number]))(number).holders;
+    return readAssignments(context, holderCollection(store, organizationId, number), query, count);
   });
 }
 
@@ -84,6 +85,6 @@ export function listAssignments(
   query: AssignmentQuery,
 ): Promise<Page<UserAssignment>> {
   return runAsCaller(directory, caller, (context) =>
-    readHoldings(context, assignmentCollection(context.store, context.organizationId), query),
+    readAssignments(context, assignmentCollection(context.store, context.organizationId), query),
   );
 }

@@ -22,13 +22,13 @@ import {
   UserDraft,
 } from "../../model/user.ts";
 import { validate } from "../../model/validate.ts";
-import { exceeds, type Validity } from "../../model/validity.ts";
+import { endsBeforeItStarts, exceeds } from "../../model/validity.ts";
 import { applyFields } from "../../model/vendor-data.ts";
 import { keepingAwaitedHolders } from "../../store/former-holders.ts";
 import { readOrganization } from "../../store/organizations.ts";
 import { nextUserNumber } from "../../store/user-writes.ts";
 import { findHandleOwner } from "../../store/users.ts";
-import { describeRef, findRoles } from "../roles/get.ts";
+import { describeRef, findAssignedRoles } from "../roles/get.ts";
 import { authorize, refuseIfDenied } from "../runner/authorize.ts";
 import type { Change } from "../runner/commit.ts";
 import { type Context, isCaller } from "../runner/context.ts";
@@ -72,15 +72,8 @@ function endsSessions(before: User, after: User, now: number): boolean {
   return before.status === "active" && (after.status !== "active" || maySignIn(before, now) !== maySignIn(after, now));
 }
 
-function endsBeforeItStarts({ validFrom, validTo }: Validity): boolean {
-  return validFrom !== null && validTo !== null && validTo <= validFrom;
-}
-
 async function resolveAssignments(context: Context, user: User, drafts: AssignmentDraft[]): Promise<Assignment[]> {
-  const roles = await findRoles(
-    context,
-    drafts.map(({ role }) => role),
-  );
+  const roles = await findAssignedRoles(context, drafts);
   const problems: FieldProblem[] = [];
   const assignments = new Map<number, Assignment>();
   for (const [index, { role: ref, ...window }] of drafts.entries()) {
