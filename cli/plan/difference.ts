@@ -1,6 +1,6 @@
 import { ANYTHING } from "../../shared/engine/pattern.ts";
 import type { Subject } from "../../shared/engine/subject.ts";
-import { allowsOnlyIn, restrictionsOnlyIn } from "../../shared/guard/change.ts";
+import { allowsOnlyIn, restrictionsOnlyIn } from "../../shared/guard/guard.ts";
 import { type Holdings, holdingsOfSubject, usableAt } from "../../shared/guard/holdings.ts";
 import { scopeIncludes } from "../../shared/guard/scopes.ts";
 import type { Address } from "../../shared/model/address.ts";

@@ -1,10 +1,10 @@
 import type { Parameters } from "../engine/request.ts";
 import { type Subject, toKeySubject } from "../engine/subject.ts";
 import { API_KEY_FIELD_CLASSES, guardedChanges } from "../model/field-classes.ts";
-import { guardChange, NOTHING, requireCover } from "./change.ts";
 import { hasFullAccess } from "./cover.ts";
 import { mayOffboard } from "./delegation.ts";
 import { callerAndKeyGrants, type Grantor, keyGrants, userGrants } from "./grantor.ts";
+import { guardChange, NOTHING, requireCover } from "./guard.ts";
 import { type Holdings, holdingsOfSubject, throughKey, withRestrictionsOf } from "./holdings.ts";
 import { onlyIn } from "./organizations.ts";
 import { refusalBy, runGuard } from "./refusal.ts";

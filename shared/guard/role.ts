@@ -5,6 +5,9 @@ import { aclOf, type RoleGraph } from "../engine/role-graph.ts";
 import { guardedChanges, ROLE_FIELD_CLASSES } from "../model/field-classes.ts";
 import { memoize } from "../model/memoize.ts";
 import { spend } from "./budget.ts";
+import { hasFullAccess, restrictionsOn } from "./cover.ts";
+import { type DelegatedPermission, delegatedPermission } from "./delegation.ts";
+import { type CallerGrants, callerAndKeyGrants, type Grantor, userGrants } from "./grantor.ts";
 import {
   ALL_IS_GAINED,
   allowsOnlyIn,
@@ -13,10 +16,7 @@ import {
   NOTHING,
   requireCover,
   restrictionsOnlyIn,
-} from "./change.ts";
-import { hasFullAccess, restrictionsOn } from "./cover.ts";
-import { type DelegatedPermission, delegatedPermission } from "./delegation.ts";
-import { type CallerGrants, callerAndKeyGrants, type Grantor, userGrants } from "./grantor.ts";
+} from "./guard.ts";
 import { type Holdings, holdingsOfRole } from "./holdings.ts";
 import { GuardError, refusalBy, runGuard } from "./refusal.ts";
 import { assignRoleFor, guardHeldRole } from "./self.ts";

@@ -1,8 +1,8 @@
 /** The rules for removing or adding a user's denies. They matter where a delegation stands in for covering the user. */
 
-import { ALL_IS_GAINED, allowsOnlyIn, blockedBy, requireCover, restrictionsOnlyIn } from "./change.ts";
 import { allowsUnder, restrictionsOn } from "./cover.ts";
 import type { CallerGrants } from "./grantor.ts";
+import { ALL_IS_GAINED, allowsOnlyIn, blockedBy, requireCover, restrictionsOnlyIn } from "./guard.ts";
 import { type Grant, type Holdings, withAllows } from "./holdings.ts";
 import { namesDirectory } from "./organizations.ts";
 import { refusalBy } from "./refusal.ts";

@@ -8,10 +8,10 @@ import { readReceipt, receiptWrite } from "../../store/receipts.ts";
 import type { Directory } from "../../store/store.ts";
 import { retrying } from "../../store/table/retry.ts";
 import type { Write } from "../../store/table/transaction.ts";
-import { senderOf } from "../runner/authority.ts";
 import { commit } from "../runner/commit.ts";
 import type { Context } from "../runner/context.ts";
 import type { CommandContext } from "../runner/deferred.ts";
+import { senderOf } from "../runner/sender-rank.ts";
 import { type CommandPlan, MissingError } from "./plan.ts";
 import { amendReceipt, newReceipt } from "./receipt.ts";
 

@@ -8,8 +8,8 @@ import { foldName } from "../../model/text.ts";
 import type { AssignmentDraft, User } from "../../model/user.ts";
 import { exceeds, PERMANENT, type Validity } from "../../model/validity.ts";
 import { findRoles } from "../roles/get.ts";
-import { isSentBy } from "../runner/authority.ts";
 import { type CommandContext, hasAuthority, overrides } from "../runner/deferred.ts";
+import { isSentBy } from "../runner/sender-rank.ts";
 import { toUserRow } from "../users/get.ts";
 import { lookUpRenamedRole, lookUpRole, type RoleState, requireRole } from "./load.ts";
 

@@ -9,8 +9,8 @@ import { foldName } from "../../model/text.ts";
 import type { User } from "../../model/user.ts";
 import { loadRoleVersions, readFieldVersions, versionsWrite } from "../../store/field-versions.ts";
 import type { Write } from "../../store/table/transaction.ts";
-import { covers, isSentBy, senderOf } from "./authority.ts";
 import type { Context } from "./context.ts";
+import { covers, isSentBy, senderOf } from "./sender-rank.ts";
 
 export interface DeferredContext extends Context {
   acceptedAt: number;

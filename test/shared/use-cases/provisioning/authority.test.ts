@@ -1,6 +1,6 @@
 import { LIMITS } from "../../../../shared/model/limits.ts";
-import { covers } from "../../../../shared/use-cases/runner/authority.ts";
 import { loadContext } from "../../../../shared/use-cases/runner/context.ts";
+import { covers } from "../../../../shared/use-cases/runner/sender-rank.ts";
 import { allow, deny, ok, PASSWORD, unique, useService } from "../../../support/service.ts";
 import { EDITS_ROLES, EDITS_USERS, useSenders } from "./support.ts";
 

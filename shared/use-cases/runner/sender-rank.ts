@@ -6,7 +6,7 @@
 import { isLiveKeyOf, maySignIn } from "../../auth/principal.ts";
 import { toKeySubject } from "../../engine/subject.ts";
 import { BudgetError, withinBudget } from "../../guard/budget.ts";
-import { requireCover } from "../../guard/change.ts";
+import { requireCover } from "../../guard/guard.ts";
 import { type Holdings, holdingsOfSubject, withAllowsKeepingSummary } from "../../guard/holdings.ts";
 import { refusalBy } from "../../guard/refusal.ts";
 import type { ApiKey } from "../../model/api-key.ts";
