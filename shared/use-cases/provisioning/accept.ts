@@ -13,7 +13,7 @@ import { findUser } from "../../store/users.ts";
 import { findRoles } from "../roles/get.ts";
 import { asTarget, authorize, authorizePart, permits, refuseIfDenied } from "../runner/authorize.ts";
 import { type Context, runAsCaller } from "../runner/context.ts";
-import { requireAllowance } from "../runner/write-allowance.ts";
+import { requireAllowance, requireMetered } from "../runner/write-allowance.ts";
 import { writeParametersOf } from "../users/change.ts";
 import { amendReceipt, fingerprintOf, newReceipt, receiptName } from "./receipt.ts";
 
@@ -81,6 +81,7 @@ export function acceptCommand(directory: Directory, sender: Caller, command: Com
   return runAsCaller(directory, caller, async (context) => {
     const { store, organizationId, now } = context;
     refuseIfDenied(context, "PostProvisioningEvent", {});
+    requireMetered(caller);
     if (caller.overLimit && !(await isPermittedRevocation(context, command.action))) requireAllowance(caller);
     const name = receiptName(organizationId, caller, command.id);
     const stored = await readReceipt(store, name);

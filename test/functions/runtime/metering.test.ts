@@ -3,6 +3,7 @@ import { endpoint, originOf, unmeteredCaller } from "../../../functions/runtime/
 import { callerOf } from "../../../functions/runtime/pipeline/handler.ts";
 import { toProblem } from "../../../functions/runtime/pipeline/problem.ts";
 import { noContent } from "../../../functions/runtime/pipeline/reply.ts";
+import { acceptCommand } from "../../../shared/use-cases/provisioning/accept.ts";
 import { deleteUser } from "../../../shared/use-cases/users/delete.ts";
 import { createUser } from "../../../shared/use-cases/users/save.ts";
 import { unique, useService } from "../../support/service.ts";
@@ -38,9 +39,11 @@ test.each([
   ["takes the caller for reads", ({ request }, identity) => unmeteredCaller(DOOR, request, identity)],
   ["makes a caller of the origin", ({ request }, identity) => ({ ...originOf(DOOR, request), identity })],
 ])("a door that %s fails at its first write, even a revocation", async (_, toCaller) => {
-  const { id } = await app.user();
+  const { id, username } = await app.user();
   const log = jest.spyOn(console, "error").mockImplementation(() => {});
-  for (const write of [create, (directory, caller) => deleteUser(directory, caller, { id })]) {
+  const command = { id: unique("event"), time: Date.now(), action: { type: "user.delete", username } };
+  const later = (directory, caller) => acceptCommand(directory, caller, command);
+  for (const write of [create, (directory, caller) => deleteUser(directory, caller, { id }), later]) {
     expect((await app.storingNothing(() => send(toCaller, write))).statusCode).toBe(500);
     expect(log.mock.lastCall[0]).toContain("has not metered");
   }
