@@ -4,6 +4,7 @@ import * as z from "zod";
 import { DOORS } from "../functions/runtime/rights.ts";
 import { PROVISIONING_USER_FORMAT } from "../shared/auth/configured-user.ts";
 import { ConfiguredIssuers } from "../shared/model/trusted-issuer.ts";
+import { MEMORY_MB } from "./construct/function.ts";
 
 /** A value is JSON in cdk.json, and text after `--context`. */
 function orText<Schema extends z.ZodType>(parse: (text: string) => unknown, schema: Schema) {
@@ -46,6 +47,7 @@ const Fields = z.object({
   rateLimit: count,
   burstLimit: count,
   routeQuota: count,
+  maxMemoryMb: orText(Number, z.int().min(MEMORY_MB)),
   domainName: z
     .string()
     .toLowerCase()

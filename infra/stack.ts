@@ -19,6 +19,7 @@ export function createStack(app: App, settings: Settings): Stack {
     provisioningUser: settings.provisioningUser,
     trustedIssuers: settings.trustedIssuers,
     routeQuota: settings.routeQuota,
+    maxMemoryMb: settings.maxMemoryMb,
   });
 
   const outputs = {

@@ -15,6 +15,8 @@ export interface Platform {
   messaging: Messaging;
   logGroup: ILogGroup;
   environment: Record<string, string>;
+  /** For functions that are `heavy`. */
+  heavyMemoryMb: number;
 }
 
 export interface FunctionNeeds extends FunctionRights {
@@ -29,9 +31,16 @@ export interface FunctionNeeds extends FunctionRights {
 
 /** The store retries for about 20 seconds, and the gateway waits for 29. */
 const REQUEST_TIMEOUT = Duration.seconds(28);
-const MEMORY_MB = 512;
+export const MEMORY_MB = 512;
 /** One whole vCPU. */
 const HEAVY_MEMORY_MB = 1769;
+
+export function heavyMemoryUnder(maxMemoryMb = HEAVY_MEMORY_MB): number {
+  if (!Number.isInteger(maxMemoryMb) || maxMemoryMb < MEMORY_MB) {
+    throw new Error(`maxMemoryMb must be a whole number, and at least ${MEMORY_MB}.`);
+  }
+  return Math.min(maxMemoryMb, HEAVY_MEMORY_MB);
+}
 
 /** A function with a role of its own, which allows what it needs and nothing else. */
 export function createFunction(
@@ -66,7 +75,7 @@ export function createFunction(
     handler: "index.handler",
     runtime: Runtime.NODEJS_24_X,
     architecture: Architecture.ARM_64,
-    memorySize: needs.heavy ? HEAVY_MEMORY_MB : MEMORY_MB,
+    memorySize: needs.heavy ? platform.heavyMemoryMb : MEMORY_MB,
     timeout: needs.timeout ?? REQUEST_TIMEOUT,
     recursiveLoop: needs.continuesItself ? RecursiveLoop.ALLOW : undefined,
     role,

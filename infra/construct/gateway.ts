@@ -1,4 +1,4 @@
-import { Duration, Stack, Validations } from "aws-cdk-lib";
+import { type CfnResource, Duration, Stack, Validations } from "aws-cdk-lib";
 import { AccessLogFormat } from "aws-cdk-lib/aws-apigateway";
 import {
   CfnAuthorizer,
@@ -13,11 +13,16 @@ import { CfnPermission, type IFunction } from "aws-cdk-lib/aws-lambda";
 import type { LogGroup } from "aws-cdk-lib/aws-logs";
 import { Construct } from "constructs";
 import type { Operation } from "../../functions/runtime/pipeline/operation.ts";
+import { getOrAdd } from "../../shared/model/memoize.ts";
 import { createLogGroup } from "./logs.ts";
 import type { RolegateProps } from "./props.ts";
 import { routeIdentity } from "./routes.ts";
 
 const INTEGRATION_TIMEOUT = Duration.seconds(29);
+/** That of the smaller Regions. A stage may not ask for more than its account has. */
+const LOWEST_BURST_QUOTA = 1_250;
+/** API Gateway takes 10 management calls a second, and CloudFormation's retries do not always make up for more. */
+const LANES = 4;
 
 /** Nothing that a caller can word: a query or a path may hold a secret, or forge a field of the log. */
 const ACCESS_LOG = {
@@ -40,6 +45,7 @@ export class Gateway extends Construct {
   readonly accessLog: LogGroup;
   readonly domain?: DomainName;
   readonly #authorizer: CfnAuthorizer;
+  readonly #queued = new Map<Stack, CfnResource[]>();
 
   constructor(scope: Construct, id: string, authorizer: IFunction, { domain, throttle, logRetention }: RolegateProps) {
     super(scope, id);
@@ -52,7 +58,7 @@ export class Gateway extends Construct {
       httpApi: this.api,
       autoDeploy: true,
       // For all routes alike: a setting that names a route fails the deploy until that route exists.
-      throttle: { rateLimit: throttle?.rateLimit ?? 1_000, burstLimit: throttle?.burstLimit ?? 2_000 },
+      throttle: { rateLimit: throttle?.rateLimit ?? 1_000, burstLimit: throttle?.burstLimit ?? LOWEST_BURST_QUOTA },
       accessLogSettings: {
         destination: new LogGroupLogDestination(this.accessLog),
         format: AccessLogFormat.custom(JSON.stringify(ACCESS_LOG)),
@@ -85,6 +91,7 @@ export class Gateway extends Construct {
       timeoutInMillis: INTEGRATION_TIMEOUT.toMilliseconds(),
     });
     integration.node.addDependency(this.#allowCalls(lambda, "*"));
+    this.#putInLane(integration);
 
     // Named after the route alone: were its function renamed, a second resource for one route would be refused.
     const stack = Stack.of(lambda);
@@ -99,12 +106,21 @@ export class Gateway extends Construct {
           ? { authorizationType: "NONE" }
           : { authorizationType: "CUSTOM", authorizerId: this.#authorizer.ref }),
       });
+      this.#putInLane(route);
       if (authentication !== "none") continue;
       Validations.of(route).acknowledge({
         id: "AwsSolutions-APIG4",
         reason: "The route is public, or its credentials are in the body, which an authorizer cannot see.",
       });
     }
+  }
+
+  /** Makes it wait for an earlier one, so that a stack creates, changes or deletes only a few at a time. */
+  #putInLane(resource: CfnResource): void {
+    const queued = getOrAdd(this.#queued, Stack.of(resource), () => []);
+    const ahead = queued.at(-LANES);
+    if (ahead) resource.node.addDependency(ahead);
+    queued.push(resource);
   }
 
   #allowCalls(lambda: IFunction, from: string): CfnPermission {

@@ -9,8 +9,10 @@ export interface RolegateProps {
   doors?: readonly DoorName[];
   /** Default: 90 days. */
   logRetention?: RetentionDays;
-  /** The gateway's limit for each route, over all callers. Default: 1,000 requests a second, and bursts of 2,000. */
+  /** The gateway's limit for each route, over all callers. Default: 1,000 requests a second, and bursts of 1,250. */
   throttle?: { rateLimit?: number; burstLimit?: number };
+  /** The account's quota of memory for a function, which can be 512 in a new account. Default: what is needed, 1,769. */
+  maxMemoryMb?: number;
   /** The certificate must be in the stack's Region. The DNS record is yours to add. */
   domain?: { name: string; certificate: ICertificate };
   /** As `organization/username`. Commands from the bus and the queue, and dropped files, run as this user. Default: `root/provisioning`. */

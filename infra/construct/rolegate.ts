@@ -15,7 +15,7 @@ import { DEFAULT_PROVISIONING_USER, PROVISIONING_USER_FORMAT } from "../../share
 import { createAlarms } from "./alarms.ts";
 import { bundle } from "./bundles.ts";
 import { DoorStack, entryOf } from "./door.ts";
-import { createFunction, type FunctionNeeds, type Platform } from "./function.ts";
+import { createFunction, type FunctionNeeds, heavyMemoryUnder, type Platform } from "./function.ts";
 import { Gateway } from "./gateway.ts";
 import { issuersProperty } from "./issuers.ts";
 import { createLogGroup } from "./logs.ts";
@@ -87,6 +87,7 @@ export class Rolegate extends Construct {
     if (!PROVISIONING_USER_FORMAT.test(provisioningUser))
       throw new Error("provisioningUser must be organization/username.");
     const trustedIssuers = issuersProperty(this, props.trustedIssuers);
+    const heavyMemoryMb = heavyMemoryUnder(props.maxMemoryMb);
     const doors = chooseDoors(props.doors);
     const operations = OPERATIONS.filter(({ door }) => doors.includes(door));
     const workers = WORKERS.filter(({ door }) => doors.includes(door));
@@ -101,6 +102,7 @@ export class Rolegate extends Construct {
       bundles: bundle(this, [...entries, ...operations.map(entryOf), ...workers.map(entryOf)]),
       storage,
       messaging,
+      heavyMemoryMb,
       logGroup: createLogGroup(this, "Log", logRetention),
       environment: {
         DOORS: doors.join(","),

@@ -44,6 +44,26 @@ describe("the gateway", () => {
     expect(routes.sort()).toEqual([["$default", "fallback/dispatch", "CUSTOM", authorizer], ...expected].sort());
   });
 
+  test("leaves room below the quota of 300 routes, and asks for a burst that every Region allows", () => {
+    expect(app.all("ApiGatewayV2::Route").length).toBeLessThanOrEqual(270);
+    expect(app.all("ApiGatewayV2::Stage")[0].Properties.DefaultRouteSettings.ThrottlingBurstLimit).toBe(1_250);
+  });
+
+  test("has each stack create its routes and integrations in at most four lanes", () => {
+    const managed = [...app.all("ApiGatewayV2::Integration"), ...app.all("ApiGatewayV2::Route")];
+    const lanesByStack = {};
+    const followed = new Set();
+    for (const { stack, DependsOn = [] } of managed) {
+      const [ahead, ...others] = DependsOn.filter((id) =>
+        managed.some((each) => each.id === id && each.stack === stack),
+      );
+      expect([others, followed.has(stack + ahead)]).toEqual([[], false]);
+      if (ahead) followed.add(stack + ahead);
+      else lanesByStack[stack] = (lanesByStack[stack] ?? 0) + 1;
+    }
+    expect(Math.max(...Object.values(lanesByStack))).toBe(4);
+  });
+
   test("asks the authorizer on every request, with or without a credential", () => {
     const [authorizer, ...others] = app.all("ApiGatewayV2::Authorizer");
     expect(others).toEqual([]);

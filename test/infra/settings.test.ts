@@ -37,6 +37,8 @@ test.each([
   ["rateLimit", "fast"],
   ["rateLimit", ""],
   ["burstLimit", 0],
+  ["maxMemoryMb", 256],
+  ["maxMemoryMb", "512MB"],
   ["domainName", "https://id.example.com"],
   ["domainName", "id.example.com"],
   ["alarmTopicArn", CERTIFICATE],
@@ -57,6 +59,7 @@ describe("an app with every setting, and two faults in a door's stack,", () => {
     logRetentionDays: "30",
     rateLimit: "5",
     burstLimit: "7",
+    maxMemoryMb: "512",
     domainName: "id.example.com",
     certificateArn: CERTIFICATE,
     alarmTopicArn: TOPIC,
@@ -95,6 +98,10 @@ describe("an app with every setting, and two faults in a door's stack,", () => {
       Url: { Value: "https://id.example.com" },
       DomainTarget: {},
     });
+  });
+
+  test("gives no function more memory than the account allows, not even the installer", () => {
+    expect(new Set(propertiesOf("Lambda::Function").map(({ MemorySize }) => MemorySize))).toEqual(new Set([512]));
   });
 
   test("hands the trusted issuers to the installer", () => {
