@@ -5,7 +5,7 @@ import { DirectoryError } from "../../shared/model/errors.ts";
 import { logFault } from "../runtime/log.ts";
 import type { Verdict } from "../runtime/pipeline/handler.ts";
 import { credentialIn, tokenHomeOf } from "../runtime/pipeline/request.ts";
-import { type Invocation, runtimeOf } from "../runtime/runtime.ts";
+import { type Invocation, inTime, runtimeOf } from "../runtime/runtime.ts";
 
 async function judge(event: APIGatewayRequestAuthorizerEventV2, context: Invocation): Promise<Verdict> {
   const { headers = {}, rawPath: path } = event;
@@ -27,5 +27,6 @@ export async function handler(
   event: APIGatewayRequestAuthorizerEventV2,
   context: Invocation,
 ): Promise<APIGatewaySimpleAuthorizerWithContextResult<{ verdict: string }>> {
-  return { isAuthorized: true, context: { verdict: JSON.stringify(await judge(event, context)) } };
+  const verdict = await inTime(context, () => judge(event, context));
+  return { isAuthorized: true, context: { verdict: JSON.stringify(verdict) } };
 }

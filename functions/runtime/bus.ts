@@ -1,4 +1,5 @@
 import { EventBridgeClient, PutEventsCommand } from "@aws-sdk/client-eventbridge";
+import { beforeDeadline } from "../../shared/store/table/deadline.ts";
 import { CLIENT_CONFIG, type Runtime, requireEnv } from "./runtime.ts";
 
 export interface BusEntry {
@@ -16,9 +17,8 @@ export interface Bus {
 export function eventBridgeBus(client: EventBridgeClient, EventBusName: string): Bus {
   return {
     async put(entries) {
-      const reply = await client.send(
-        new PutEventsCommand({ Entries: entries.map((each) => ({ ...each, EventBusName })) }),
-      );
+      const command = new PutEventsCommand({ Entries: entries.map((each) => ({ ...each, EventBusName })) });
+      const reply = await beforeDeadline((options) => client.send(command, options));
       // Entries can fail inside a 200.
       return entries.map((_, index) => Boolean(reply.Entries?.[index]?.EventId) && !reply.Entries?.[index]?.ErrorCode);
     },

@@ -1,4 +1,5 @@
 import { GetObjectCommand, PutObjectCommand, S3Client } from "@aws-sdk/client-s3";
+import { beforeDeadline } from "../../shared/store/table/deadline.ts";
 import { type Runtime, requireEnv } from "./runtime.ts";
 
 /** One version of a file in the bucket. A later file under the same key does not take its place. */
@@ -16,12 +17,14 @@ export interface Files {
 export function s3Files(client: S3Client, Bucket: string): Files {
   return {
     async write(key, Body) {
-      return { key, version: (await client.send(new PutObjectCommand({ Bucket, Key: key, Body }))).VersionId };
+      const command = new PutObjectCommand({ Bucket, Key: key, Body });
+      return { key, version: (await beforeDeadline((options) => client.send(command, options))).VersionId };
     },
     async read({ key, version }) {
       const input = { Bucket, Key: key, VersionId: version };
       try {
-        return (await client.send(new GetObjectCommand(input))).Body as AsyncIterable<Uint8Array>;
+        return (await beforeDeadline((options) => client.send(new GetObjectCommand(input), options)))
+          .Body as AsyncIterable<Uint8Array>;
       } catch (error) {
         if (["NoSuchKey", "NoSuchVersion"].includes((error as Error).name)) return undefined;
         throw error;

@@ -1,4 +1,5 @@
 import { ChangeMessageVisibilityCommand, SendMessageCommand, SQSClient } from "@aws-sdk/client-sqs";
+import { beforeDeadline } from "../../shared/store/table/deadline.ts";
 import { type QueueName, queueVariable, type WorkQueue } from "./rights.ts";
 import { CLIENT_CONFIG, type Runtime, requireEnv } from "./runtime.ts";
 
@@ -14,12 +15,12 @@ export function sqsQueues(client: SQSClient, urlOf: (queue: QueueName) => string
       const MessageAttributes = Object.fromEntries(
         Object.entries(attributes).map(([name, StringValue]) => [name, { DataType: "String", StringValue }]),
       );
-      await client.send(new SendMessageCommand({ QueueUrl: urlOf(queue), MessageBody, MessageAttributes }));
+      const command = new SendMessageCommand({ QueueUrl: urlOf(queue), MessageBody, MessageAttributes });
+      await beforeDeadline((options) => client.send(command, options));
     },
     async postpone(queue, ReceiptHandle, VisibilityTimeout) {
-      await client.send(
-        new ChangeMessageVisibilityCommand({ QueueUrl: urlOf(queue), ReceiptHandle, VisibilityTimeout }),
-      );
+      const command = new ChangeMessageVisibilityCommand({ QueueUrl: urlOf(queue), ReceiptHandle, VisibilityTimeout });
+      await beforeDeadline((options) => client.send(command, options));
     },
   };
 }

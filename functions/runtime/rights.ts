@@ -53,3 +53,6 @@ export function queueVariable(queue: QueueName): string {
 export const INCOMING = "incoming/";
 /** Where functions put files. */
 export const UPLOADS = "uploads/";
+
+/** Lambda's time limits. The gateway waits 29 seconds for a handler, and 10 for the authorizer. */
+export const TIMEOUT_SECONDS = { handler: 28, authorizer: 10 };

@@ -1,6 +1,7 @@
 import type { FactorKeySource } from "../../shared/auth/factor-seal.ts";
 import type { SigningKeySource } from "../../shared/auth/session-token.ts";
 import { createStore, type Directory } from "../../shared/store/store.ts";
+import { withDeadline } from "../../shared/store/table/deadline.ts";
 import { createClient } from "../../shared/store/table/table.ts";
 import type { Bus } from "./bus.ts";
 import type { Files } from "./files.ts";
@@ -28,7 +29,16 @@ export interface Runtime {
 /** Lambda's context. A host other than Lambda passes its own `runtime` in it. */
 export interface Invocation {
   awsRequestId: string;
+  getRemainingTimeInMillis?(): number;
   runtime?: Runtime;
+}
+
+/** For what is left to do when the deadline has passed: wording the reply, and writing the log. */
+const REPLY_MS = 1_000;
+
+/** Runs a function's work under one deadline, shortly before Lambda would end it. */
+export function inTime<Result>(context: Invocation, work: () => Result, reserveMs = REPLY_MS): Result {
+  return withDeadline((context.getRemainingTimeInMillis?.() ?? Number.POSITIVE_INFINITY) - reserveMs, work);
 }
 
 export function requireEnv(name: string): string {

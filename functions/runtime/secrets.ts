@@ -2,6 +2,7 @@ import { GetSecretValueCommand, SecretsManagerClient } from "@aws-sdk/client-sec
 import type { JWK } from "jose";
 import { type FactorKeySource, toFactorKey } from "../../shared/auth/factor-seal.ts";
 import type { SigningKeySource } from "../../shared/auth/session-token.ts";
+import { beforeDeadline } from "../../shared/store/table/deadline.ts";
 import { CLIENT_CONFIG, type Runtime, requireEnv } from "./runtime.ts";
 
 let client: SecretsManagerClient | undefined;
@@ -15,9 +16,8 @@ export function secretsClient(): SecretsManagerClient {
 
 /** The JSON in the secret that an environment variable names, as `toKey` reads it. Undefined if it holds no key. */
 async function readKey<Key>(variable: string, toKey: (value: JWK) => Key | undefined): Promise<Key | undefined> {
-  const { SecretString = "" } = await secretsClient().send(
-    new GetSecretValueCommand({ SecretId: requireEnv(variable) }),
-  );
+  const command = new GetSecretValueCommand({ SecretId: requireEnv(variable) });
+  const { SecretString = "" } = await beforeDeadline((options) => secretsClient().send(command, options));
   try {
     return toKey(JSON.parse(SecretString));
   } catch {

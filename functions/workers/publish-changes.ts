@@ -4,7 +4,7 @@ import { backoff } from "../../shared/store/table/retry.ts";
 import { presentEvent } from "../doors/audit/event.ts";
 import { type Bus, type BusEntry, busOf } from "../runtime/bus.ts";
 import { logFault } from "../runtime/log.ts";
-import { runtimeOf } from "../runtime/runtime.ts";
+import { inTime, runtimeOf } from "../runtime/runtime.ts";
 import type { WorkerHandler } from "./worker.ts";
 
 const ENTRIES_PER_CALL = 10;
@@ -43,7 +43,7 @@ export const handler: WorkerHandler<DynamoDBStreamEvent> = async ({ Records }, c
     const isOutOfTime = start > 0 && context.getRemainingTimeInMillis() < RESERVE_MS;
     const [failed] = isOutOfTime
       ? group
-      : await publish(bus, group).catch((error: unknown) => {
+      : await inTime(context, () => publish(bus, group)).catch((error: unknown) => {
           logFault(context.awsRequestId, error);
           return group;
         });

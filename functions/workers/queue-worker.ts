@@ -3,7 +3,7 @@ import { DirectoryError } from "../../shared/model/errors.ts";
 import { logFault, logRequest, type Notes, refusalOf } from "../runtime/log.ts";
 import { queuesOf } from "../runtime/queues.ts";
 import { WORK_QUEUES, type WorkQueue } from "../runtime/rights.ts";
-import { type Runtime, runtimeOf } from "../runtime/runtime.ts";
+import { inTime, type Runtime, runtimeOf } from "../runtime/runtime.ts";
 import type { WorkerHandler } from "./worker.ts";
 
 /** About an hour in all. */
@@ -11,6 +11,8 @@ const ATTEMPTS = 20;
 const LONGEST_PAUSE_SECONDS = 900;
 /** A message is not started with less time than the store may spend on one write. */
 const RESERVE_MS = 25_000;
+/** A message's work ends this long before the function does, so that it can still be postponed or put aside. */
+const DISPOSAL_MS = 6_000;
 
 export interface Delivery {
   record: SQSRecord;
@@ -61,10 +63,12 @@ export function queueWorker(
       const attempt = Number(record.attributes.ApproximateReceiveCount);
       const isLast = attempt >= ATTEMPTS;
       const notes: Notes = { startedAt: performance.now() };
-      const disposal = await work({ record, runtime, isLast, remainingMs }).catch((error: unknown) => {
-        notes.refusal = refusalOf(error);
-        return disposalOf(error, record);
-      });
+      const disposal = await inTime(context, () => work({ record, runtime, isLast, remainingMs }), DISPOSAL_MS).catch(
+        (error: unknown) => {
+          notes.refusal = refusalOf(error);
+          return disposalOf(error, record);
+        },
+      );
       const subject = { door: WORK_QUEUES[queue], route: queue, requestId: record.messageId, status: disposal.next };
       logRequest(runtime, subject, notes);
       if (disposal.next === "done") return true;
@@ -82,7 +86,9 @@ export function queueWorker(
 
     const batchItemFailures = [];
     for (const record of Records) {
-      const isSettled = await settle(record).catch((error: unknown) => logFault(record.messageId, error));
+      const isSettled = await inTime(context, () => settle(record)).catch((error: unknown) =>
+        logFault(record.messageId, error),
+      );
       if (!isSettled) batchItemFailures.push({ itemIdentifier: record.messageId });
     }
     return { batchItemFailures };

@@ -3,6 +3,7 @@ import { PolicyDocument, PolicyStatement, Role, ServicePrincipal } from "aws-cdk
 import { Architecture, Function as LambdaFunction, RecursiveLoop, Runtime } from "aws-cdk-lib/aws-lambda";
 import type { ILogGroup } from "aws-cdk-lib/aws-logs";
 import { Construct } from "constructs";
+import { TIMEOUT_SECONDS } from "../../functions/runtime/rights.ts";
 import type { Bundles, FunctionName } from "./bundles.ts";
 import type { Messaging } from "./messaging.ts";
 import { accessOf, type FunctionRights } from "./rights.ts";
@@ -29,8 +30,6 @@ export interface FunctionNeeds extends FunctionRights {
   continuesItself?: boolean;
 }
 
-/** The store retries for about 20 seconds, and the gateway waits for 29. */
-const REQUEST_TIMEOUT = Duration.seconds(28);
 export const MEMORY_MB = 512;
 /** One whole vCPU. */
 const HEAVY_MEMORY_MB = 1769;
@@ -76,7 +75,7 @@ export function createFunction(
     runtime: Runtime.NODEJS_24_X,
     architecture: Architecture.ARM_64,
     memorySize: needs.heavy ? platform.heavyMemoryMb : MEMORY_MB,
-    timeout: needs.timeout ?? REQUEST_TIMEOUT,
+    timeout: needs.timeout ?? Duration.seconds(TIMEOUT_SECONDS.handler),
     recursiveLoop: needs.continuesItself ? RecursiveLoop.ALLOW : undefined,
     role,
     logGroup,

@@ -9,7 +9,7 @@ import type { ISecret } from "aws-cdk-lib/aws-secretsmanager";
 import type { IQueue } from "aws-cdk-lib/aws-sqs";
 import { Construct } from "constructs";
 import { AUTHORIZER_RIGHTS, fallbackRights, OPERATIONS } from "../../functions/operations.ts";
-import { DOORS, type DoorName } from "../../functions/runtime/rights.ts";
+import { DOORS, type DoorName, TIMEOUT_SECONDS } from "../../functions/runtime/rights.ts";
 import { OPERATOR_RIGHTS, WORKERS } from "../../functions/workers/workers.ts";
 import { DEFAULT_PROVISIONING_USER, PROVISIONING_USER_FORMAT } from "../../shared/auth/configured-user.ts";
 import { createAlarms } from "./alarms.ts";
@@ -26,11 +26,10 @@ import { Storage } from "./storage.ts";
 
 export type { RolegateProps };
 
-/** The gateway waits 10 seconds for it. */
 const AUTHORIZER: FunctionNeeds = {
   entry: "authorizer/authorize",
   table: AUTHORIZER_RIGHTS,
-  timeout: Duration.seconds(10),
+  timeout: Duration.seconds(TIMEOUT_SECONDS.authorizer),
 };
 
 /** It ends before the AWS CLI, after 60 seconds, would invoke it again. */

@@ -4,7 +4,7 @@ import { handler as authorizer } from "../../functions/gateway/authorize.ts";
 import { handler as fallback } from "../../functions/gateway/dispatch.ts";
 import { AUTHORIZER_RIGHTS, fallbackRights, OPERATIONS } from "../../functions/operations.ts";
 import { handlerOf } from "../../functions/runtime/pipeline/operation.ts";
-import { DOORS, type Rights } from "../../functions/runtime/rights.ts";
+import { DOORS, type Rights, TIMEOUT_SECONDS } from "../../functions/runtime/rights.ts";
 import type { Invocation, Runtime } from "../../functions/runtime/runtime.ts";
 import type { WorkerHandler } from "../../functions/workers/worker.ts";
 import { createStore } from "../../shared/store/store.ts";
@@ -27,7 +27,7 @@ export interface Host extends Services {
 export function hostFunctions(host: Host): Backend & { invokeWorker: InvokeWorker } {
   const { baseUrl, tableName, provisioningUser, connect, now, log, onTableCall } = host;
   const runtimes = new Map<string, Runtime>();
-  const invocationOf = (name: string, grants: Rights): Invocation => {
+  const invocationOf = (name: string, grants: Rights, seconds = TIMEOUT_SECONDS.handler): Invocation => {
     const runtime = runtimes.get(name) ?? {
       directory: {
         store: createStore(confine(connect(), name, grants.table, onTableCall), tableName),
@@ -41,12 +41,14 @@ export function hostFunctions(host: Host): Backend & { invokeWorker: InvokeWorke
       ...(grants.carriesConsole && { readConsoleFile }),
     };
     runtimes.set(name, runtime);
-    return { awsRequestId: randomUUID(), runtime };
+    const endsAt = performance.now() + seconds * 1_000;
+    return { awsRequestId: randomUUID(), runtime, getRemainingTimeInMillis: () => endsAt - performance.now() };
   };
 
   return {
     operations: OPERATIONS,
-    authorize: (event) => authorizer(event, invocationOf("authorizer", { table: AUTHORIZER_RIGHTS })),
+    authorize: (event) =>
+      authorizer(event, invocationOf("authorizer", { table: AUTHORIZER_RIGHTS }, TIMEOUT_SECONDS.authorizer)),
     invoke: async (operation, event) => {
       if (!operation) return fallback(event, invocationOf("fallback", { table: fallbackRights(DOORS) }));
       return (await handlerOf(operation))(event, invocationOf(`${operation.door}/${operation.name}`, operation));

@@ -2,20 +2,24 @@ import { withIdentity } from "../../../shared/auth/authenticate.ts";
 import { readPrincipal } from "../../../shared/auth/principal.ts";
 import type { Decision } from "../../../shared/engine/decide.ts";
 import { DirectoryError } from "../../../shared/model/errors.ts";
+import { withCallLimit } from "../../../shared/store/table/deadline.ts";
 import { type Check, checkAccess } from "../../../shared/use-cases/checks/check-access.ts";
 import { readJson } from "../../runtime/pipeline/body.ts";
-import { type Door, endpoint, type Handler, unmeteredCaller } from "../../runtime/pipeline/endpoint.ts";
+import { type Door, type Exchange, endpoint, type Handler, unmeteredCaller } from "../../runtime/pipeline/endpoint.ts";
 import { toProblem } from "../../runtime/pipeline/problem.ts";
-import { json } from "../../runtime/pipeline/reply.ts";
+import { json, type Reply } from "../../runtime/pipeline/reply.ts";
 import { credentialIn, noCredential, tokenHomeOf } from "../../runtime/pipeline/request.ts";
 
 export const AUTHZEN: Door = { name: "authzen", refuse: toProblem };
+
+/** An application's own request waits for a check, so a table that is silent this long gets a 503. */
+const SILENCE_MS = 4_000;
 
 export type Ask = (checks: Check[]) => Promise<Decision[]>;
 
 /** These routes skip the authorizer, so that the caller and the subjects are read in one round trip. */
 export function checking(work: (body: unknown, ask: Ask) => Promise<unknown>): Handler {
-  return endpoint(AUTHZEN, async ({ request, runtime: { directory }, notes }) => {
+  const handle = async ({ request, runtime: { directory }, notes }: Exchange): Promise<Reply> => {
     const credential = credentialIn(request.headers);
     if (credential === undefined) throw noCredential();
     return withIdentity(directory, credential, tokenHomeOf(request), async (identity) => {
@@ -35,5 +39,6 @@ export function checking(work: (body: unknown, ask: Ask) => Promise<unknown>): H
         throw error;
       }
     });
-  });
+  };
+  return endpoint(AUTHZEN, (exchange) => withCallLimit(SILENCE_MS, () => handle(exchange)));
 }

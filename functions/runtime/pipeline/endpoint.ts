@@ -3,7 +3,7 @@ import type { Context } from "aws-lambda";
 import type { Caller, Identity, Origin } from "../../../shared/model/caller.ts";
 import { DirectoryError } from "../../../shared/model/errors.ts";
 import { logFault, logRequest, type Notes, refusalOf } from "../log.ts";
-import { type Invocation, type Runtime, runtimeOf } from "../runtime.ts";
+import { type Invocation, inTime, type Runtime, runtimeOf } from "../runtime.ts";
 import { fitsInLambdaReply, type Reply, replyTooLarge } from "./reply.ts";
 import { type HttpEvent, type HttpRequest, organizationNamedBy, toHttpRequest } from "./request.ts";
 
@@ -109,5 +109,5 @@ export function endpoint(door: Door, work: (exchange: Exchange) => Promise<Reply
   const handler = middy<HttpEvent, Reply, Error, PipelineContext>({ timeoutEarlyInMillis: 0 })
     .use([openExchange, log(door), addHeaders(), refuseAs(door), limitReply])
     .handler((_event, { exchange }) => work(exchange));
-  return (event, context) => handler(event, context as PipelineContext);
+  return (event, context) => inTime(context, () => handler(event, context as PipelineContext));
 }

@@ -7,13 +7,15 @@ import { configureIssuers } from "../../../shared/use-cases/issuers/configure.ts
 import { isInstalled, restoreAdministrator } from "../../../shared/use-cases/operator/restore-administrator.ts";
 import { rotateSigningKey } from "../../../shared/use-cases/operator/rotate-signing-key.ts";
 import { logFault } from "../../runtime/log.ts";
-import { type Invocation, runtimeOf } from "../../runtime/runtime.ts";
+import { type Invocation, inTime, runtimeOf } from "../../runtime/runtime.ts";
 import { type ResourceStatus, reply } from "./custom-resource.ts";
 import { ensureFactorKey, holdsSigningKeyOf, saveCredentials, saveSigningKey } from "./secrets.ts";
 
 type Context = Invocation & { logGroupName: string };
 
 const NEW_ROLE_PATIENCE_MS = 60_000;
+/** Kept back for the reply. Without one, CloudFormation waits for a quarter of an hour. */
+const REPLY_MS = 45_000;
 
 /** Adds only what is missing, so it can be repeated after a failure at any step, and never resets a password. */
 async function install(directory: Directory): Promise<void> {
@@ -45,5 +47,6 @@ async function tryToInstall(context: Context, trustedIssuers = "[]"): Promise<Re
 /** The custom resource of the first deploy, and of those that change `trustedIssuers`. Deleting it touches nothing, so it never holds up a rollback. */
 export async function handler(event: CloudFormationCustomResourceEvent, context: Context): Promise<void> {
   if (event.RequestType === "Delete") return reply(event, { Status: "SUCCESS" });
-  await reply(event, await tryToInstall(context, event.ResourceProperties?.TrustedIssuers));
+  const issuers = event.ResourceProperties?.TrustedIssuers;
+  await reply(event, await inTime(context, () => tryToInstall(context, issuers), REPLY_MS));
 }

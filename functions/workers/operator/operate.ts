@@ -3,7 +3,7 @@ import { readKeySet } from "../../../shared/store/sessions.ts";
 import type { Directory } from "../../../shared/store/store.ts";
 import { restoreAdministrator } from "../../../shared/use-cases/operator/restore-administrator.ts";
 import { rotateSigningKey } from "../../../shared/use-cases/operator/rotate-signing-key.ts";
-import { type Invocation, requireEnv, runtimeOf } from "../../runtime/runtime.ts";
+import { type Invocation, inTime, requireEnv, runtimeOf } from "../../runtime/runtime.ts";
 import { saveCredentials, saveSigningKey } from "./secrets.ts";
 
 /** Strict, so that a misspelt `revokeOld` cannot leave a leaked key in use. */
@@ -30,7 +30,7 @@ export async function handler(event: unknown, context: Invocation): Promise<obje
     throw new Error([...problems, USAGE].join(" "));
   }
   const { directory } = runtimeOf(context);
-  if (command.action === "rotate-signing-key") return rotate(directory, command.revokeOld);
-  await restoreAdministrator(directory, saveCredentials);
+  if (command.action === "rotate-signing-key") return inTime(context, () => rotate(directory, command.revokeOld));
+  await inTime(context, () => restoreAdministrator(directory, saveCredentials));
   return { credentialsSecret: requireEnv("CREDENTIALS_SECRET") };
 }

@@ -2,17 +2,19 @@ import { createHash } from "node:crypto";
 import { DescribeSecretCommand, PutSecretValueCommand } from "@aws-sdk/client-secrets-manager";
 import type { JWK } from "jose";
 import { newFactorKey } from "../../../shared/auth/factor-seal.ts";
+import { beforeDeadline } from "../../../shared/store/table/deadline.ts";
 import type { RootCredentials } from "../../../shared/use-cases/operator/restore-administrator.ts";
 import { requireEnv } from "../../runtime/runtime.ts";
 import { secretsClient } from "../../runtime/secrets.ts";
 
 async function put(variable: string, value: object, ClientRequestToken?: string): Promise<void> {
   const input = { SecretId: requireEnv(variable), SecretString: JSON.stringify(value), ClientRequestToken };
-  await secretsClient().send(new PutSecretValueCommand(input));
+  await beforeDeadline((options) => secretsClient().send(new PutSecretValueCommand(input), options));
 }
 
 async function stagesByVersion(variable: string): Promise<Record<string, string[]>> {
-  const secret = await secretsClient().send(new DescribeSecretCommand({ SecretId: requireEnv(variable) }));
+  const command = new DescribeSecretCommand({ SecretId: requireEnv(variable) });
+  const secret = await beforeDeadline((options) => secretsClient().send(command, options));
   return secret.VersionIdsToStages ?? {};
 }
 

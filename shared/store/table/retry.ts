@@ -1,23 +1,25 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { DirectoryError } from "../../model/errors.ts";
+import { msUntilDeadline } from "./deadline.ts";
 
 /** What was read has changed. Nothing was written, and the use case starts over. */
 export class StaleError extends Error {
   override name = "StaleError";
 }
 
-/** Leaves room to answer within API Gateway's 29 seconds. */
+/** The invocation's deadline can cut it short. */
 const PATIENCE_MS = 18_000;
 const FIRST_PAUSE_MS = 15;
 const LONGEST_PAUSE_MS = 1_500;
 
-/** Returns a function that waits a random, growing time and resolves true; or false, once patience has run out. */
+/** Returns a function that waits a random, growing time and resolves true; or false, once patience or time has run out. */
 export function backoff(patienceMs: number): () => Promise<boolean> {
-  const deadline = performance.now() + patienceMs;
+  const givesUpAt = performance.now() + patienceMs;
   let ceiling = FIRST_PAUSE_MS;
   return async () => {
-    if (performance.now() >= deadline) return false;
-    await sleep(Math.random() * ceiling);
+    const pauseMs = Math.random() * ceiling;
+    if (performance.now() >= givesUpAt || pauseMs >= msUntilDeadline()) return false;
+    await sleep(pauseMs);
     ceiling = Math.min(ceiling * 2, LONGEST_PAUSE_MS);
     return true;
   };

@@ -9,6 +9,7 @@ import {
   type UpdateCommandInput,
 } from "@aws-sdk/lib-dynamodb";
 import DataLoader from "dataloader";
+import { beforeDeadline } from "./deadline.ts";
 import { fromItem, type Item } from "./item.ts";
 import { identify, type Key, type Range } from "./keys.ts";
 import { asBusy, backoff, busy } from "./retry.ts";
@@ -75,9 +76,8 @@ export class Table {
     const pause = backoff(READ_PATIENCE_MS);
     let wanted: Record<string, unknown>[] = [...new Map(keys.map((key) => [identify(key), { ...key }])).values()];
     for (;;) {
-      const reply = await this.client
-        .send(new BatchGetCommand({ RequestItems: { [this.name]: { Keys: wanted, ConsistentRead: true } } }))
-        .catch(asBusy);
+      const command = new BatchGetCommand({ RequestItems: { [this.name]: { Keys: wanted, ConsistentRead: true } } });
+      const reply = await beforeDeadline((options) => this.client.send(command, options)).catch(asBusy);
       for (const item of (reply.Responses?.[this.name] ?? []) as Item[]) found.set(identify(item), item);
       wanted = reply.UnprocessedKeys?.[this.name]?.Keys ?? [];
       if (wanted.length === 0) return keys.map((key) => found.get(identify(key)));
@@ -87,11 +87,13 @@ export class Table {
 
   /** Outside any transaction, so not for a change of the directory. Gives the attributes that `input` asks for. */
   async update({ pk, sk }: Key, input: Partial<UpdateCommandInput>): Promise<Record<string, unknown> | undefined> {
-    return (await this.client.send(new UpdateCommand({ TableName: this.name, Key: { pk, sk }, ...input }))).Attributes;
+    const command = new UpdateCommand({ TableName: this.name, Key: { pk, sk }, ...input });
+    return (await beforeDeadline((options) => this.client.send(command, options))).Attributes;
   }
 
   query(input: Partial<QueryCommandInput>): Promise<QueryCommandOutput> {
-    return this.client.send(new QueryCommand({ TableName: this.name, ...input })).catch(asBusy);
+    const command = new QueryCommand({ TableName: this.name, ...input });
+    return beforeDeadline((options) => this.client.send(command, options)).catch(asBusy);
   }
 
   /** Yields a range page by page, and never an empty page: only the end of the range ends it. */

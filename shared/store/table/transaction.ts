@@ -2,9 +2,10 @@ import { randomUUID } from "node:crypto";
 import type { CancellationReason, TransactionCanceledException } from "@aws-sdk/client-dynamodb";
 import { TransactWriteCommand, type TransactWriteCommandInput } from "@aws-sdk/lib-dynamodb";
 import { DirectoryError } from "../../model/errors.ts";
+import { beforeDeadline, msUntilDeadline } from "./deadline.ts";
 import { FORMAT, type Item } from "./item.ts";
 import type { Key } from "./keys.ts";
-import { backoff, isTransient, StaleError } from "./retry.ts";
+import { backoff, busy, isTransient, StaleError } from "./retry.ts";
 import type { Table } from "./table.ts";
 
 /** What must be stored under a key for a write to go ahead. */
@@ -73,6 +74,7 @@ const RETRYABLE_REASONS = new Set([
 const isRetryable = ({ Code }: CancellationReason): boolean => RETRYABLE_REASONS.has(Code ?? "None");
 
 const COMMIT_PATIENCE_MS = 5_000;
+const LEAST_COMMIT_MS = 250;
 
 /**
  * Stores all of `writes` or none. A lost race, of which the SDK retries none, is a `StaleError`.
@@ -80,6 +82,8 @@ const COMMIT_PATIENCE_MS = 5_000;
  * Without one, the writes must be safe to build and send again.
  */
 export async function transact(table: Table, writes: Write[], receipt?: Key): Promise<void> {
+  // Not sending it is certain, where sending it too late would leave the outcome unknown.
+  if (msUntilDeadline() < LEAST_COMMIT_MS) throw busy();
   // Under one token, repeating a transaction that did commit has no second effect.
   const input = { ClientRequestToken: randomUUID(), TransactItems: writes.map((write) => toAction(table.name, write)) };
   const pause = backoff(COMMIT_PATIENCE_MS);
@@ -89,7 +93,7 @@ export async function transact(table: Table, writes: Write[], receipt?: Key): Pr
 
   for (let round = 1; ; round++) {
     try {
-      await table.client.send(new TransactWriteCommand(input));
+      await beforeDeadline((options) => table.client.send(new TransactWriteCommand(input), options));
       return;
     } catch (error) {
       const { name, $metadata, CancellationReasons = [] } = error as Partial<TransactionCanceledException>;
