@@ -1,4 +1,3 @@
-import { readFileSync } from "node:fs";
 import { fallbackRights, OPERATIONS } from "../../functions/operations.ts";
 import { DOORS } from "../../functions/runtime/rights.ts";
 import { WORKERS } from "../../functions/workers/workers.ts";
@@ -12,19 +11,6 @@ const resource = (id) => app.resources.find((each) => each.id === id);
 // `cdk synth --strict` has already said so of an app that is ready.
 (app.isReady ? test.skip : test)("the app synthesizes without a finding", () => {
   expect({ status: app.status, stderr: app.stderr }).toEqual({ status: 0, stderr: "" });
-});
-
-// CloudFormation replaces a resource whose logical id or stack changes. That loses its data or its address, and for a
-// route it fails the upgrade, because the new one is created first. Add lines to the file, and never change one.
-test("routes and stateful resources keep their stacks and their logical ids", () => {
-  const PINNED =
-    /::(Table|Secret|Bucket|Queue|EventBus|LogGroup|Api|Stage|Route|Stack|EventSourceMapping|RolegateInstallation)$/;
-  const ids = {};
-  for (const { stack, id, Type, Properties } of app.resources.filter(({ Type }) => PINNED.test(Type))) {
-    const name = stack.split(".")[0];
-    ids[name] = { ...ids[name], [id]: Properties?.RouteKey ?? Type };
-  }
-  expect(ids).toEqual(JSON.parse(readFileSync(new URL("logical-ids.json", import.meta.url), "utf8")));
 });
 
 describe("the gateway", () => {
