@@ -10,8 +10,8 @@ export interface BusEntry {
 }
 
 export interface Bus {
-  /** Takes up to 10 entries, and says for each whether it was accepted. */
-  put(entries: BusEntry[]): Promise<boolean[]>;
+  /** Takes up to 10 entries, and gives for each the code of its error, or undefined if it was accepted. */
+  put(entries: BusEntry[]): Promise<(string | undefined)[]>;
 }
 
 export function eventBridgeBus(client: EventBridgeClient, EventBusName: string): Bus {
@@ -20,7 +20,10 @@ export function eventBridgeBus(client: EventBridgeClient, EventBusName: string):
       const command = new PutEventsCommand({ Entries: entries.map((each) => ({ ...each, EventBusName })) });
       const reply = await beforeDeadline((options) => client.send(command, options));
       // Entries can fail inside a 200.
-      return entries.map((_, index) => Boolean(reply.Entries?.[index]?.EventId) && !reply.Entries?.[index]?.ErrorCode);
+      return entries.map((_, index) => {
+        const { EventId, ErrorCode } = reply.Entries?.[index] ?? {};
+        return ErrorCode || (EventId ? undefined : "InternalFailure");
+      });
     },
   };
 }

@@ -46,10 +46,11 @@ export function logRequest({ directory, log = writeLine }: Runtime, subject: Sub
     Faults: isFault ? 1 : 0,
     Conflicts: directory.store.table.takeConflicts(),
   }).filter(([, count]) => count);
-  // The alarm watches the faults of all doors together.
+  // Metrics belong to the account and the Region, so the alarm watches the faults of one installation, at all its doors.
+  const byDoor = [["door"], ["installation", "door"]];
   const metrics = {
     Namespace: "rolegate",
-    Dimensions: isFault ? [["door"], []] : [["door"]],
+    Dimensions: isFault ? [...byDoor, [], ["installation"]] : byDoor,
     Metrics: counts.map(([Name]) => ({ Name, Unit: "Count" })),
   };
   const line = {
@@ -58,7 +59,10 @@ export function logRequest({ directory, log = writeLine }: Runtime, subject: Sub
     refusal,
     milliseconds: Math.round(performance.now() - startedAt),
     ...Object.fromEntries(counts),
-    _aws: counts.length > 0 ? { Timestamp: Date.now(), CloudWatchMetrics: [metrics] } : undefined,
+    ...(counts.length > 0 && {
+      installation: directory.store.table.name,
+      _aws: { Timestamp: Date.now(), CloudWatchMetrics: [metrics] },
+    }),
   };
   log(JSON.stringify(line));
 }

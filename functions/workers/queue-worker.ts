@@ -20,6 +20,8 @@ export interface Delivery {
   /** If this attempt ends in "again", the message goes to the dead-letter queue instead. */
   isLast: boolean;
   remainingMs(): number;
+  /** For the log and the metrics. Work that catches an error and goes on must call it. */
+  noteFailure(error: unknown): void;
 }
 
 export type Disposal = { next: "done" } | { next: "again" | "dead-letter"; reason: string };
@@ -31,8 +33,7 @@ export function isRetryable(error: unknown): boolean {
   return !(error instanceof DirectoryError) || error.code === "unavailable";
 }
 
-function disposalOf(error: unknown, { messageId }: SQSRecord): Disposal {
-  if (isRetryable(error)) logFault(messageId, error);
+function disposalOf(error: unknown): Disposal {
   const reason = error instanceof DirectoryError ? error.message : FAULT_REASON;
   return { next: isRetryable(error) ? "again" : "dead-letter", reason };
 }
@@ -63,12 +64,15 @@ export function queueWorker(
       const attempt = Number(record.attributes.ApproximateReceiveCount);
       const isLast = attempt >= ATTEMPTS;
       const notes: Notes = { startedAt: performance.now() };
-      const disposal = await inTime(context, () => work({ record, runtime, isLast, remainingMs }), DISPOSAL_MS).catch(
-        (error: unknown) => {
-          notes.refusal = refusalOf(error);
-          return disposalOf(error, record);
-        },
-      );
+      const noteFailure = (error: unknown): void => {
+        if (isRetryable(error)) logFault(record.messageId, error);
+        notes.refusal = refusalOf(error);
+      };
+      const delivery = { record, runtime, isLast, remainingMs, noteFailure };
+      const disposal = await inTime(context, () => work(delivery), DISPOSAL_MS).catch((error: unknown) => {
+        noteFailure(error);
+        return disposalOf(error);
+      });
       const subject = { door: WORK_QUEUES[queue], route: queue, requestId: record.messageId, status: disposal.next };
       logRequest(runtime, subject, notes);
       if (disposal.next === "done") return true;

@@ -3,7 +3,6 @@ import { type JobName, rowsDone } from "../../shared/model/import-job.ts";
 import { failImport, findImport, runImport } from "../../shared/use-cases/imports/run.ts";
 import { Pointer, pointerTo } from "../doors/files/door.ts";
 import { filesOf } from "../runtime/files.ts";
-import { logFault } from "../runtime/log.ts";
 import { parseJson } from "../runtime/pipeline/body.ts";
 import { queuesOf } from "../runtime/queues.ts";
 import { jobsAnnouncedBy } from "./dropped-files.ts";
@@ -14,7 +13,7 @@ import { type Delivery, type Disposal, FAULT_REASON, isRetryable, queueWorker } 
 const RESERVE_MS = 60_000;
 const DONE: Disposal = { next: "done" };
 
-async function runJob({ record, runtime, isLast, remainingMs }: Delivery, name: JobName): Promise<Disposal> {
+async function runJob({ runtime, isLast, remainingMs, noteFailure }: Delivery, name: JobName): Promise<Disposal> {
   const { directory } = runtime;
   const job = await findImport(directory, name);
   if (!job) throw new DirectoryError("not-found", "There is no such import.");
@@ -34,8 +33,8 @@ async function runJob({ record, runtime, isLast, remainingMs }: Delivery, name: 
     return DONE;
   } catch (error) {
     const refusal = error instanceof DirectoryError ? error : new DirectoryError("unavailable", FAULT_REASON);
+    noteFailure(error);
     if (isRetryable(error)) {
-      logFault(record.messageId, error);
       if (rowsDone((await findImport(directory, name)) ?? job) > rowsDone(job)) return goOnLater();
       if (!isLast) return { next: "again", reason: refusal.message };
     }

@@ -6,6 +6,7 @@ import type { IFunction } from "aws-cdk-lib/aws-lambda";
 import { FilterPattern } from "aws-cdk-lib/aws-logs";
 import type { ITopic } from "aws-cdk-lib/aws-sns";
 import { Construct } from "constructs";
+import type { Worker } from "../../functions/workers/worker.ts";
 import { TABLE_INDEXES } from "../../shared/store/table/schema.ts";
 import type { Gateway } from "./gateway.ts";
 import type { Messaging } from "./messaging.ts";
@@ -18,6 +19,7 @@ interface Watched {
   messaging: Messaging;
   table: ITable;
   operator: IFunction;
+  workers: readonly [Worker, IFunction][];
 }
 
 /** The table's own metrics leave its indexes out. */
@@ -42,14 +44,34 @@ function repliesWith(status: number, { accessLog, api }: Gateway): IMetric {
 }
 
 /** Several vendors' protocols answer a fault with HTTP 200, which the gateway's metrics take for a success. */
-function faults(): IMetric {
-  return new Metric({ namespace: "rolegate", metricName: "Faults", ...SUM });
+function faults({ tableName }: ITable): IMetric {
+  return new Metric({
+    namespace: "rolegate",
+    metricName: "Faults",
+    dimensionsMap: { installation: tableName },
+    ...SUM,
+  });
 }
 
-/** A function that crashes, times out or is throttled shows as a 5xx, so none needs an alarm of its own. */
+/**
+ * How long work may wait before its worker counts as stalled. A command that waits for its user is tried again for about
+ * an hour, and an import may wait behind others that take 15 minutes at a time.
+ */
+const LONGEST_WAIT_MINUTES: Record<Worker["source"], number> = { stream: 10, commands: 75, imports: 120 };
+
+function oldestWorkMinutes({ source }: Worker, lambda: IFunction, messaging: Messaging): IMetric {
+  const oldest = { period, statistic: "Maximum" };
+  const [age, perMinute] =
+    source === "stream"
+      ? [lambda.metric("IteratorAge", oldest), 60_000]
+      : [messaging.queue(source).metricApproximateAgeOfOldestMessage(oldest), 60];
+  return new MathExpression({ expression: `age / ${perMinute}`, usingMetrics: { age }, period });
+}
+
+/** A handler that crashes, times out or is throttled shows as a 5xx. A worker has no gateway, so it has alarms of its own. */
 export function createAlarms(
   parent: Construct,
-  { gateway, messaging, table, operator }: Watched,
+  { gateway, messaging, table, operator, workers }: Watched,
   topic?: ITopic,
 ): Alarm[] {
   const scope = new Construct(parent, "Alarms");
@@ -67,12 +89,26 @@ export function createAlarms(
   const latency = gateway.api.metricLatency({ period, statistic: "p99" });
   return [
     alarm("ServerErrors", gateway.api.metricServerError(SUM), 1, "requests are answered with 5xx"),
-    alarm("Faults", faults(), 1, "a function has met a fault, whatever status its door gave it"),
+    alarm("Faults", faults(table), 1, "a function has met a fault, whatever status its door gave it"),
     alarm("SlowReplies", latency, 5_000, "one request in a hundred takes 5 seconds or more", 3),
     alarm("Unauthenticated", repliesWith(401, gateway), 100, "many requests have wrong credentials"),
     alarm("RateLimited", repliesWith(429, gateway), 100, "many requests are past a rate limit"),
     alarm("TableThrottled", throttleEvents(table), 10, "DynamoDB throttles the table or an index"),
     alarm("OperatorInvoked", operator.metricInvocations(SUM), 1, "somebody invoked the operator function"),
+    ...workers.flatMap(([worker, lambda]) => {
+      const { name, source } = worker;
+      const minutes = LONGEST_WAIT_MINUTES[source];
+      return [
+        alarm(`${name}-errors`, lambda.metricErrors(SUM), 1, `${name} has crashed or timed out`),
+        alarm(`${name}-throttled`, lambda.metricThrottles(SUM), 1, `Lambda keeps throttling ${name}`, 3),
+        alarm(
+          `${name}-stalled`,
+          oldestWorkMinutes(worker, lambda, messaging),
+          minutes,
+          `work has waited ${minutes} minutes for ${name}`,
+        ),
+      ];
+    }),
     ...messaging.deadLetterQueues.map((queue) =>
       alarm(
         queue.node.id,

@@ -1,4 +1,5 @@
 import { NestedStack } from "aws-cdk-lib";
+import type { IFunction } from "aws-cdk-lib/aws-lambda";
 import type { RetentionDays } from "aws-cdk-lib/aws-logs";
 import type { Construct } from "constructs";
 import type { DoorFunction, Operation } from "../../functions/runtime/pipeline/operation.ts";
@@ -37,6 +38,8 @@ function needsOf(each: DoorFunction): FunctionNeeds {
  * a sibling stack that is dropped from an app stays deployed, and its routes stay open.
  */
 export class DoorStack extends NestedStack {
+  readonly workers: [Worker, IFunction][];
+
   constructor(scope: Construct, door: DoorName, { operations, workers, platform, gateway, logRetention }: DoorProps) {
     super(scope, door, { description: `rolegate: the ${door} door` });
     const own = { ...platform, logGroup: createLogGroup(this, "Log", logRetention) };
@@ -44,6 +47,6 @@ export class DoorStack extends NestedStack {
       const lambda = createFunction(this, operation.name, own, needsOf(operation));
       gateway.serve(lambda, routeKeysOf(operation), operation.authentication);
     }
-    for (const worker of workers) createWorker(this, own, worker, needsOf(worker));
+    this.workers = workers.map((worker) => [worker, createWorker(this, own, worker, needsOf(worker))]);
   }
 }

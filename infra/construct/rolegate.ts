@@ -115,10 +115,12 @@ export class Rolegate extends Construct {
 
     // One after another, because API Gateway takes only a few management calls a second.
     let previous: Construct = this.#install(platform, trustedIssuers);
+    const workerFunctions: DoorStack["workers"] = [];
     for (const door of doors) {
       const isOwn = (each: { door: DoorName }): boolean => each.door === door;
       const own = { operations: operations.filter(isOwn), workers: workers.filter(isOwn) };
       const stack = new DoorStack(this, door, { ...own, platform, gateway, logRetention });
+      workerFunctions.push(...stack.workers);
       stack.node.addDependency(previous);
       previous = stack.nestedStackResource ?? stack;
     }
@@ -138,7 +140,7 @@ export class Rolegate extends Construct {
     this.operator = createFunction(this, "Operator", platform, OPERATOR);
     this.alarms = createAlarms(
       this,
-      { gateway, messaging, table: this.table, operator: this.operator },
+      { gateway, messaging, table: this.table, operator: this.operator, workers: workerFunctions },
       props.alarmTopic,
     );
   }

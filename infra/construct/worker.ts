@@ -1,6 +1,6 @@
 import { Duration } from "aws-cdk-lib";
 import { PolicyStatement } from "aws-cdk-lib/aws-iam";
-import { CfnEventSourceMapping, type CfnEventSourceMappingProps } from "aws-cdk-lib/aws-lambda";
+import { CfnEventSourceMapping, type CfnEventSourceMappingProps, type IFunction } from "aws-cdk-lib/aws-lambda";
 import type { Construct } from "constructs";
 import { queueVariable } from "../../functions/runtime/rights.ts";
 import type { QueueWorker, Worker } from "../../functions/workers/worker.ts";
@@ -44,7 +44,7 @@ function streamSource({ storage, messaging }: Platform): Source {
   };
 }
 
-export function createWorker(scope: Construct, platform: Platform, worker: Worker, needs: FunctionNeeds): void {
+export function createWorker(scope: Construct, platform: Platform, worker: Worker, needs: FunctionNeeds): IFunction {
   const { statements, environment, mapping } =
     worker.source === "stream" ? streamSource(platform) : queueSource(platform, worker);
   const lambda = createFunction(
@@ -65,4 +65,5 @@ export function createWorker(scope: Construct, platform: Platform, worker: Worke
     functionResponseTypes: ["ReportBatchItemFailures"],
     ...mapping,
   });
+  return lambda;
 }

@@ -35,7 +35,7 @@ export function localServices(data: DataFolder, now: () => number): LocalService
           return `${JSON.stringify({ ...event, detail: JSON.parse(Detail) })}\n`;
         });
         appendFileSync(data.fileOf("events.jsonl"), lines.join(""), { mode: 0o600 });
-        return entries.map(() => true);
+        return entries.map(() => undefined);
       },
     },
   };

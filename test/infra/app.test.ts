@@ -30,9 +30,8 @@ describe("the gateway", () => {
     expect(routes.sort()).toEqual([["$default", "fallback/dispatch", "CUSTOM", authorizer], ...expected].sort());
   });
 
-  test("leaves room below the quota of 300 routes, and asks for a burst that every Region allows", () => {
+  test("leaves room below the quota of 300 routes", () => {
     expect(app.all("ApiGatewayV2::Route").length).toBeLessThanOrEqual(270);
-    expect(app.all("ApiGatewayV2::Stage")[0].Properties.DefaultRouteSettings.ThrottlingBurstLimit).toBe(1_250);
   });
 
   test("has each stack create its routes and integrations in at most four lanes", () => {
@@ -84,7 +83,7 @@ describe("the gateway", () => {
     expect(Properties).toMatchObject({
       StageName: "$default",
       AutoDeploy: true,
-      DefaultRouteSettings: { ThrottlingRateLimit: 1_000, ThrottlingBurstLimit: 2_000 },
+      DefaultRouteSettings: { ThrottlingRateLimit: 1_000, ThrottlingBurstLimit: 1_250 },
     });
     expect(JSON.parse(Properties.AccessLogSettings.Format).status).toBe("$context.status");
     expect(Properties.AccessLogSettings.Format).not.toMatch(/path|query|header|agent/i);
@@ -217,6 +216,35 @@ describe("the event sources", () => {
       DeletionPolicy: "RetainExceptOnCreate",
       DependsOn: [expect.stringMatching(/importsPolicy/)],
     });
+  });
+});
+
+describe("the alarms", () => {
+  const alarmsOn = (metric) =>
+    app.all("CloudWatch::Alarm").filter(({ Properties }) => JSON.stringify(Properties).includes(`"${metric}"`));
+
+  test("count the faults of this installation alone", () => {
+    expect(alarmsOn("Faults").map(({ Properties }) => Properties.Dimensions)).toEqual([
+      [{ Name: "installation", Value: { Ref: "RolegateTable" } }],
+    ]);
+  });
+
+  test.each(WORKERS)("see when $name crashes, is throttled or falls behind", (worker) => {
+    const queue = () => app.text(app.all("Lambda::EventSourceMapping").find(isOwn).Properties.EventSourceArn);
+    const lambda = app.lambda(entryOf(worker));
+    const isOwn = (mapping) => app.follow(mapping, mapping.Properties.FunctionName) === lambda;
+    const outputs = Object.entries(app.read(lambda.stack).Outputs);
+    const [output] = outputs.find(([, { Value }]) => Value.Ref === lambda.id);
+    const watched = {
+      Errors: output,
+      Throttles: output,
+      ...(worker.source === "stream"
+        ? { IteratorAge: output }
+        : { ApproximateAgeOfOldestMessage: queue().slice(1, -1) }),
+    };
+    for (const [metric, id] of Object.entries(watched)) {
+      expect(alarmsOn(metric).filter((alarm) => JSON.stringify(alarm).includes(id))).toHaveLength(1);
+    }
   });
 });
 

@@ -73,6 +73,9 @@ const RETRYABLE_REASONS = new Set([
 
 const isRetryable = ({ Code }: CancellationReason): boolean => RETRYABLE_REASONS.has(Code ?? "None");
 
+const isLostRace = ({ Code }: CancellationReason): boolean =>
+  Code === "ConditionalCheckFailed" || Code === "TransactionConflict";
+
 const COMMIT_PATIENCE_MS = 5_000;
 const LEAST_COMMIT_MS = 250;
 
@@ -98,7 +101,7 @@ export async function transact(table: Table, writes: Write[], receipt?: Key): Pr
     } catch (error) {
       const { name, $metadata, CancellationReasons = [] } = error as Partial<TransactionCanceledException>;
       if (name === "TransactionCanceledException" && CancellationReasons.every(isRetryable)) {
-        table.noteConflict();
+        if (CancellationReasons.some(isLostRace)) table.noteConflict();
         const stale = new StaleError("The transaction lost a race.", { cause: error });
         if (!receipt || (round === 1 && $metadata?.attempts === 1)) throw stale;
         // An earlier attempt may have committed, or be on its way still. Only a failed condition would stop that one too.

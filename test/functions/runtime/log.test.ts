@@ -6,10 +6,11 @@ import { tier3Client } from "../../support/tier3.ts";
 
 let conflictsLeft = 0;
 let isTableBroken = false;
+let cancellation = "TransactionConflict";
 const conflict = () =>
   Object.assign(new Error("lost"), {
     name: "TransactionCanceledException",
-    CancellationReasons: [{ Code: "TransactionConflict" }],
+    CancellationReasons: [{ Code: cancellation }],
   });
 const app = useService({
   wrapConnect: (connect) => () => {
@@ -69,8 +70,15 @@ test("decisions, refusals and conflicts are metrics, by door", async () => {
   ]);
   expect(lines[0]._aws).toMatchObject({
     Timestamp: expect.any(Number),
-    CloudWatchMetrics: [{ Namespace: "rolegate", Dimensions: [["door"]] }],
+    CloudWatchMetrics: [{ Namespace: "rolegate", Dimensions: [["door"], ["installation", "door"]] }],
   });
+  expect(lines[0].installation).toBe(app.directory().store.table.name);
+});
+
+test("a throttled transaction is tried again, and is no conflict", async () => {
+  [conflictsLeft, cancellation] = [2, "ThrottlingError"];
+  const line = await lineOf(await app.admin.post("/roles", { name: "throttled", acl: [] }));
+  expect([line.status, line.Conflicts, conflictsLeft]).toEqual([201, undefined, -1]);
 });
 
 test("a Tier3 operation that fails over SOAP is a refusal or a fault, although it is answered with 200", async () => {

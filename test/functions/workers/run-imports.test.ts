@@ -128,6 +128,7 @@ describe("when the table fails", () => {
     await file.announce();
     const { failed } = await aws.deliver(worker, { directory: failingAt(/IMPORTERRORS#/) });
     expect([await file.users(), (await file.job()).created]).toEqual([3, 2]);
+    expect(aws.log.at(-1)).toMatchObject({ door: "files", Faults: 1 });
     await drain({}, failed);
     expect(await file.job()).toMatchObject(EXACT);
   });

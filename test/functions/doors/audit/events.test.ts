@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { json } from "node:stream/consumers";
 import { EventBridgeClient } from "@aws-sdk/client-eventbridge";
 import { marshall } from "@aws-sdk/util-dynamodb";
+import { jest } from "@jest/globals";
 import { eventBridgeBus } from "../../../../functions/runtime/bus.ts";
 import { handler } from "../../../../functions/workers/publish-changes.ts";
 import { allow, eventually, ok, PASSWORD, useService } from "../../../support/service.ts";
@@ -101,12 +102,14 @@ describe("the list", () => {
 
 describe("behind EventBridge's own client", () => {
   /** Streams the whole table to the handler. `refuses` says which entries fail inside a 200. */
-  async function publishTable(refuses) {
+  async function publishTable(refuses, ErrorCode = "ThrottlingException") {
+    const lines = [];
+    const faults = jest.spyOn(console, "error").mockImplementation((line) => lines.push(JSON.parse(line)));
     const accepted = [];
     const server = createServer(async (request, response) => {
       const Entries = (await json(request)).Entries.map(({ Detail }) => {
         const { id } = JSON.parse(Detail);
-        return refuses(id) ? { ErrorCode: "ThrottlingException" } : { EventId: `${accepted.push(id)}` };
+        return refuses(id) ? { ErrorCode } : { EventId: `${accepted.push(id)}` };
       });
       response.end(JSON.stringify({ Entries, FailedEntryCount: Entries.filter(({ ErrorCode }) => ErrorCode).length }));
     }).listen(0, "127.0.0.1");
@@ -122,11 +125,15 @@ describe("behind EventBridge's own client", () => {
       eventSource: "aws:dynamodb",
       dynamodb: { Keys: marshall({ pk: item.pk, sk: item.sk }), NewImage: marshall(item), SequenceNumber: `${at}` },
     }));
-    const context = { runtime: { bus: eventBridgeBus(client, "changes") }, getRemainingTimeInMillis: () => 60_000 };
+    const log = (line) => lines.push(JSON.parse(line));
+    const runtime = { bus: eventBridgeBus(client, "changes"), directory: app.directory(), log };
+    const context = { runtime, getRemainingTimeInMillis: () => 60_000 };
     const { batchItemFailures } = await handler({ Records }, context);
     client.destroy();
     server.close();
+    faults.mockRestore();
     return {
+      lines,
       accepted,
       failed: batchItemFailures.map(({ itemIdentifier }) => Records[itemIdentifier].dynamodb.Keys.pk.S),
     };
@@ -141,5 +148,17 @@ describe("behind EventBridge's own client", () => {
   test("an entry that keeps failing is reported, so that Lambda delivers it again", async () => {
     const { id } = (await app.audit())[3];
     expect((await publishTable((each) => each === id)).failed).toEqual([`AUDIT#${id}`]);
+  });
+
+  test("a refusal that cannot pass is not repeated at once, is logged with its code, and counts as a fault", async () => {
+    const { id } = (await app.audit())[3];
+    let attempts = 0;
+    const { failed, lines } = await publishTable((each) => each === id && ++attempts, "AccessDeniedException");
+    expect([failed, attempts]).toEqual([[`AUDIT#${id}`], 1]);
+    expect(lines).toMatchObject([
+      { error: { message: expect.stringContaining("AccessDeniedException") } },
+      { Faults: 1 },
+    ]);
+    expect(lines[1]._aws.CloudWatchMetrics[0].Dimensions).toContainEqual(["installation"]);
   });
 });
