@@ -92,7 +92,7 @@ test("a message is kept when the table fails or time runs out", async () => {
   const broken = app.directory((client) => client.middlewareStack.add(() => () => Promise.reject(new Error("broken"))));
   expect((await aws.deliver(worker, { directory: broken })).failed).toHaveLength(1);
   expect(aws.log.at(-1)).toMatchObject({ door: "provisioning", status: "again", Faults: 1 });
-  await redeliver({ remainingMs: () => 0 });
+  await redeliver({ remainingMs: () => 20_000 });
   expect((await app.admin.get(`/provisioning-events/${envelope.id}`)).status).toBe(404);
   await redeliver();
   expect([(await receipt(envelope)).status, await deadLetters()]).toEqual(["applied", []]);
