@@ -5,6 +5,7 @@ import { DOORS } from "../functions/runtime/rights.ts";
 import { PROVISIONING_USER_FORMAT } from "../shared/auth/configured-user.ts";
 import { ConfiguredIssuers } from "../shared/model/trusted-issuer.ts";
 import { MEMORY_MB } from "./construct/function.ts";
+import { TrustedProxyProps } from "./construct/trusted-proxy.ts";
 
 /** A value is JSON in cdk.json, and text after `--context`. */
 function orText<Schema extends z.ZodType>(parse: (text: string) => unknown, schema: Schema) {
@@ -24,6 +25,7 @@ const RETENTIONS = Object.values(RetentionDays).filter(
   (days) => Number.isFinite(days) && days !== RetentionDays.INFINITE,
 );
 const count = orText(Number, z.int().min(1));
+const flag = z.union([z.boolean(), z.stringbool()], "must be true or false").optional();
 const arnOf = (service: string) =>
   z
     .string()
@@ -46,6 +48,8 @@ const Fields = z.object({
   logRetentionDays: orText(Number, z.literal(RETENTIONS as RetentionDays[])),
   rateLimit: count,
   burstLimit: count,
+  signInRateLimit: count,
+  checkConcurrency: count,
   routeQuota: count,
   maxMemoryMb: orText(Number, z.int().min(MEMORY_MB)),
   domainName: z
@@ -57,12 +61,17 @@ const Fields = z.object({
   provisioningUser: z.string().regex(PROVISIONING_USER_FORMAT, "must be organization/username").optional(),
   trustedIssuers: orText(jsonOrText, ConfiguredIssuers),
   alarmTopicArn: arnOf("sns"),
-  deletionProtection: z.union([z.boolean(), z.stringbool()], "must be true or false").optional(),
+  deletionProtection: flag,
+  disableDefaultEndpoint: flag,
+  trustedProxy: orText(jsonOrText, TrustedProxyProps),
 });
 
 const Settings = Fields.refine(({ domainName, certificateArn }) => !domainName === !certificateArn, {
   path: ["domainName"],
   error: "domainName and certificateArn go together",
+}).refine(({ disableDefaultEndpoint, domainName }) => !disableDefaultEndpoint || domainName, {
+  path: ["disableDefaultEndpoint"],
+  error: "needs a domainName",
 });
 export type Settings = z.infer<typeof Settings>;
 

@@ -1,4 +1,4 @@
-import { type App, CfnOutput, Stack } from "aws-cdk-lib";
+import { type App, CfnOutput, Fn, Stack } from "aws-cdk-lib";
 import { Certificate } from "aws-cdk-lib/aws-certificatemanager";
 import { Topic } from "aws-cdk-lib/aws-sns";
 import { Rolegate } from "./construct/rolegate.ts";
@@ -12,18 +12,22 @@ export function createStack(app: App, settings: Settings): Stack {
   const rolegate = new Rolegate(stack, "Service", {
     doors: settings.doors,
     logRetention: settings.logRetentionDays,
-    throttle: { rateLimit, burstLimit },
+    throttle: { rateLimit, burstLimit, signInRateLimit: settings.signInRateLimit },
     domain: domainName && certificate ? { name: domainName, certificate } : undefined,
     alarmTopic: alarmTopicArn ? Topic.fromTopicArn(stack, "AlarmTopic", alarmTopicArn) : undefined,
     deletionProtection: settings.deletionProtection,
     provisioningUser: settings.provisioningUser,
     trustedIssuers: settings.trustedIssuers,
+    checkConcurrency: settings.checkConcurrency,
+    disableDefaultEndpoint: settings.disableDefaultEndpoint,
+    trustedProxy: settings.trustedProxy,
     routeQuota: settings.routeQuota,
     maxMemoryMb: settings.maxMemoryMb,
   });
 
   const outputs = {
     Url: rolegate.url,
+    ProxyOrigin: settings.trustedProxy && (domainName ?? Fn.parseDomainName(rolegate.api.apiEndpoint)),
     CredentialsSecret: rolegate.credentials.secretArn,
     OperatorFunction: rolegate.operator.functionName,
     TableName: rolegate.table.tableName,

@@ -7,11 +7,18 @@ import type { Bus } from "./bus.ts";
 import type { Files } from "./files.ts";
 import type { Queues } from "./queues.ts";
 
+export interface TrustedProxy {
+  /** SHA-256 of each secret that the proxy may send, in lower-case hex. */
+  secretHashes: string[];
+  allowsDirect: boolean;
+}
+
 /** What one warm function keeps between invocations. */
 export interface Runtime {
   directory: Directory;
   /** For links. Without it they use the domain of the request, which lacks a custom domain's base path. */
   baseUrl?: string;
+  trustedProxy?: TrustedProxy;
   /** The doors that are switched on; all when left out. */
   doors?: string[];
   /** As `organization/username`. Commands and files that no caller has sent run as this user. */
@@ -54,6 +61,7 @@ export function runtimeOf({ runtime }: Invocation): Runtime {
   fromEnvironment ??= {
     directory: { store: createStore(createClient(), requireEnv("TABLE_NAME")), now: Date.now },
     baseUrl: process.env.BASE_URL?.replace(/\/+$/, "") || undefined,
+    trustedProxy: process.env.TRUSTED_PROXY ? JSON.parse(process.env.TRUSTED_PROXY) : undefined,
     provisioningUser: process.env.PROVISIONING_USER,
     doors: process.env.DOORS?.split(","),
   };

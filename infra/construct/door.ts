@@ -18,6 +18,7 @@ export interface DoorProps {
   platform: Platform;
   gateway: Gateway;
   logRetention?: RetentionDays;
+  checkConcurrency?: number;
 }
 
 export function entryOf({ door, name }: DoorFunction): FunctionName {
@@ -40,12 +41,15 @@ function needsOf(each: DoorFunction): FunctionNeeds {
 export class DoorStack extends NestedStack {
   readonly workers: [Worker, IFunction][];
 
-  constructor(scope: Construct, door: DoorName, { operations, workers, platform, gateway, logRetention }: DoorProps) {
+  constructor(scope: Construct, door: DoorName, props: DoorProps) {
     super(scope, door, { description: `rolegate: the ${door} door` });
+    const { operations, workers, platform, gateway, logRetention, checkConcurrency } = props;
     const own = { ...platform, logGroup: createLogGroup(this, "Log", logRetention) };
     for (const operation of operations) {
-      const lambda = createFunction(this, operation.name, own, needsOf(operation));
+      const reservedConcurrency = operation.purpose === "check" ? checkConcurrency : undefined;
+      const lambda = createFunction(this, operation.name, own, { ...needsOf(operation), reservedConcurrency });
       gateway.serve(lambda, routeKeysOf(operation), operation.authentication);
+      if (operation.purpose === "sign-in") gateway.limitSignIns(routeKeysOf(operation), this);
     }
     this.workers = workers.map((worker) => [worker, createWorker(this, own, worker, needsOf(worker))]);
   }

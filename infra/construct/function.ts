@@ -26,6 +26,7 @@ export interface FunctionNeeds extends FunctionRights {
   source?: PolicyStatement[];
   heavy?: boolean;
   timeout?: Duration;
+  reservedConcurrency?: number;
   /** It goes on by sending a message to its own queue, which Lambda would take for a runaway loop. */
   continuesItself?: boolean;
 }
@@ -76,6 +77,7 @@ export function createFunction(
     architecture: Architecture.ARM_64,
     memorySize: needs.heavy ? platform.heavyMemoryMb : MEMORY_MB,
     timeout: needs.timeout ?? Duration.seconds(TIMEOUT_SECONDS.handler),
+    reservedConcurrentExecutions: needs.reservedConcurrency,
     recursiveLoop: needs.continuesItself ? RecursiveLoop.ALLOW : undefined,
     role,
     logGroup,

@@ -1,9 +1,10 @@
-import { type CfnResource, Duration, Stack, Validations } from "aws-cdk-lib";
+import { type CfnResource, Duration, type NestedStack, Stack, Validations } from "aws-cdk-lib";
 import { AccessLogFormat } from "aws-cdk-lib/aws-apigateway";
 import {
   CfnAuthorizer,
   CfnIntegration,
   CfnRoute,
+  type CfnStage,
   DomainName,
   HttpApi,
   HttpStage,
@@ -45,19 +46,27 @@ export class Gateway extends Construct {
   readonly accessLog: LogGroup;
   readonly domain?: DomainName;
   readonly #authorizer: CfnAuthorizer;
+  readonly #stage: CfnStage;
+  readonly #signInRateLimit: number | undefined;
   readonly #queued = new Map<Stack, CfnResource[]>();
 
-  constructor(scope: Construct, id: string, authorizer: IFunction, { domain, throttle, logRetention }: RolegateProps) {
+  constructor(scope: Construct, id: string, authorizer: IFunction, props: RolegateProps) {
     super(scope, id);
+    const { domain, throttle, logRetention, disableDefaultEndpoint } = props;
+    if (disableDefaultEndpoint && !domain) throw new Error("disableDefaultEndpoint needs a domain.");
+    this.#signInRateLimit = throttle?.signInRateLimit;
     const stack = Stack.of(this);
-    this.api = new HttpApi(this, "Api", { apiName: "rolegate", createDefaultStage: false });
+    this.api = new HttpApi(this, "Api", {
+      apiName: "rolegate",
+      createDefaultStage: false,
+      disableExecuteApiEndpoint: disableDefaultEndpoint || undefined,
+    });
     this.accessLog = createLogGroup(this, "AccessLog", logRetention);
     this.domain =
       domain && new DomainName(this, "Domain", { domainName: domain.name, certificate: domain.certificate });
-    new HttpStage(this, "Stage", {
+    const stage = new HttpStage(this, "Stage", {
       httpApi: this.api,
       autoDeploy: true,
-      // For all routes alike: a setting that names a route fails the deploy until that route exists.
       throttle: { rateLimit: throttle?.rateLimit ?? 1_000, burstLimit: throttle?.burstLimit ?? LOWEST_BURST_QUOTA },
       accessLogSettings: {
         destination: new LogGroupLogDestination(this.accessLog),
@@ -65,6 +74,8 @@ export class Gateway extends Construct {
       },
       domainMapping: this.domain && { domainName: this.domain },
     });
+
+    this.#stage = stage.node.defaultChild as CfnStage;
 
     this.#authorizer = new CfnAuthorizer(this, "Authorizer", {
       apiId: this.api.apiId,
@@ -113,6 +124,15 @@ export class Gateway extends Construct {
         reason: "The route is public, or its credentials are in the body, which an authorizer cannot see.",
       });
     }
+  }
+
+  /** A stage that names a route fails the deploy until that route exists, so it then waits for the door's stack. */
+  limitSignIns(routeKeys: readonly string[], door: NestedStack): void {
+    const limit = this.#signInRateLimit;
+    if (limit === undefined) return;
+    const settings = routeKeys.map((key) => [key, { ThrottlingRateLimit: limit, ThrottlingBurstLimit: limit }]);
+    this.#stage.routeSettings = { ...this.#stage.routeSettings, ...Object.fromEntries(settings) };
+    this.#stage.node.addDependency(door.nestedStackResource ?? door);
   }
 
   /** Makes it wait for an earlier one, so that a stack creates, changes or deletes only a few at a time. */

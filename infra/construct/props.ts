@@ -3,18 +3,28 @@ import type { RetentionDays } from "aws-cdk-lib/aws-logs";
 import type { ITopic } from "aws-cdk-lib/aws-sns";
 import type { DoorName } from "../../functions/runtime/rights.ts";
 import type { ConfiguredIssuer } from "../../shared/model/trusted-issuer.ts";
+import type { TrustedProxyProps } from "./trusted-proxy.ts";
 
 export interface RolegateProps {
   /** The doors to serve. Default: all. */
   doors?: readonly DoorName[];
   /** Default: 90 days. */
   logRetention?: RetentionDays;
-  /** The gateway's limit for each route, over all callers. Default: 1,000 requests a second, and bursts of 1,250. */
-  throttle?: { rateLimit?: number; burstLimit?: number };
+  /**
+   * The gateway's limit for each route, over all callers. Default: 1,000 requests a second, and bursts of 1,250.
+   * `signInRateLimit` is for the routes that do nothing but check a password.
+   */
+  throttle?: { rateLimit?: number; burstLimit?: number; signInRateLimit?: number };
   /** The account's quota of memory for a function, which can be 512 in a new account. Default: what is needed, 1,769. */
   maxMemoryMb?: number;
   /** The certificate must be in the stack's Region. The DNS record is yours to add. */
   domain?: { name: string; certificate: ICertificate };
+  /** Switches off the gateway's own `execute-api` address. Needs `domain`. */
+  disableDefaultEndpoint?: boolean;
+  /** CloudFront in front of the gateway, for WAF. */
+  trustedProxy?: TrustedProxyProps;
+  /** Reserved for each of the two functions that answer checks, and also the most that each can have. Default: none. */
+  checkConcurrency?: number;
   /** As `organization/username`. Commands from the bus and the queue, and dropped files, run as this user. Default: `root/provisioning`. */
   provisioningUser?: string;
   /** The OIDC issuers that the root organization trusts. Each can act as any of its users. One left out later is removed. */

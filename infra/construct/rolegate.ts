@@ -23,6 +23,7 @@ import { Messaging } from "./messaging.ts";
 import type { RolegateProps } from "./props.ts";
 import { checkRoutes } from "./routes.ts";
 import { Storage } from "./storage.ts";
+import { readTrustedProxy } from "./trusted-proxy.ts";
 
 export type { RolegateProps };
 
@@ -82,7 +83,7 @@ export class Rolegate extends Construct {
 
   constructor(scope: Construct, id: string, props: RolegateProps = {}) {
     super(scope, id);
-    const { logRetention, provisioningUser = DEFAULT_PROVISIONING_USER } = props;
+    const { logRetention, checkConcurrency, provisioningUser = DEFAULT_PROVISIONING_USER } = props;
     if (!PROVISIONING_USER_FORMAT.test(provisioningUser))
       throw new Error("provisioningUser must be organization/username.");
     const trustedIssuers = issuersProperty(this, props.trustedIssuers);
@@ -94,7 +95,8 @@ export class Rolegate extends Construct {
 
     const fallback: FunctionNeeds = { entry: "fallback/dispatch", table: fallbackRights(doors), heavy: true };
     const entries = [AUTHORIZER, OPERATOR, INSTALLER, fallback].map(({ entry }) => entry);
-    const baseUrl = props.domain && `https://${props.domain.name}`;
+    const proxy = props.trustedProxy && readTrustedProxy(props.trustedProxy);
+    const baseUrl = proxy?.url ?? (props.domain && `https://${props.domain.name}`);
     const storage = new Storage(this, "Storage", props);
     const messaging = new Messaging(this, "Messaging", workers, storage.bucket);
     const platform: Platform = {
@@ -107,6 +109,7 @@ export class Rolegate extends Construct {
         DOORS: doors.join(","),
         PROVISIONING_USER: provisioningUser,
         ...(baseUrl && { BASE_URL: baseUrl }),
+        ...(proxy && { TRUSTED_PROXY: proxy.variable }),
       },
     };
 
@@ -119,7 +122,7 @@ export class Rolegate extends Construct {
     for (const door of doors) {
       const isOwn = (each: { door: DoorName }): boolean => each.door === door;
       const own = { operations: operations.filter(isOwn), workers: workers.filter(isOwn) };
-      const stack = new DoorStack(this, door, { ...own, platform, gateway, logRetention });
+      const stack = new DoorStack(this, door, { ...own, platform, gateway, logRetention, checkConcurrency });
       workerFunctions.push(...stack.workers);
       stack.node.addDependency(previous);
       previous = stack.nestedStackResource ?? stack;

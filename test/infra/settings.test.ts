@@ -38,6 +38,10 @@ test.each([
   ["rateLimit", ""],
   ["burstLimit", 0],
   ["maxMemoryMb", 256],
+  ["disableDefaultEndpoint", true],
+  ["trustedProxy", { url: "https://edge.example.com", secretSha256: ["the secret itself"] }],
+  ["trustedProxy", { url: "https://edge.example.com", secretSha256: [] }],
+  ["trustedProxy", { url: "http://edge.example.com", secretSha256: ["a".repeat(64)] }],
   ["maxMemoryMb", "512MB"],
   ["domainName", "https://id.example.com"],
   ["domainName", "id.example.com"],
@@ -120,5 +124,53 @@ describe("an app with every setting, and two faults in a door's stack,", () => {
     expect(propertiesOf("CloudWatch::Alarm").map(({ AlarmActions }) => AlarmActions)).toEqual(Array(7).fill([TOPIC]));
     const logs = app.all("Logs::LogGroup").filter(({ id }) => id !== "Invalid");
     expect(logs.map(({ Properties }) => Properties.RetentionInDays)).toEqual([30, 30, 30]);
+  });
+});
+
+describe("an app behind a proxy, with its checks shielded from sign-ins,", () => {
+  const app = useSynthesis("infra/app.ts", {
+    doors: "rest,authzen",
+    trustedProxy: JSON.stringify({ url: "https://edge.example.com/", secretSha256: ["AB".repeat(32)] }),
+    domainName: "origin.example.com",
+    certificateArn: CERTIFICATE,
+    disableDefaultEndpoint: "true",
+    signInRateLimit: "20",
+    checkConcurrency: "50",
+  });
+
+  test("has no finding", () => {
+    expect({ status: app.status, stderr: app.stderr }).toEqual({ status: 0, stderr: "" });
+  });
+
+  test("tells every function of the proxy, links to it, and has no second address", () => {
+    for (const { Properties } of app.all("Lambda::Function")) {
+      const { BASE_URL, TRUSTED_PROXY } = Properties.Environment.Variables;
+      expect([BASE_URL, JSON.parse(TRUSTED_PROXY)]).toEqual([
+        "https://edge.example.com",
+        { secretHashes: ["ab".repeat(32)], allowsDirect: false },
+      ]);
+    }
+    expect(app.all("ApiGatewayV2::Api")[0].Properties.DisableExecuteApiEndpoint).toBe(true);
+    expect(app.read("Rolegate.template.json").Outputs.ProxyOrigin.Value).toBe("origin.example.com");
+  });
+
+  test("reserves concurrency for the two checks alone", () => {
+    const reserved = app.all("Lambda::Function").filter(({ Properties }) => Properties.ReservedConcurrentExecutions);
+    expect(reserved.map(({ Properties }) => [Properties.Description, Properties.ReservedConcurrentExecutions])).toEqual(
+      [
+        ["rolegate authzen/evaluate", 50],
+        ["rolegate authzen/evaluate-batch", 50],
+      ],
+    );
+  });
+
+  test("limits the routes of the sign-in, once they exist", () => {
+    const [{ Properties, DependsOn }] = app.all("ApiGatewayV2::Stage");
+    const limit = { ThrottlingRateLimit: 20, ThrottlingBurstLimit: 20 };
+    expect(Properties.RouteSettings).toEqual({
+      "POST /signin": limit,
+      "POST /organizations/{organizationId}/signin": limit,
+    });
+    expect(DependsOn).toContain(app.all("CloudFormation::Stack").find(({ id }) => id.includes("rest")).id);
   });
 });

@@ -8,7 +8,7 @@ import {
   READS,
 } from "../../runtime/pipeline/operation.ts";
 
-const CHECKS: Needs = authenticating(READS);
+const CHECKS: Needs = { ...authenticating(READS), purpose: "check" };
 
 const authzen = prefixed("authzen");
 

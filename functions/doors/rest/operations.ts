@@ -61,7 +61,7 @@ export const REST_OPERATIONS: readonly Operation[] = [
   rest("GET /organizations/{id}", "get-organization", () => import("./get-organization.ts"), { ...READS, paths: ONE_ORGANIZATION }),
   rest("PUT /organizations/{id}", "put-organization", () => import("./put-organization.ts"), { ...WRITES, paths: ONE_ORGANIZATION }),
 
-  rest("POST /signin", "sign-in", () => import("./sign-in.ts"), { table: [...WRITES.table, "query"], authentication: "none", signsTokens: true, readsFactorKey: true, heavy: true }),
+  rest("POST /signin", "sign-in", () => import("./sign-in.ts"), { table: [...WRITES.table, "query"], authentication: "none", purpose: "sign-in", signsTokens: true, readsFactorKey: true, heavy: true }),
   rest("POST /logout", "sign-out", () => import("./sign-out.ts"), { table: ["get", "put", "delete"] }),
   rest("GET /profile", "get-profile", () => import("./get-profile.ts"), READS),
   rest("PUT /profile", "put-profile", () => import("./put-profile.ts"), WRITES),

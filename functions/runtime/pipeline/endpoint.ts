@@ -6,6 +6,7 @@ import { logFault, logRequest, type Notes, refusalOf } from "../log.ts";
 import { type Invocation, inTime, type Runtime, runtimeOf } from "../runtime.ts";
 import { fitsInLambdaReply, type Reply, replyTooLarge } from "./reply.ts";
 import { type HttpEvent, type HttpRequest, organizationNamedBy, toHttpRequest } from "./request.ts";
+import { addressBehind } from "./trusted-proxy.ts";
 
 export type Handler = (event: HttpEvent, context: Invocation) => Promise<Reply>;
 
@@ -60,6 +61,13 @@ const openExchange: Middleware = {
   },
 };
 
+const seeThroughProxy: Middleware = {
+  before: ({ context: { exchange } }) => {
+    const { trustedProxy } = exchange.runtime;
+    if (trustedProxy) exchange.request.address = addressBehind(trustedProxy, exchange.request);
+  },
+};
+
 function addHeaders(): Middleware {
   const add: Middleware["after"] = ({ response, context }) => {
     if (!response) return;
@@ -107,7 +115,7 @@ const limitReply: Middleware = {
 /** Builds every handler: whatever `work` throws is answered in the door's own format. */
 export function endpoint(door: Door, work: (exchange: Exchange) => Promise<Reply>): Handler {
   const handler = middy<HttpEvent, Reply, Error, PipelineContext>({ timeoutEarlyInMillis: 0 })
-    .use([openExchange, log(door), addHeaders(), refuseAs(door), limitReply])
+    .use([openExchange, log(door), addHeaders(), refuseAs(door), seeThroughProxy, limitReply])
     .handler((_event, { exchange }) => work(exchange));
   return (event, context) => inTime(context, () => handler(event, context as PipelineContext));
 }

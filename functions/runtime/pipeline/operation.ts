@@ -16,10 +16,12 @@ export interface Operation extends DoorFunction {
   paths: string[];
   /** With "none", the route skips the authorizer: it is public, or its handler checks credentials itself. */
   authentication: "authorizer" | "none";
+  /** The stack can reserve concurrency for checks, and limit the rate of sign-ins, which would otherwise starve them. */
+  purpose?: "check" | "sign-in";
   load(): Promise<{ handler: Handler }>;
 }
 
-export type Needs = Rights & Partial<Pick<Operation, "authentication" | "heavy" | "paths">>;
+export type Needs = Rights & Partial<Pick<Operation, "authentication" | "heavy" | "paths" | "purpose">>;
 
 export const READS: Needs = { table: ["get"] };
 export const QUERIES: Needs = { table: ["get", "query"] };

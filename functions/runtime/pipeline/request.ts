@@ -16,7 +16,7 @@ export interface HttpRequest {
   headers: Record<string, string | undefined>;
   /** Each `name=value`. */
   cookies: string[];
-  /** The TCP peer. No forwarding header is trusted. */
+  /** The TCP peer, or whom a trusted proxy names. No other forwarding header counts. */
   address: string;
   requestId: string;
   /** Without a final slash. */
