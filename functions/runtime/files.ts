@@ -1,5 +1,6 @@
+import { addAbortSignal, type Readable } from "node:stream";
 import { GetObjectCommand, PutObjectCommand, S3Client } from "@aws-sdk/client-s3";
-import { beforeDeadline } from "../../shared/store/table/deadline.ts";
+import { beforeDeadline, msUntilDeadline } from "../../shared/store/table/deadline.ts";
 import { type Runtime, requireEnv } from "./runtime.ts";
 
 /** One version of a file in the bucket. A later file under the same key does not take its place. */
@@ -23,8 +24,10 @@ export function s3Files(client: S3Client, Bucket: string): Files {
     async read({ key, version }) {
       const input = { Bucket, Key: key, VersionId: version };
       try {
-        return (await beforeDeadline((options) => client.send(new GetObjectCommand(input), options)))
-          .Body as AsyncIterable<Uint8Array>;
+        const reply = await beforeDeadline((options) => client.send(new GetObjectCommand(input), options));
+        const [body, ms] = [reply.Body as Readable, Math.ceil(msUntilDeadline())];
+        // The body is still on its way, and may stall.
+        return Number.isFinite(ms) ? addAbortSignal(AbortSignal.timeout(Math.max(0, ms)), body) : body;
       } catch (error) {
         if (["NoSuchKey", "NoSuchVersion"].includes((error as Error).name)) return undefined;
         throw error;

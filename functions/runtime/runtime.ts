@@ -45,7 +45,7 @@ const REPLY_MS = 1_000;
 
 /** Runs a function's work under one deadline, shortly before Lambda would end it. */
 export function inTime<Result>(context: Invocation, work: () => Result, reserveMs = REPLY_MS): Result {
-  return withDeadline((context.getRemainingTimeInMillis?.() ?? Number.POSITIVE_INFINITY) - reserveMs, work);
+  return withDeadline(context.getRemainingTimeInMillis?.() ?? Number.POSITIVE_INFINITY, reserveMs, work);
 }
 
 export function requireEnv(name: string): string {

@@ -1,5 +1,6 @@
 import { DirectoryError } from "../../shared/model/errors.ts";
 import { type JobName, rowsDone } from "../../shared/model/import-job.ts";
+import { usingReserve } from "../../shared/store/table/deadline.ts";
 import { failImport, findImport, runImport } from "../../shared/use-cases/imports/run.ts";
 import { Pointer, pointerTo } from "../doors/files/door.ts";
 import { filesOf } from "../runtime/files.ts";
@@ -24,14 +25,7 @@ async function runJob({ runtime, isLast, remainingMs, noteFailure }: Delivery, n
       .send("imports", pointerTo(job))
       .then(() => DONE);
 
-  try {
-    const source = await openSource(filesOf(runtime), job);
-    const ending = await runImport(directory, job, source, () => remainingMs() > RESERVE_MS);
-    if (ending === "out-of-time") return await goOnLater();
-    // The other worker may have this very message, so it is kept until the job has ended.
-    if (ending === "overtaken") return isLast ? await goOnLater() : { next: "again", reason: "Another worker has it." };
-    return DONE;
-  } catch (error) {
+  const afterFailure = async (error: unknown): Promise<Disposal> => {
     const refusal = error instanceof DirectoryError ? error : new DirectoryError("unavailable", FAULT_REASON);
     noteFailure(error);
     if (isRetryable(error)) {
@@ -41,6 +35,17 @@ async function runJob({ runtime, isLast, remainingMs, noteFailure }: Delivery, n
     const raisesAlarm = isRetryable(error) || job.file.wasDropped;
     await failImport(directory, name, refusal, { mayResume: raisesAlarm });
     return raisesAlarm ? { next: "dead-letter", reason: refusal.message } : DONE;
+  };
+
+  try {
+    const source = await openSource(filesOf(runtime), job);
+    const ending = await runImport(directory, job, source, () => remainingMs() > RESERVE_MS);
+    if (ending === "out-of-time") return await goOnLater();
+    // The other worker may have this very message, so it is kept until the job has ended.
+    if (ending === "overtaken") return isLast ? await goOnLater() : { next: "again", reason: "Another worker has it." };
+    return DONE;
+  } catch (error) {
+    return usingReserve(() => afterFailure(error));
   }
 }
 

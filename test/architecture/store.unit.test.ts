@@ -7,7 +7,7 @@ const FILES = ["shared/auth", "shared/use-cases"].flatMap((root) =>
 );
 
 test("the layers above the store pass writes on, and know neither keys nor items", () => {
-  const allowed = /^import (type \{ Write \}|.*\/(retry|transaction-queue)\.ts")/;
+  const allowed = /^import (type \{ Write \}|.*\/(retry|deadline|transaction-queue)\.ts")/;
   const leaks = FILES.flatMap((file) =>
     readFileSync(file, "utf8")
       .split("\n")

@@ -1,6 +1,7 @@
 import { ulid } from "ulid";
 import { DirectoryError } from "../../../shared/model/errors.ts";
 import { LIMITS } from "../../../shared/model/limits.ts";
+import { usingReserve } from "../../../shared/store/table/deadline.ts";
 import { failImport } from "../../../shared/use-cases/imports/run.ts";
 import { startImport } from "../../../shared/use-cases/imports/start.ts";
 import { filesOf } from "../../runtime/files.ts";
@@ -49,7 +50,7 @@ export const handler = operation({}, async ({ request, runtime, caller }, direct
   try {
     await queuesOf(runtime).send("imports", pointerTo(job));
   } catch (cause) {
-    await failImport(directory, job, notStarted(cause), { mayResume: false });
+    await usingReserve(() => failImport(directory, job, notStarted(cause), { mayResume: false }));
     throw notStarted(cause);
   }
   const location = `${request.baseUrl}/organizations/${job.organizationId}/imports/${id}`;

@@ -14,6 +14,13 @@ function unlessRefused(error: unknown): undefined {
   throw error;
 }
 
+/** The store's own message would say that nothing was changed. */
+function asUnfinished(cause: unknown): never {
+  if (!(cause instanceof DirectoryError && cause.code === "unavailable")) throw cause;
+  const message = "The role and its holders were stored, but the last step failed. Send the same request again.";
+  throw new DirectoryError("unavailable", message, { cause });
+}
+
 /** The caller may just have given up the right to read. The write stands all the same, and `row` is out of date. */
 function reread(directory: Directory, caller: Caller, row: RoleRow): Promise<RoleRow> {
   return getRole(directory, caller, { number: row.role.number }).catch(() => row);
@@ -56,7 +63,7 @@ export async function createRoleWithHolders(
   const [row, plan] = await createOrResume(directory, caller, draft, desired);
   await changeHolders(directory, caller, row.role, plan, deadline);
   const ref = { number: row.role.number };
-  const finishing = updateRole(directory, caller, ref, { vendor: { scim: { unfinished: null } } });
+  const finishing = updateRole(directory, caller, ref, { vendor: { scim: { unfinished: null } } }).catch(asUnfinished);
   // The caller may lack the right to change the role.
   return (await finishing.catch(unlessRefused)) ?? reread(directory, caller, row);
 }

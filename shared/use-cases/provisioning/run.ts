@@ -16,6 +16,7 @@ import { type Action, type Command, isFinal, type Receipt, type ReceiptName } fr
 import { DirectoryError } from "../../model/errors.ts";
 import { readReceipt, readReceipts, receiptWrite } from "../../store/receipts.ts";
 import type { Directory } from "../../store/store.ts";
+import { usingReserve } from "../../store/table/deadline.ts";
 import { findUser } from "../../store/users.ts";
 import { refuseIfDenied } from "../runner/authorize.ts";
 import { resolveOrganization, runAsCaller } from "../runner/context.ts";
@@ -106,7 +107,7 @@ export async function runCommand(
     if (receipt.repairs) return await makeRepairs(run, receipt, receipt.repairs);
     return receipt.status === "pending" && delivery.isLast ? await updateReceipt(run, { status: "failed" }) : receipt;
   } catch (error) {
-    return updateReceipt(run, statusAfterFailure(error, delivery));
+    return usingReserve(() => updateReceipt(run, statusAfterFailure(error, delivery)));
   }
 }
 
