@@ -20,8 +20,12 @@ export interface Notes {
   denied?: number;
 }
 
-export function refusalOf(error: unknown): Notes["refusal"] {
-  return error instanceof DirectoryError ? error.code : "fault";
+const isFault = (refusal: Notes["refusal"]): boolean => refusal === "fault" || refusal === "unavailable";
+
+/** Counts `error` in the request's metrics, and logs its cause if it is a fault. */
+export function recordFailure(requestId: string, notes: Notes, error: unknown): void {
+  notes.refusal = error instanceof DirectoryError ? error.code : "fault";
+  if (isFault(notes.refusal)) logFault(requestId, error);
 }
 
 interface Subject {
@@ -38,19 +42,19 @@ interface Subject {
  */
 export function logRequest({ directory, log = writeLine }: Runtime, subject: Subject, notes: Notes): void {
   const { refusal, allowed, denied, startedAt } = notes;
-  const isFault = refusal === "fault" || refusal === "unavailable";
+  const hasFault = isFault(refusal);
   const counts = Object.entries({
     Allowed: allowed,
     Denied: denied,
-    Refusals: refusal && !isFault ? 1 : 0,
-    Faults: isFault ? 1 : 0,
+    Refusals: refusal && !hasFault ? 1 : 0,
+    Faults: hasFault ? 1 : 0,
     Conflicts: directory.store.table.takeConflicts(),
   }).filter(([, count]) => count);
   // Metrics belong to the account and the Region, so the alarm watches the faults of one installation, at all its doors.
   const byDoor = [["door"], ["installation", "door"]];
   const metrics = {
     Namespace: "rolegate",
-    Dimensions: isFault ? [...byDoor, [], ["installation"]] : byDoor,
+    Dimensions: hasFault ? [...byDoor, [], ["installation"]] : byDoor,
     Metrics: counts.map(([Name]) => ({ Name, Unit: "Count" })),
   };
   const line = {

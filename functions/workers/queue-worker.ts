@@ -1,6 +1,6 @@
 import type { SQSEvent, SQSRecord } from "aws-lambda";
 import { DirectoryError } from "../../shared/model/errors.ts";
-import { logFault, logRequest, type Notes, refusalOf } from "../runtime/log.ts";
+import { logFault, logRequest, type Notes, recordFailure } from "../runtime/log.ts";
 import { queuesOf } from "../runtime/queues.ts";
 import { WORK_QUEUES, type WorkQueue } from "../runtime/rights.ts";
 import { inTime, type Runtime, runtimeOf } from "../runtime/runtime.ts";
@@ -64,10 +64,7 @@ export function queueWorker(
       const attempt = Number(record.attributes.ApproximateReceiveCount);
       const isLast = attempt >= ATTEMPTS;
       const notes: Notes = { startedAt: performance.now() };
-      const noteFailure = (error: unknown): void => {
-        if (isRetryable(error)) logFault(record.messageId, error);
-        notes.refusal = refusalOf(error);
-      };
+      const noteFailure = (error: unknown): void => recordFailure(record.messageId, notes, error);
       const delivery = { record, runtime, isLast, remainingMs, noteFailure };
       const disposal = await inTime(context, () => work(delivery), DISPOSAL_MS).catch((error: unknown) => {
         noteFailure(error);

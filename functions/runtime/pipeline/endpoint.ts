@@ -1,8 +1,7 @@
 import middy, { type MiddlewareObj } from "@middy/core";
 import type { Context } from "aws-lambda";
 import type { Caller, Identity, Origin } from "../../../shared/model/caller.ts";
-import { DirectoryError } from "../../../shared/model/errors.ts";
-import { logFault, logRequest, type Notes, refusalOf } from "../log.ts";
+import { logRequest, type Notes, recordFailure } from "../log.ts";
 import { type Invocation, inTime, type Runtime, runtimeOf } from "../runtime.ts";
 import { fitsInLambdaReply, type Reply, replyTooLarge } from "./reply.ts";
 import { type HttpEvent, type HttpRequest, organizationNamedBy, toHttpRequest } from "./request.ts";
@@ -41,8 +40,7 @@ export function unmeteredCaller(door: Door, request: HttpRequest, identity: Iden
 
 /** For the log and the metrics. A door that catches an error and answers it itself must call this. */
 export function noteFailure({ request, notes }: Exchange, error: unknown): void {
-  if (!(error instanceof DirectoryError) || error.code === "unavailable") logFault(request.requestId, error);
-  notes.refusal = refusalOf(error);
+  recordFailure(request.requestId, notes, error);
 }
 
 type PipelineContext = Context & Invocation & { exchange: Exchange };

@@ -1,5 +1,5 @@
 /** Behind CloudFront the TCP peer is the proxy. Its word on the caller's address counts only beside its secret. */
-import { createHash } from "node:crypto";
+import { hashOf } from "../../../shared/auth/key-text.ts";
 import { parseAddress } from "../../../shared/model/address.ts";
 import { DirectoryError } from "../../../shared/model/errors.ts";
 import type { TrustedProxy } from "../runtime.ts";
@@ -9,7 +9,7 @@ import type { HttpRequest } from "./request.ts";
 export function addressBehind({ secretHashes, allowsDirect }: TrustedProxy, { headers, address }: HttpRequest): string {
   const secret = headers["rolegate-proxy-secret"];
   // Hashes are compared, so the time that it takes tells nothing of the secret.
-  if (!secret || !secretHashes.includes(createHash("sha256").update(secret).digest("hex"))) {
+  if (!secret || !secretHashes.includes(hashOf(secret))) {
     if (allowsDirect) return address;
     throw new DirectoryError("forbidden", "This installation answers only through its proxy. Use its public URL.");
   }
