@@ -4,7 +4,7 @@ import { handler as authorizer } from "../../functions/gateway/authorize.ts";
 import { handler as fallback } from "../../functions/gateway/dispatch.ts";
 import { AUTHORIZER_RIGHTS, fallbackRights, OPERATIONS } from "../../functions/operations.ts";
 import { handlerOf } from "../../functions/runtime/pipeline/operation.ts";
-import { DOORS, type Rights, TIMEOUT_SECONDS } from "../../functions/runtime/rights.ts";
+import { DOORS, type Rights } from "../../functions/runtime/rights.ts";
 import type { Invocation, Runtime } from "../../functions/runtime/runtime.ts";
 import type { WorkerHandler } from "../../functions/workers/worker.ts";
 import { createStore } from "../../shared/store/store.ts";
@@ -23,11 +23,14 @@ export interface Host extends Services {
   onTableCall?(call: TableCall): void;
 }
 
+/** Longer than Lambda's. Here a burst of requests waits for one process and one DynamoDB Local, where AWS scales out. */
+export const LOCAL_TIMEOUT_SECONDS = { handler: 120, authorizer: 60 };
+
 /** Runs the handlers in this process. As on Lambda, each function has its own caches and its own rights. */
 export function hostFunctions(host: Host): Backend & { invokeWorker: InvokeWorker } {
   const { baseUrl, tableName, provisioningUser, connect, now, log, onTableCall } = host;
   const runtimes = new Map<string, Runtime>();
-  const invocationOf = (name: string, grants: Rights, seconds = TIMEOUT_SECONDS.handler): Invocation => {
+  const invocationOf = (name: string, grants: Rights, seconds = LOCAL_TIMEOUT_SECONDS.handler): Invocation => {
     const runtime = runtimes.get(name) ?? {
       directory: {
         store: createStore(confine(connect(), name, grants.table, onTableCall), tableName),
@@ -48,7 +51,7 @@ export function hostFunctions(host: Host): Backend & { invokeWorker: InvokeWorke
   return {
     operations: OPERATIONS,
     authorize: (event) =>
-      authorizer(event, invocationOf("authorizer", { table: AUTHORIZER_RIGHTS }, TIMEOUT_SECONDS.authorizer)),
+      authorizer(event, invocationOf("authorizer", { table: AUTHORIZER_RIGHTS }, LOCAL_TIMEOUT_SECONDS.authorizer)),
     invoke: async (operation, event) => {
       if (!operation) return fallback(event, invocationOf("fallback", { table: fallbackRights(DOORS) }));
       return (await handlerOf(operation))(event, invocationOf(`${operation.door}/${operation.name}`, operation));

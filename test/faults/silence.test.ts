@@ -4,14 +4,14 @@ import { text } from "node:stream/consumers";
 import { S3Client } from "@aws-sdk/client-s3";
 import { jest } from "@jest/globals";
 import { s3Files } from "../../functions/runtime/files.ts";
-import { TIMEOUT_SECONDS } from "../../functions/runtime/rights.ts";
+import { LOCAL_TIMEOUT_SECONDS } from "../../infra/local/functions.ts";
 import { withDeadline } from "../../shared/store/table/deadline.ts";
 import { transact } from "../../shared/store/table/transaction.ts";
 import { runCommand } from "../../shared/use-cases/provisioning/run.ts";
 import { DOORS } from "../support/doors.ts";
 import { ok, unique, useService } from "../support/service.ts";
 
-const TIMEOUTS = { ...TIMEOUT_SECONDS };
+const TIMEOUTS = { ...LOCAL_TIMEOUT_SECONDS };
 
 const silent = createServer(() => {});
 let isLost = () => false;
@@ -35,7 +35,7 @@ beforeEach(() => {
 });
 afterEach(() => {
   isLost = () => false;
-  Object.assign(TIMEOUT_SECONDS, TIMEOUTS);
+  Object.assign(LOCAL_TIMEOUT_SECONDS, TIMEOUTS);
   faults.mockRestore();
 });
 afterAll(() => {
@@ -85,7 +85,7 @@ test("a command whose last attempt runs out of time is still recorded as failed"
 test("a group whose last step goes unanswered says what was stored, and the same request finishes it", async () => {
   const group = { displayName: unique("group"), members: [{ value: (await app.user()).id }] };
   const create = () => app.admin.post("/scim/v2/Groups", group);
-  TIMEOUT_SECONDS.handler = 8;
+  LOCAL_TIMEOUT_SECONDS.handler = 8;
   isLost = (input) => JSON.stringify(input.TransactItems ?? "").includes("role.updated");
   expect(await create()).toMatchObject({
     status: 503,
@@ -118,7 +118,7 @@ describe("a write ends within its function's time, in its door's format,", () =>
     ["only transactions go unanswered", (input) => "TransactItems" in input, /did not confirm the change/],
   ])("when %s", async (_, loses, message) => {
     expect(await createEverywhere()).toEqual(NAMES.map(() => "ok"));
-    Object.assign(TIMEOUT_SECONDS, { handler: 8, authorizer: 4 });
+    Object.assign(LOCAL_TIMEOUT_SECONDS, { handler: 8, authorizer: 4 });
     isLost = loses;
     // Each door's client has read the reply as that door's refusal.
     expect(await givingUp(11_000, createEverywhere)).toEqual(NAMES.map(() => expect.stringMatching(message)));
